@@ -1,0 +1,202 @@
+//! From byte offsets to lines, columns and excerpts.
+
+use std::ops::Range;
+use std::sync::OnceLock;
+
+use super::printable;
+
+/// A range of bytes in the input, after unpacking and conversion from UTF-16.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Span {
+    start: u64,
+    end: u64,
+}
+
+impl Span {
+    #[inline]
+    pub(crate) fn new(start: u64, end: u64) -> Self {
+        Self { start, end }
+    }
+
+    /// The offset of the first byte.
+    #[inline]
+    pub fn start(self) -> u64 {
+        self.start
+    }
+
+    /// The offset just past the last byte.
+    #[inline]
+    pub fn end(self) -> u64 {
+        self.end
+    }
+
+    /// The span as an index into input that is held in memory.
+    #[inline]
+    pub fn range(self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+
+    /// The part of the span inside a window of the input, as an index into that window.
+    pub(crate) fn within(self, base: u64, length: usize) -> Range<usize> {
+        let index = |offset: u64| offset.saturating_sub(base).min(length as u64) as usize;
+        index(self.start)..index(self.end)
+    }
+}
+
+impl From<Range<usize>> for Span {
+    #[inline]
+    fn from(range: Range<usize>) -> Self {
+        Self::new(range.start as u64, range.end as u64)
+    }
+}
+
+/// The line and column reached after some bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Place {
+    pub(crate) line: u64,
+    pub(crate) column: u64,
+    after_return: bool,
+}
+
+impl Place {
+    pub(crate) const START: Self = Self { line: 1, column: 1, after_return: false };
+
+    pub(crate) fn after(mut self, bytes: &[u8]) -> Self {
+        let Some(&first) = bytes.first() else { return self };
+        self.line += u64::from(first == b'\r' || (first == b'\n' && !self.after_return));
+        self.line += line_breaks_after_first(bytes);
+        self.after_return = bytes.last() == Some(&b'\r');
+        let line_start = memchr::memrchr2(b'\n', b'\r', bytes).map_or(0, |at| at + 1);
+        if line_start > 0 {
+            self.column = 1;
+        }
+        let characters = bytes[line_start..].iter().filter(|&&byte| !continues_character(byte));
+        self.column += characters.count() as u64;
+        self
+    }
+}
+
+/// Counts in byte-wide sums over fixed blocks, a shape that the compiler vectorizes.
+fn line_breaks_after_first(bytes: &[u8]) -> u64 {
+    const BLOCK: usize = 224;
+    let count = |previous: &[u8], current: &[u8]| {
+        let pairs = previous.iter().zip(current);
+        let breaks = pairs.map(|(&before, &byte)| {
+            u8::from((byte == b'\r') | ((byte == b'\n') & (before != b'\r')))
+        });
+        u64::from(breaks.fold(0, u8::wrapping_add))
+    };
+    let (previous, previous_rest) = bytes[..bytes.len() - 1].as_chunks::<BLOCK>();
+    let (current, current_rest) = bytes[1..].as_chunks::<BLOCK>();
+    let blocks = previous.iter().zip(current).map(|(previous, current)| count(previous, current));
+    blocks.sum::<u64>() + count(previous_rest, current_rest)
+}
+
+fn continues_character(byte: u8) -> bool {
+    byte & 0xC0 == 0x80
+}
+
+/// Places at regular steps through one text, found on first use, so that locating is cheap.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct LineIndex(OnceLock<Vec<Place>>);
+
+impl LineIndex {
+    const STEP: usize = 4096;
+
+    pub(crate) fn place(&self, text: &[u8], offset: u64) -> Place {
+        let offset = offset.min(text.len() as u64) as usize;
+        let step = offset / Self::STEP;
+        let known = match step.checked_sub(1) {
+            None => Place::START,
+            Some(index) => self.0.get_or_init(|| Self::build(text))[index],
+        };
+        known.after(&text[step * Self::STEP..offset])
+    }
+
+    fn build(text: &[u8]) -> Vec<Place> {
+        let mut place = Place::START;
+        let ends = text.chunks(Self::STEP).map(|chunk| {
+            place = place.after(chunk);
+            place
+        });
+        ends.collect()
+    }
+}
+
+/// How many bytes an excerpt shows on each side of the start of its span.
+pub(crate) const EXCERPT_REACH: usize = 60;
+
+/// The source line of a diagnostic, clipped if long and safe to print.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Excerpt {
+    text: String,
+    highlight: Range<usize>,
+}
+
+impl Excerpt {
+    pub(super) fn new(window: &[u8], span: Range<usize>) -> Self {
+        let is_break = |byte: &u8| matches!(byte, b'\n' | b'\r');
+        let mut from = span.start.saturating_sub(EXCERPT_REACH);
+        let mut to = window.len().min(span.start + EXCERPT_REACH);
+        let line_start =
+            window[from..span.start].iter().rposition(is_break).map(|at| from + at + 1);
+        let line_end = window[span.start..to].iter().position(is_break).map(|at| span.start + at);
+        let clipped_before = line_start.is_none() && from > 0;
+        let clipped_after =
+            line_end.is_none() && window.get(to).is_some_and(|byte| !is_break(byte));
+        (from, to) = (line_start.unwrap_or(from), line_end.unwrap_or(to));
+        while clipped_before && from < span.start && continues_character(window[from]) {
+            from += 1;
+        }
+        while clipped_after && to > span.start && continues_character(window[to]) {
+            to -= 1;
+        }
+
+        let mut text = String::from(if clipped_before { "..." } else { "" });
+        let mut append = |bytes: &[u8]| {
+            text.push_str(&printable(&String::from_utf8_lossy(bytes).replace('\t', " ")));
+            text.len()
+        };
+        let marked_end = span.end.clamp(span.start, to);
+        let highlight = append(&window[from..span.start])..append(&window[span.start..marked_end]);
+        append(&window[marked_end..to]);
+        if clipped_after {
+            text.push_str("...");
+        }
+        Self { text, highlight }
+    }
+
+    /// The line, with `...` where it was clipped.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// The bytes of [`text`](Self::text) that a caret should mark.
+    pub fn highlight(&self) -> Range<usize> {
+        self.highlight.clone()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_line_end_counts_once_however_the_text_is_split() {
+        let text = "a\r\nb\rc\n\nGröße".repeat(100);
+        for split in 0..text.len() {
+            let (head, tail) = text.as_bytes().split_at(split);
+            let place = Place::START.after(head).after(tail);
+            assert_eq!((place.line, place.column), (401, 6), "split at {split}");
+        }
+    }
+
+    #[test]
+    fn a_long_line_is_clipped_around_the_span() {
+        let line = format!("{}\u{1b}here{}", "ö".repeat(500), "x".repeat(500));
+        let excerpt = Excerpt::new(line.as_bytes(), 1001..1005);
+        assert_eq!(&excerpt.text()[excerpt.highlight()], "here");
+        assert!(excerpt.text().starts_with("...öö") && excerpt.text().ends_with("xx..."));
+        assert!(excerpt.text().contains("\\u{1b}here") && excerpt.text().len() < 140);
+    }
+}

@@ -1,0 +1,1 @@
+//! EXPRESS schemas (ISO 10303-11).
