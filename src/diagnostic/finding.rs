@@ -119,8 +119,26 @@ impl Diagnostic {
         self
     }
 
-    /// As [`Self::located`], for a `window` of the input that starts at offset `base`.
-    pub(crate) fn locate(&mut self, window: &[u8], base: u64, place: Place) {
+    /// As [`Self::located`], in one pass over a `window` of the input that starts at offset
+    /// `base`. No span lies before the `landmark`, an index of the window with its place.
+    pub(crate) fn locate_all(
+        findings: &mut [Self],
+        window: &[u8],
+        base: u64,
+        landmark: (usize, Place),
+    ) {
+        let start = |finding: &Self| Some(finding.span()?.within(base, window.len()).start);
+        let mut in_order: Vec<_> =
+            findings.iter_mut().filter_map(|it| Some((start(it)?, it))).collect();
+        in_order.sort_by_key(|&(start, _)| start);
+        let (mut at, mut place) = landmark;
+        for (start, finding) in in_order {
+            (place, at) = (place.after(&window[at..start.max(at)]), start.max(at));
+            finding.locate(window, base, place);
+        }
+    }
+
+    fn locate(&mut self, window: &[u8], base: u64, place: Place) {
         if let Some(span) = self.0.span {
             self.0.location = Some((place, Excerpt::new(window, span.within(base, window.len()))));
         }

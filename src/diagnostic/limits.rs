@@ -1,5 +1,5 @@
-/// The arena packs a position into 40 bits and a keyword into 24, and indexes with 32.
-pub(crate) const MAX_TEXT_BYTES: u64 = 1 << 40;
+/// The arena packs a position into 39 bits and a keyword into 24, and indexes with 32.
+pub(crate) const MAX_TEXT_BYTES: u64 = 1 << 39;
 pub(crate) const MAX_KEYWORDS: usize = (1 << 24) - 1;
 pub(crate) const MAX_INSTANCES: usize = u32::MAX as usize - 1;
 

@@ -1,0 +1,69 @@
+use std::collections::HashSet;
+use std::io::{Read, Write};
+use std::path::PathBuf;
+
+use part21::Reader;
+
+use crate::support::json::InstanceEncoder;
+use crate::support::{self, Failure, Names, Outcome, ReadArgs, Status, Stream, findings};
+
+/// Stream the instances as JSON, one on each line
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  p21 json gearbox.stp --type PRODUCT
+  p21 json house.ifczip | jq 'select(.id == 42)'")]
+pub(crate) struct Args {
+    file: PathBuf,
+    /// Only instances with this keyword or part, by long or short name; may be repeated
+    #[arg(long = "type", value_name = "NAME")]
+    types: Vec<String>,
+    /// Write entity names in this form, where a table knows them
+    #[arg(long)]
+    names: Option<Names>,
+    #[command(flatten)]
+    read: ReadArgs,
+}
+
+pub(crate) fn run(args: &Args) -> Outcome {
+    match args.read.stream(&args.file)? {
+        Stream::File(reader) => stream(args, *reader),
+        Stream::Stdin(reader) => stream(args, *reader),
+    }
+}
+
+fn stream(args: &Args, mut reader: Reader<impl Read>) -> Outcome {
+    /// Enough to tell whether the file uses short names, in constant memory.
+    const MOST_SAMPLED: usize = 200;
+    let names = reader.short_names().clone();
+    let types: Vec<_> = args.types.iter().map(|name| name.to_ascii_uppercase()).collect();
+    let wanted: Vec<_> =
+        types.iter().flat_map(|name| [names.long(name), names.short(name)]).collect();
+    let depends_on_names = !wanted.is_empty() || args.names.is_some();
+    let mut sample = HashSet::new();
+    let mut encoder = InstanceEncoder::new(args.names.map(|form| (&names, form.into())));
+    let mut out = support::stdout();
+    let ending = loop {
+        let record = match reader.next_record() {
+            Ok(Some(record)) => record,
+            ending => break ending.map(drop),
+        };
+        if depends_on_names && sample.len() < MOST_SAMPLED {
+            sample.extend(
+                record
+                    .keyword()
+                    .filter(|it| it.len() <= 6 && !sample.contains(*it))
+                    .map(str::to_owned),
+            );
+        }
+        if wanted.is_empty() || record.parts().any(|part| wanted.contains(&part.keyword())) {
+            encoder.instance(&mut out, record)?;
+            out.write_all(b"\n")?;
+        }
+    };
+    out.flush()?;
+    support::progress::clear();
+    let unknown_names = names.unknown_among(sample.iter().map(String::as_str));
+    findings::print(Some(&args.file), reader.diagnostics().iter().chain(&unknown_names));
+    ending.map_err(|error| Failure::in_file(error, &args.file))?;
+    Ok(Status::of(reader.diagnostics()))
+}

@@ -1,0 +1,45 @@
+//! `p21`: inspects, checks and converts ISO 10303-21 files. Each command has its own file.
+
+mod check;
+mod completions;
+mod json;
+mod stats;
+mod support;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+/// Inspects, checks and converts ISO 10303-21 exchange files (.stp, .ifc)
+#[derive(Parser)]
+#[command(name = "p21", version, after_help = AFTER_HELP)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+const AFTER_HELP: &str = "\
+Examples:
+  p21 stats gearbox.stp
+  p21 check --strict exports/
+  p21 json house.ifc --type IFCWALL
+
+A file may be packed with gzip or ZIP, and `-` is standard input or output.
+Exit status: 0 done, 1 the file has errors or files differ, 2 wrong usage or failed I/O.";
+
+#[derive(Subcommand)]
+enum Command {
+    Stats(stats::Args),
+    Check(check::Args),
+    Json(json::Args),
+    Completions(completions::Args),
+}
+
+fn main() -> ExitCode {
+    support::exit_code(match Cli::parse().command {
+        Command::Stats(args) => stats::run(&args),
+        Command::Check(args) => check::run(&args),
+        Command::Json(args) => json::run(&args),
+        Command::Completions(args) => completions::run(&args),
+    })
+}

@@ -1,0 +1,121 @@
+//! JSON output, in which no character can steer a terminal.
+
+use std::io::{self, Write};
+
+use part21::diagnostic::printable;
+use part21::syntax::List;
+use part21::{Event, NameForm, Record, ShortNames, Value};
+use serde::Serialize;
+
+/// Writes a value and a line break.
+pub(crate) fn line(out: &mut impl Write, value: &impl Serialize) -> io::Result<()> {
+    write(out, value)?;
+    out.write_all(b"\n")
+}
+
+fn write(out: &mut impl Write, value: &(impl Serialize + ?Sized)) -> io::Result<()> {
+    Ok(value.serialize(&mut serde_json::Serializer::with_formatter(out, TerminalSafe))?)
+}
+
+/// JSON itself escapes only the controls below U+0020.
+struct TerminalSafe;
+
+impl serde_json::ser::Formatter for TerminalSafe {
+    fn write_string_fragment<W: Write + ?Sized>(
+        &mut self,
+        out: &mut W,
+        text: &str,
+    ) -> io::Result<()> {
+        if text.bytes().all(|byte| byte < 0x7F) {
+            return out.write_all(text.as_bytes());
+        }
+        text.split_inclusive(|_| true).try_for_each(|character| {
+            match character.encode_utf16().next() {
+                Some(unit) if printable(character) != character => write!(out, "\\u{unit:04x}"),
+                _ => out.write_all(character.as_bytes()),
+            }
+        })
+    }
+}
+
+/// Writes instances in the form that `docs/cli.md` describes.
+pub(crate) struct InstanceEncoder<'a> {
+    names: Option<(&'a ShortNames, NameForm)>,
+    /// The bracket that closes each open list or typed value.
+    closers: Vec<u8>,
+}
+
+impl<'a> InstanceEncoder<'a> {
+    pub(crate) fn new(names: Option<(&'a ShortNames, NameForm)>) -> Self {
+        Self { names, closers: Vec::new() }
+    }
+
+    pub(crate) fn instance(&mut self, out: &mut impl Write, record: Record<'_>) -> io::Result<()> {
+        let is_complex = record.is_complex();
+        out.write_all(b"{\"id\":")?;
+        write(out, &record.id().get())?;
+        out.write_all(if is_complex { b",\"parts\":[{" } else { b"," })?;
+        for (position, part) in record.parts().enumerate() {
+            if position > 0 {
+                out.write_all(b"},{")?;
+            }
+            let written = part.keyword();
+            out.write_all(b"\"type\":")?;
+            write(out, self.names.map_or(written, |(names, form)| names.in_form(written, form)))?;
+            out.write_all(b",\"params\":")?;
+            self.list(out, part.params())?;
+        }
+        out.write_all(if is_complex { b"}]}" } else { b"}" })
+    }
+
+    fn list(&mut self, out: &mut impl Write, list: List<'_>) -> io::Result<()> {
+        out.write_all(b"[")?;
+        let mut is_first = true;
+        for event in list.events() {
+            if !is_first && !matches!(event, Event::End) {
+                out.write_all(b",")?;
+            }
+            is_first = matches!(event, Event::StartList | Event::StartTyped(_));
+            match event {
+                Event::Value(value) => simple_value(out, value)?,
+                Event::StartList => {
+                    self.closers.push(b']');
+                    out.write_all(b"[")?;
+                }
+                Event::StartTyped(keyword) => {
+                    self.closers.push(b'}');
+                    out.write_all(b"{\"type\":")?;
+                    write(out, keyword)?;
+                    out.write_all(b",\"value\":")?;
+                }
+                Event::End => out.write_all(self.closers.pop().as_slice())?,
+            }
+        }
+        out.write_all(b"]")
+    }
+}
+
+fn simple_value(out: &mut impl Write, value: Value<'_>) -> io::Result<()> {
+    match value {
+        Value::Integer(integer) => write(out, &integer),
+        Value::Real(real) if real.is_finite() => write(out, &real),
+        Value::Real(real) if real.is_nan() => tagged(out, "real", "NaN"),
+        Value::Real(real) => tagged(out, "real", if real > 0.0 { "Infinity" } else { "-Infinity" }),
+        Value::String(text) => write(out, &text.decode()),
+        Value::Derived => tagged(out, "derived", &true),
+        Value::Enumeration(name) => tagged(out, "enum", name),
+        Value::Binary(binary) => tagged(out, "binary", &binary.to_string()),
+        Value::Reference(id) => tagged(out, "ref", &id.get()),
+        Value::ValueReference(number) => tagged(out, "value_ref", &number),
+        Value::Constant(name) => tagged(out, "constant", name),
+        _ => out.write_all(b"null"),
+    }
+}
+
+fn tagged(out: &mut impl Write, key: &str, value: &(impl Serialize + ?Sized)) -> io::Result<()> {
+    for piece in ["{\"", key, "\":"] {
+        out.write_all(piece.as_bytes())?;
+    }
+    write(out, value)?;
+    out.write_all(b"}")
+}

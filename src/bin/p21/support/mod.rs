@@ -1,0 +1,23 @@
+//! What the commands share: options for reading, exit codes, and safe output.
+
+pub(crate) mod findings;
+mod input;
+pub(crate) mod json;
+mod outcome;
+pub(crate) mod progress;
+
+use std::io::{self, BufWriter, Write};
+
+pub(crate) use input::{Names, ReadArgs, Stream};
+pub(crate) use outcome::{Failure, Outcome, Status, exit_code};
+
+/// Buffered standard output. Flush it, so that a failed write is noticed.
+pub(crate) fn stdout() -> impl Write {
+    BufWriter::with_capacity(64 * 1024, io::stdout().lock())
+}
+
+/// "1 file" or "2 files".
+pub(crate) fn counted(count: impl TryInto<u64>, noun: &str) -> String {
+    let count = count.try_into().unwrap_or(u64::MAX);
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

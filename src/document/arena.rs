@@ -1,0 +1,139 @@
+//! Sixteen bytes for each instance, in blocks that never move.
+
+use bytemuck::{cast_slice, cast_slice_mut};
+use memmap2::MmapMut;
+
+use super::storage::{HUGE_PAGE, LARGE_INPUT, huge_pages};
+use crate::diagnostic::Id;
+use crate::names::Keyword;
+
+type Words = [u64; 2];
+
+const BLOCK_ENTRIES: usize = HUGE_PAGE / size_of::<Words>();
+
+/// The id, then 39 bits of position, a bit for a repaired copy, and 24 bits of keyword.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Entry(pub(super) Words);
+
+impl Entry {
+    #[inline(always)]
+    pub(super) fn new(id: Id, start: usize, is_repaired: bool, keyword: Keyword) -> Self {
+        Self([id.get(), (start as u64) << 25 | u64::from(is_repaired) << 24 | u64::from(keyword.0)])
+    }
+
+    #[inline(always)]
+    pub(super) fn id(self) -> Id {
+        Id::new(self.0[0])
+    }
+
+    #[inline(always)]
+    pub(super) fn start(self) -> usize {
+        (self.0[1] >> 25) as usize
+    }
+
+    #[inline(always)]
+    pub(super) fn is_repaired(self) -> bool {
+        self.0[1] >> 24 & 1 == 1
+    }
+
+    #[inline(always)]
+    pub(super) fn keyword(self) -> Keyword {
+        Keyword(self.0[1] as u32 & 0xFF_FFFF)
+    }
+}
+
+enum Block {
+    Vector(Vec<Words>),
+    Pages(MmapMut, usize),
+}
+
+impl Block {
+    #[inline(always)]
+    fn entries(&self) -> &[Words] {
+        match self {
+            Self::Vector(entries) => entries,
+            Self::Pages(map, length) => &cast_slice(map)[..*length],
+        }
+    }
+
+    /// Takes as many of `entries` as fit, and returns the rest.
+    fn fill<'a>(&mut self, entries: &'a [Words]) -> &'a [Words] {
+        let room = BLOCK_ENTRIES - self.entries().len();
+        let (fitting, rest) = entries.split_at(entries.len().min(room));
+        match self {
+            Self::Vector(own) => own.extend_from_slice(fitting),
+            Self::Pages(map, length) => {
+                cast_slice_mut(map)[*length..][..fitting.len()].copy_from_slice(fitting);
+                *length += fitting.len();
+            }
+        }
+        rest
+    }
+}
+
+pub(super) struct Arena {
+    /// Each with the index of its first entry. Only those that end a thread's piece are not full.
+    blocks: Vec<(usize, Block)>,
+    length: usize,
+    input_bytes: usize,
+}
+
+impl Arena {
+    pub(super) fn for_input(input_bytes: usize) -> Self {
+        Self { blocks: Vec::new(), length: 0, input_bytes }
+    }
+
+    #[inline]
+    pub(super) fn len(&self) -> usize {
+        self.length
+    }
+
+    pub(super) fn extend(&mut self, mut entries: &[Words]) {
+        let total = self.length + entries.len();
+        loop {
+            if let Some((_, block)) = self.blocks.last_mut() {
+                entries = block.fill(entries);
+            }
+            if entries.is_empty() {
+                break self.length = total;
+            }
+            self.blocks.push((total - entries.len(), self.new_block()));
+        }
+    }
+
+    fn new_block(&self) -> Block {
+        const USUAL_RECORD_BYTES: usize = 36;
+        let pages = (self.input_bytes >= LARGE_INPUT).then(|| huge_pages(HUGE_PAGE)).flatten();
+        let expected = (self.input_bytes / USUAL_RECORD_BYTES).min(BLOCK_ENTRIES);
+        pages
+            .map_or_else(|| Block::Vector(Vec::with_capacity(expected)), |map| Block::Pages(map, 0))
+    }
+
+    #[cfg(feature = "threads")]
+    pub(super) fn append(&mut self, other: Self) {
+        let offset = self.length;
+        self.blocks.extend(other.blocks.into_iter().map(|(first, block)| (offset + first, block)));
+        self.length += other.length;
+    }
+
+    /// The entries from `index` to the end of their block.
+    #[inline(always)]
+    pub(super) fn run_from(&self, index: usize) -> &[Words] {
+        let mut number = index / BLOCK_ENTRIES;
+        while self.blocks.get(number + 1).is_some_and(|&(first, _)| first <= index) {
+            number += 1;
+        }
+        let (first, block) = &self.blocks[number];
+        &block.entries()[index - first..]
+    }
+
+    #[inline(always)]
+    pub(super) fn get(&self, index: usize) -> Entry {
+        Entry(self.run_from(index)[0])
+    }
+
+    #[inline]
+    pub(super) fn iter(&self) -> impl Iterator<Item = Entry> + Clone {
+        self.blocks.iter().flat_map(|(_, block)| block.entries()).map(|&words| Entry(words))
+    }
+}

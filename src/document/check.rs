@@ -1,0 +1,89 @@
+//! Faults that loading does not look for.
+
+use foldhash::{HashMap, HashSet};
+
+use super::{Document, Instance};
+use crate::diagnostic::{Code, Diagnostic, Diagnostics, Id, Span, quoted};
+use crate::syntax::lexer::Lexeme;
+use crate::syntax::number::checked_digits;
+use crate::syntax::{Event, ExternalName, Value};
+
+impl Document<'_> {
+    /// Finds the references, of instances and of anchors, to names that the file does not define.
+    pub fn check_references(&self) -> Diagnostics {
+        let mut found = Diagnostics::new(self.limits);
+        let external: HashSet<_> = self.outline().references().iter().map(|it| it.name()).collect();
+        let is_undefined =
+            |id| self.index_of(id).is_none() && !external.contains(&ExternalName::Entity(id));
+        for anchor in self.outline().anchors() {
+            for id in anchor.references().into_iter().filter(|&id| is_undefined(id)) {
+                let message = format!(
+                    "the anchor {} refers to {id}, which is not defined",
+                    quoted(anchor.name())
+                );
+                found.push(Diagnostic::new(Code::DANGLING_REFERENCE, message));
+            }
+        }
+        let may_have_values = memchr::memchr(b'@', self.as_bytes()).is_some();
+        let mut undefined = Vec::new();
+        for instance in self {
+            undefined.extend(
+                instance.references().filter(|&id| is_undefined(id)).map(ExternalName::Entity),
+            );
+            if may_have_values {
+                undefined
+                    .extend(value_references(instance).filter(|name| !external.contains(name)));
+            }
+            let mut spans = None;
+            for name in undefined.drain(..) {
+                found.report(Code::DANGLING_REFERENCE, || {
+                    let span =
+                        spans.get_or_insert_with(|| name_spans(instance)).get(&name).copied();
+                    self.dangling(name, span.unwrap_or_else(|| instance.span()))
+                        .about(instance.id())
+                });
+            }
+        }
+        found
+    }
+
+    /// A warning if the file plainly uses short names that no table knows.
+    pub fn check_short_names(&self) -> Option<Diagnostic> {
+        self.short_names().unknown_among(self.keywords.iter().map(|(_, name)| name))
+    }
+
+    fn dangling(&self, name: ExternalName, span: Span) -> Diagnostic {
+        let fault =
+            Diagnostic::new(Code::DANGLING_REFERENCE, format!("{name} is not defined")).at(span);
+        let lost = "it may be among the records that could not be read";
+        self.locate(if self.is_complete() { fault } else { fault.with_hint(lost) })
+    }
+
+    /// The URI that the REFERENCE section binds `id` to.
+    pub(crate) fn external_uri(&self, id: Id) -> Option<&str> {
+        let mut references = self.outline().references().iter();
+        references.find(|it| it.name() == ExternalName::Entity(id)).map(|it| it.uri())
+    }
+}
+
+fn value_references(instance: Instance<'_>) -> impl Iterator<Item = ExternalName> {
+    instance.parts().flat_map(|part| part.params().events()).filter_map(|event| match event {
+        Event::Value(Value::ValueReference(number)) => Some(ExternalName::Value(number)),
+        _ => None,
+    })
+}
+
+/// Where each name first stands among the parameters.
+fn name_spans(instance: Instance<'_>) -> HashMap<ExternalName, Span> {
+    let mut spans = HashMap::default();
+    for (token, _) in instance.tokens() {
+        let number = || checked_digits(&instance.document.as_bytes()[token.range()]).unwrap_or(0);
+        let name = match token.lexeme {
+            Lexeme::EntityName => ExternalName::Entity(Id::new(number())),
+            Lexeme::ValueName => ExternalName::Value(number()),
+            _ => continue,
+        };
+        spans.entry(name).or_insert(token.range().into());
+    }
+    spans
+}

@@ -1,0 +1,21 @@
+//! A whole file in memory: the arena of instances, and indexes that are built on first use.
+
+mod arena;
+mod check;
+mod index;
+mod instance;
+mod instances;
+mod load;
+mod model;
+mod open;
+mod part;
+mod places;
+mod scan;
+mod storage;
+mod threads;
+
+pub use instance::Instance;
+pub use instances::Instances;
+pub use model::Document;
+pub use part::Part;
+pub use scan::{Frame, Scan};

@@ -1,0 +1,251 @@
+use std::borrow::Cow;
+use std::fmt;
+use std::sync::OnceLock;
+
+use super::arena::Arena;
+use super::index::{IdIndex, TypeIndex, UserIndex};
+use super::load::{Loaded, Repairs};
+use super::open::Text;
+use super::{Instance, Instances};
+use crate::diagnostic::{Code, Diagnostic, Diagnostics, Id, Limits, LineIndex, Result};
+use crate::names::{Keywords, ShortNames};
+use crate::read::ReadOptions;
+use crate::read::source::Wide;
+use crate::read::structure::{Layout, Structure};
+use crate::syntax::{Encoding, Header, Outline};
+
+/// A whole exchange file, checked and ready for random access.
+///
+/// It keeps the input and 16 bytes for each instance. Values are decoded when they are asked
+/// for, and each index is built on first use. `'a` is the lifetime of borrowed input.
+///
+/// ```
+/// use part21::{Document, Instance};
+///
+/// let doc = Document::open("tests/data/hinge.stp")?;
+/// let version = doc.instances_of("PRODUCT_DEFINITION_FORMATION").next().unwrap();
+/// let product: Instance = version.get(2)?;
+/// assert_eq!(product.get::<String>(1)?, "hinge");
+/// assert!(product.users().any(|user| user == version));
+/// # Ok::<(), part21::Error>(())
+/// ```
+pub struct Document<'a> {
+    pub(super) text: Text<'a>,
+    pub(super) arena: Arena,
+    pub(super) repairs: Repairs,
+    pub(super) keywords: Keywords,
+    pub(crate) encoding: Encoding,
+    pub(crate) wide: Option<Wide>,
+    pub(crate) layout: Layout,
+    pub(crate) limits: Limits,
+    outline: Outline,
+    diagnostics: Diagnostics,
+    short_names: Cow<'static, ShortNames>,
+    lines: LineIndex,
+    ids: OnceLock<IdIndex>,
+    types: OnceLock<TypeIndex>,
+    users: OnceLock<UserIndex>,
+}
+
+impl<'a> Document<'a> {
+    pub(super) fn new(text: Text<'a>, loaded: Loaded, options: &ReadOptions) -> Self {
+        let Loaded { structure, arena, repairs, keywords } = loaded;
+        let Structure { outline, layout, diagnostics, encoding, wide, .. } = structure;
+        Self {
+            short_names: ShortNames::for_file(outline.header(), options.short_names.as_deref()),
+            text,
+            arena,
+            repairs,
+            keywords,
+            encoding,
+            wide,
+            layout,
+            limits: options.limits,
+            outline,
+            diagnostics,
+            lines: LineIndex::default(),
+            ids: OnceLock::new(),
+            types: OnceLock::new(),
+            users: OnceLock::new(),
+        }
+    }
+
+    /// The header.
+    pub fn header(&self) -> &Header {
+        self.outline.header()
+    }
+
+    /// The header, anchors, references, sections and signatures.
+    #[inline]
+    pub fn outline(&self) -> &Outline {
+        &self.outline
+    }
+
+    /// The warnings of the load, and its errors in [`Mode::Recover`](crate::Mode::Recover).
+    pub fn diagnostics(&self) -> &Diagnostics {
+        &self.diagnostics
+    }
+
+    /// Whether nothing was lost. Only a recovering load gives a document for which this is false.
+    pub fn is_complete(&self) -> bool {
+        !self.diagnostics.has_errors()
+    }
+
+    /// The text that spans refer to: the input, unpacked and converted from UTF-16.
+    #[inline]
+    pub fn as_bytes(&self) -> &[u8] {
+        &self.text.bytes
+    }
+
+    /// The short names in effect for this file.
+    pub fn short_names(&self) -> &ShortNames {
+        &self.short_names
+    }
+
+    /// The number of instances.
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.arena.len()
+    }
+
+    /// Whether there are no instances.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// All instances, in file order.
+    #[inline]
+    pub fn instances(&self) -> Instances<'_> {
+        Instances::new(self, 0..self.len())
+    }
+
+    /// All instances, for work on all cores.
+    ///
+    /// ```
+    /// use rayon::prelude::*;
+    ///
+    /// let doc = part21::Document::open("tests/data/hinge.stp")?;
+    /// let references: usize = doc.par_instances().map(|it| it.references().count()).sum();
+    /// assert!(references > doc.len());
+    /// # Ok::<(), part21::Error>(())
+    /// ```
+    #[cfg(feature = "threads")]
+    pub fn par_instances(&self) -> impl rayon::iter::IndexedParallelIterator<Item = Instance<'_>> {
+        use rayon::iter::{IntoParallelIterator, ParallelIterator};
+        (0..self.len()).into_par_iter().map(|index| self.at(index))
+    }
+
+    /// The instance with this id, if there is one.
+    #[inline]
+    pub fn get(&self, id: impl Into<Id>) -> Option<Instance<'_>> {
+        self.index_of(id.into()).map(|index| self.at(index))
+    }
+
+    /// The instance with this id.
+    ///
+    /// # Errors
+    ///
+    /// If there is none.
+    pub fn instance(&self, id: impl Into<Id>) -> Result<Instance<'_>> {
+        let id = id.into();
+        let missing =
+            || Diagnostic::new(Code::NO_SUCH_INSTANCE, "the file has no such instance").about(id);
+        Ok(self.get(id).ok_or_else(missing)?)
+    }
+
+    /// The instances with this keyword, in file order. Parts of complex instances count, and so
+    /// does the other form of a name with a known short name. Case is ignored.
+    ///
+    /// Subtypes do not count, because only a schema knows them.
+    pub fn instances_of<'d>(
+        &'d self,
+        keyword: &str,
+    ) -> impl Iterator<Item = Instance<'d>> + use<'d, 'a> {
+        let keyword = keyword.to_ascii_uppercase();
+        let names = [self.short_names.long(&keyword), self.short_names.short(&keyword)];
+        self.type_index().union(self, names).map(|index| self.at(index))
+    }
+
+    /// Each keyword as written, with the number of instances that have it, commonest first.
+    /// A complex instance counts for each of its parts.
+    pub fn keyword_counts(&self) -> Vec<(&str, usize)> {
+        let mut counts = foldhash::HashMap::<&str, usize>::default();
+        let mut simple = vec![0; self.keywords.len()];
+        for instance in self.instances() {
+            simple[instance.entry.keyword().index()] += 1;
+            if instance.is_complex() {
+                let mut parts: Vec<_> = instance.parts().map(|part| part.keyword()).collect();
+                parts.sort_unstable();
+                parts.dedup();
+                parts.into_iter().for_each(|part| *counts.entry(part).or_default() += 1);
+            }
+        }
+        for (keyword, name) in
+            self.keywords.iter().filter(|(keyword, _)| simple[keyword.index()] > 0)
+        {
+            *counts.entry(name).or_default() += simple[keyword.index()];
+        }
+        let mut counts: Vec<_> = counts.into_iter().collect();
+        counts.sort_unstable_by_key(|&(name, count)| (std::cmp::Reverse(count), name));
+        counts
+    }
+
+    /// The instances that refer to `id`, each once and in file order.
+    pub fn users_of(&self, id: impl Into<Id>) -> impl ExactSizeIterator<Item = Instance<'_>> {
+        let id = id.into();
+        let users = match self.index_of(id) {
+            Some(index) => self.user_index().of(index),
+            None => self.user_index().of_undefined(id),
+        };
+        users.iter().map(|&index| self.at(index as usize))
+    }
+
+    /// The instance at this place in file order.
+    #[inline]
+    pub(crate) fn at(&self, index: usize) -> Instance<'_> {
+        Instance { document: self, index, entry: self.arena.get(index) }
+    }
+
+    /// The place in file order of the instance with this id.
+    #[inline]
+    pub(crate) fn index_of(&self, id: Id) -> Option<usize> {
+        self.ids.get_or_init(|| IdIndex::build(&self.arena)).get(id)
+    }
+
+    pub(super) fn type_index(&self) -> &TypeIndex {
+        self.types.get_or_init(|| TypeIndex::build(self))
+    }
+
+    pub(super) fn user_index(&self) -> &UserIndex {
+        self.users.get_or_init(|| UserIndex::build(self))
+    }
+
+    /// Adds the line, column and excerpt of a diagnostic's span.
+    pub(crate) fn locate(&self, diagnostic: Diagnostic) -> Diagnostic {
+        diagnostic.located(self.as_bytes(), &self.lines)
+    }
+
+    /// The bytes that were read, where they cannot be had back from the text.
+    pub(crate) fn lossy_original(&self) -> Option<&[u8]> {
+        self.text.lossy_original.as_deref()
+    }
+}
+
+impl<'d> IntoIterator for &'d Document<'_> {
+    type Item = Instance<'d>;
+    type IntoIter = Instances<'d>;
+
+    fn into_iter(self) -> Instances<'d> {
+        self.instances()
+    }
+}
+
+impl fmt::Debug for Document<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Document")
+            .field("header", self.header())
+            .field("instances", &self.len())
+            .field("diagnostics", &&**self.diagnostics())
+            .finish_non_exhaustive()
+    }
+}

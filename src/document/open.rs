@@ -1,0 +1,169 @@
+//! The ways to get a document.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use super::Document;
+use super::load::{Loaded, load};
+use super::storage::Bytes;
+use crate::diagnostic::{Diagnostic, Result};
+use crate::read::source::{Source, Wide, is_packed};
+use crate::read::structure::Structure;
+use crate::read::{Progress, ReadOptions, Stage};
+use crate::scan::Depth;
+
+impl Document<'static> {
+    /// Reads a file, which may be packed with gzip or ZIP, and checks all its syntax.
+    ///
+    /// [`ReadOptions`] has this and the other constructors with more choices.
+    ///
+    /// # Errors
+    ///
+    /// If reading fails, or at the first error in the file. Warnings are kept in
+    /// [`diagnostics`](Self::diagnostics).
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        ReadOptions::new().open(path)
+    }
+
+    /// Reads `input` to its end.
+    ///
+    /// # Errors
+    ///
+    /// As [`open`](Self::open).
+    pub fn read(input: impl Read) -> Result<Self> {
+        ReadOptions::new().read(input)
+    }
+
+    /// Parses bytes and keeps them.
+    ///
+    /// # Errors
+    ///
+    /// As [`open`](Self::open).
+    pub fn from_vec(bytes: Vec<u8>) -> Result<Self> {
+        ReadOptions::new().parse_vec(bytes)
+    }
+}
+
+impl<'a> Document<'a> {
+    /// Parses bytes without copying them, unless they are packed or in UTF-16.
+    ///
+    /// # Errors
+    ///
+    /// As [`open`](Document::open).
+    pub fn parse(bytes: &'a (impl AsRef<[u8]> + ?Sized)) -> Result<Self> {
+        ReadOptions::new().parse(bytes)
+    }
+}
+
+impl ReadOptions {
+    /// As [`Document::open`].
+    ///
+    /// # Errors
+    ///
+    /// If reading fails, or at the first fault that the [`Mode`](crate::Mode) refuses.
+    pub fn open(&self, path: impl AsRef<Path>) -> Result<Document<'static>> {
+        let read = AtomicU64::new(0);
+        let progress = |fresh: usize, total| {
+            let done = read.fetch_add(fresh as u64, Ordering::Relaxed) + fresh as u64;
+            self.observer.tell(Progress { stage: Stage::Reading, done, total: Some(total) })
+        };
+        let open = |path| {
+            self.load(Bytes::read_file(
+                File::open(path)?,
+                |size| self.threads_for(size),
+                &progress,
+            )?)
+        };
+        open(path.as_ref()).map_err(|error| error.in_file(path.as_ref()))
+    }
+
+    /// As [`Document::read`].
+    ///
+    /// # Errors
+    ///
+    /// As [`open`](Self::open).
+    pub fn read(&self, input: impl Read) -> Result<Document<'static>> {
+        self.finish(self.unpack(input, None)?)
+    }
+
+    /// As [`Document::parse`].
+    ///
+    /// # Errors
+    ///
+    /// As [`open`](Self::open).
+    pub fn parse<'a>(&self, bytes: &'a (impl AsRef<[u8]> + ?Sized)) -> Result<Document<'a>> {
+        self.load(Bytes::Borrowed(bytes.as_ref()))
+    }
+
+    /// As [`Document::from_vec`].
+    ///
+    /// # Errors
+    ///
+    /// As [`open`](Self::open).
+    pub fn parse_vec(&self, bytes: Vec<u8>) -> Result<Document<'static>> {
+        self.load(Bytes::Vector(bytes))
+    }
+
+    fn load<'a>(&self, bytes: Bytes<'a>) -> Result<Document<'a>> {
+        self.finish(self.unpack_if_packed(bytes)?)
+    }
+
+    fn finish<'a>(&self, input: Unpacked<'a>) -> Result<Document<'a>> {
+        let (text, loaded) = self.load_text(input, Depth::Grammar)?;
+        Ok(Document::new(text, loaded, self))
+    }
+
+    pub(super) fn unpack_if_packed<'a>(&self, bytes: Bytes<'a>) -> Result<Unpacked<'a>> {
+        if is_packed(&bytes) {
+            return self.unpack(&*bytes, Some(bytes.len() as u64));
+        }
+        Ok(Unpacked { bytes, findings: Vec::new() })
+    }
+
+    fn unpack(&self, input: impl Read, size: Option<u64>) -> Result<Unpacked<'static>> {
+        let mut source = Source::open(input, size, self.limits)?;
+        let mut bytes = Vec::new();
+        while source.unpacked().take(1 << 20).read_to_end(&mut bytes)? > 0 {
+            self.observer.tell(source.progress())?;
+        }
+        Ok(Unpacked { bytes: Bytes::Vector(bytes), findings: source.take_findings() })
+    }
+
+    pub(super) fn load_text<'a>(
+        &self,
+        input: Unpacked<'a>,
+        depth: Depth,
+    ) -> Result<(Text<'a>, Loaded)> {
+        let Unpacked { bytes, mut findings } = input;
+        let mut structure = Structure::new(self, depth);
+        structure.wide = Wide::detect(&bytes);
+        let text = match structure.wide {
+            None => Text { bytes, lossy_original: None },
+            Some(wide) => {
+                let mut narrow = String::with_capacity(bytes.len() / 2);
+                let (_, has_replaced) = wide.narrow(&bytes, true, &mut narrow);
+                findings.extend(has_replaced.then(|| wide.replacement_warning()));
+                Text {
+                    bytes: Bytes::Vector(narrow.into()),
+                    lossy_original: has_replaced.then_some(bytes),
+                }
+            }
+        };
+        findings.into_iter().try_for_each(|finding| structure.report_source_fault(finding))?;
+        let loaded = load(&text.bytes, structure, self, depth)?;
+        Ok((text, loaded))
+    }
+}
+
+pub(super) struct Unpacked<'a> {
+    bytes: Bytes<'a>,
+    findings: Vec<Diagnostic>,
+}
+
+pub(super) struct Text<'a> {
+    pub(super) bytes: Bytes<'a>,
+    /// UTF-16 that could not be converted back from `bytes`.
+    pub(super) lossy_original: Option<Bytes<'a>>,
+}

@@ -1,0 +1,88 @@
+//! Memory for the text and the arena.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::ops::Deref;
+
+use memmap2::MmapMut;
+
+use super::threads::fan_out;
+
+pub(super) const HUGE_PAGE: usize = 2 << 20;
+/// From this size of input on, huge pages pay for being rounded up.
+pub(super) const LARGE_INPUT: usize = 8 * HUGE_PAGE;
+
+/// Zeroed memory that is cheap to touch for the first time. Faulting in ordinary pages would
+/// cost more than parsing does.
+pub(super) fn huge_pages(bytes: usize) -> Option<MmapMut> {
+    let map = MmapMut::map_anon(bytes.checked_next_multiple_of(HUGE_PAGE)?).ok()?;
+    // This is only advice, and the memory works without it.
+    #[cfg(target_os = "linux")]
+    map.advise(memmap2::Advice::HugePage).ok();
+    Some(map)
+}
+
+pub(super) enum Bytes<'a> {
+    Borrowed(&'a [u8]),
+    Vector(Vec<u8>),
+    Pages(MmapMut, usize),
+}
+
+impl Deref for Bytes<'_> {
+    type Target = [u8];
+
+    #[inline(always)]
+    fn deref(&self) -> &[u8] {
+        match self {
+            Self::Borrowed(bytes) => bytes,
+            Self::Vector(bytes) => bytes,
+            Self::Pages(map, length) => &map[..*length],
+        }
+    }
+}
+
+impl Bytes<'static> {
+    /// Copies a file rather than mapping it, so that nothing can change under the document.
+    pub(super) fn read_file(
+        mut file: File,
+        threads: impl FnOnce(usize) -> usize,
+        progress: &(impl Fn(usize, u64) -> crate::Result<()> + Sync),
+    ) -> crate::Result<Self> {
+        let metadata = file.metadata()?;
+        let size = usize::try_from(metadata.len())
+            .ok()
+            .filter(|&size| size >= LARGE_INPUT && metadata.is_file());
+        let Some((mut map, size)) = size.and_then(|size| Some((huge_pages(size)?, size))) else {
+            let mut bytes = Vec::new();
+            file.read_to_end(&mut bytes)?;
+            return Ok(Self::Vector(bytes));
+        };
+        let fill = |piece: &mut [u8], offset: usize| {
+            piece.chunks_mut(HUGE_PAGE).zip((offset..).step_by(HUGE_PAGE)).try_for_each(
+                |(chunk, at)| {
+                    read_exact_at(&file, chunk, at as u64)?;
+                    progress(chunk.len(), size as u64)
+                },
+            )
+        };
+        let threads = if cfg!(unix) { threads(size) } else { 1 };
+        let piece_size = size.div_ceil(threads).next_multiple_of(HUGE_PAGE);
+        let (first, rest) = map[..size].split_at_mut(piece_size.min(size));
+        let others = rest.chunks_mut(piece_size).zip((piece_size..).step_by(piece_size));
+        let (first, others) =
+            fan_out(|| fill(first, 0), others, |(piece, offset)| fill(piece, offset))?;
+        others.into_iter().try_fold(first?, |(), outcome| outcome)?;
+        Ok(Self::Pages(map, size))
+    }
+}
+
+#[cfg(unix)]
+fn read_exact_at(file: &File, buffer: &mut [u8], offset: u64) -> io::Result<()> {
+    std::os::unix::fs::FileExt::read_exact_at(file, buffer, offset)
+}
+
+/// One thread reads in order here, so the file's own position is right.
+#[cfg(not(unix))]
+fn read_exact_at(mut file: &File, buffer: &mut [u8], _offset: u64) -> io::Result<()> {
+    file.read_exact(buffer)
+}

@@ -1,0 +1,198 @@
+use std::borrow::Cow;
+use std::path::Path;
+use std::str::FromStr;
+
+use foldhash::HashMap;
+
+use super::{built_in, table_text};
+use crate::diagnostic::{Code, Diagnostic, Error, Result};
+use crate::syntax::Header;
+
+/// Which of an entity's two names to use.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum NameForm {
+    /// `CARTESIAN_POINT`
+    Long,
+    /// `CRTPNT`
+    Short,
+}
+
+/// Pairs of long and short entity names.
+///
+/// A table is text with a pair on each line, in either order and either case. Commas,
+/// semicolons, blanks, `=`, `:` or `|` separate the two. Comments and a title row are skipped.
+///
+/// ```
+/// use part21::ShortNames;
+///
+/// let names: ShortNames = "# geometry\nCARTESIAN_POINT,CRTPNT\ndrctn; direction".parse()?;
+/// assert_eq!(names.long("DRCTN"), "DIRECTION");
+/// assert_eq!(names.short("CARTESIAN_POINT"), "CRTPNT");
+/// assert_eq!(names.short("UNKNOWN"), "UNKNOWN");
+/// # Ok::<(), part21::Error>(())
+/// ```
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct ShortNames {
+    long_of: HashMap<Cow<'static, str>, Cow<'static, str>>,
+    short_of: HashMap<Cow<'static, str>, Cow<'static, str>>,
+}
+
+impl ShortNames {
+    /// No pairs.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The pairs for the entities that this crate names. They apply by themselves to files in
+    /// a STEP application protocol or module, and to no others.
+    pub fn built_in() -> &'static Self {
+        static TABLE: std::sync::LazyLock<ShortNames> = std::sync::LazyLock::new(|| {
+            let mut table = ShortNames::new();
+            built_in::pairs().for_each(|(long, short)| table.set(long.into(), short.into()));
+            table
+        });
+        &TABLE
+    }
+
+    /// Reads a table from a file.
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be read, a line is no pair, or two pairs clash.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        let read = |path| table_text::parse(&table_text::decode(&std::fs::read(path)?));
+        read(path.as_ref()).map_err(|error| error.in_file(path.as_ref()))
+    }
+
+    /// Adds a pair.
+    ///
+    /// # Errors
+    ///
+    /// If either name is no keyword, or is already paired with another.
+    pub fn insert(&mut self, long: &str, short: &str) -> Result<()> {
+        Ok(self.try_insert(&long.to_ascii_uppercase(), &short.to_ascii_uppercase())?)
+    }
+
+    /// Adds all pairs of another table.
+    ///
+    /// # Errors
+    ///
+    /// If two pairs clash.
+    pub fn merge(&mut self, other: &Self) -> Result<()> {
+        other.iter().try_for_each(|(long, short)| self.insert(long, short))
+    }
+
+    /// The long form of an upper-case keyword, or the keyword itself.
+    pub fn long<'a>(&'a self, keyword: &'a str) -> &'a str {
+        self.long_of.get(keyword).map_or(keyword, |long| long)
+    }
+
+    /// The short form of an upper-case keyword, or the keyword itself.
+    pub fn short<'a>(&'a self, keyword: &'a str) -> &'a str {
+        self.short_of.get(keyword).map_or(keyword, |short| short)
+    }
+
+    /// [`long`](Self::long) or [`short`](Self::short).
+    pub fn in_form<'a>(&'a self, keyword: &'a str, form: NameForm) -> &'a str {
+        match form {
+            NameForm::Long => self.long(keyword),
+            NameForm::Short => self.short(keyword),
+        }
+    }
+
+    /// The pairs as (long, short), ordered by long name.
+    pub fn iter(&self) -> impl Iterator<Item = (&str, &str)> {
+        let mut pairs: Vec<_> =
+            self.short_of.iter().map(|(long, short)| (&**long, &**short)).collect();
+        pairs.sort_unstable();
+        pairs.into_iter()
+    }
+
+    /// The number of pairs.
+    pub fn len(&self) -> usize {
+        self.short_of.len()
+    }
+
+    /// Whether there are no pairs.
+    pub fn is_empty(&self) -> bool {
+        self.short_of.is_empty()
+    }
+
+    /// A warning if the `keywords` of a file plainly include short names that are not in this
+    /// table. Look-ups by long name miss those instances.
+    pub fn unknown_among<'a>(
+        &self,
+        keywords: impl IntoIterator<Item = &'a str>,
+    ) -> Option<Diagnostic> {
+        // Short names have at most six characters, and drop the vowels within words.
+        let looks_short = |keyword: &&str| {
+            (4..=6).contains(&keyword.len())
+                && keyword.bytes().all(|byte| byte.is_ascii_alphanumeric())
+                && !keyword[1..].contains(['A', 'E', 'I', 'O', 'U'])
+        };
+        let (known, mut unknown): (Vec<_>, Vec<_>) =
+            keywords.into_iter().filter(looks_short).partition(|keyword| self.knows(keyword));
+        unknown.sort_unstable();
+        let is_plain = !unknown.is_empty() && (!known.is_empty() || unknown.len() >= 3);
+        is_plain.then(|| {
+            let examples = unknown[..unknown.len().min(3)].join(", ");
+            let message =
+                format!("the file uses short names that no table knows, such as {examples}");
+            Diagnostic::new(Code::UNKNOWN_SHORT_NAMES, message)
+                .with_hint("load the schema's table of names (`--short-names TABLE` in p21)")
+        })
+    }
+
+    /// Whether `keyword` is either name of a pair.
+    pub(crate) fn knows(&self, keyword: &str) -> bool {
+        self.long_of.contains_key(keyword) || self.short_of.contains_key(keyword)
+    }
+
+    /// The pairs in effect for a file: the caller's, then the built-in ones where they apply.
+    pub(crate) fn for_file(header: &Header, callers: Option<&Self>) -> Cow<'static, Self> {
+        let mut schemas = header.schema_names().peekable();
+        let is_step = schemas.peek().is_some() && schemas.all(built_in::applies_to);
+        match callers {
+            None if is_step => Cow::Borrowed(Self::built_in()),
+            None => Cow::Owned(Self::new()),
+            Some(callers) => {
+                let mut table = callers.clone();
+                let is_free =
+                    |&(long, short): &(&str, &str)| !callers.knows(long) && !callers.knows(short);
+                for (long, short) in built_in::pairs().filter(|_| is_step).filter(is_free) {
+                    table.set(long.into(), short.into());
+                }
+                Cow::Owned(table)
+            }
+        }
+    }
+
+    pub(super) fn try_insert(&mut self, long: &str, short: &str) -> Result<(), Diagnostic> {
+        let fault = |message: String| Err(Diagnostic::new(Code::BAD_NAME_TABLE, message));
+        if let Some(bad) = [long, short].into_iter().find(|name| !table_text::is_name(name)) {
+            return fault(format!("{} is no keyword", crate::diagnostic::quoted(bad)));
+        }
+        for name in [long, short] {
+            let as_long = self.short_of.get(name).map(|short| (name, &**short));
+            let as_short = self.long_of.get(name).map(|long| (&**long, name));
+            if let Some((a, b)) = as_long.or(as_short).filter(|&known| known != (long, short)) {
+                return fault(format!("the pair {long}, {short} clashes with the pair {a}, {b}"));
+            }
+        }
+        self.set(long.to_owned().into(), short.to_owned().into());
+        Ok(())
+    }
+
+    fn set(&mut self, long: Cow<'static, str>, short: Cow<'static, str>) {
+        self.long_of.insert(short.clone(), long.clone());
+        self.short_of.insert(long, short);
+    }
+}
+
+impl FromStr for ShortNames {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        table_text::parse(text)
+    }
+}

@@ -1,0 +1,173 @@
+//! The ids seen so far, in memory that does not depend on their values.
+
+use foldhash::HashMap;
+
+const PAGE_IDS: usize = 1 << 16;
+const MOST_LISTED: usize = 256;
+const RECENT_PAGES: usize = 16;
+
+/// The ids that share all but their low 16 bits, in the smallest form that holds them.
+#[derive(Clone, Debug)]
+enum Page {
+    /// `first`, `first + step` and so on, up to but not including `next`.
+    Stride {
+        first: u32,
+        step: u32,
+        next: u32,
+    },
+    Sorted(Vec<u16>),
+    Bits(Box<[u64; PAGE_IDS / 64]>),
+}
+
+impl Page {
+    #[inline(always)]
+    fn insert(&mut self, low: u16) -> bool {
+        match self {
+            Self::Stride { step, next, .. } if *next == u32::from(low) => {
+                *next += *step;
+                true
+            }
+            Self::Bits(words) => {
+                let (word, bit) = (&mut words[usize::from(low / 64)], 1 << (low % 64));
+                std::mem::replace(word, *word | bit) & bit == 0
+            }
+            _ => self.insert_slowly(low),
+        }
+    }
+
+    #[inline(never)]
+    fn insert_slowly(&mut self, low: u16) -> bool {
+        if self.contains(low) {
+            return false;
+        }
+        let wide = u32::from(low);
+        match self {
+            Self::Stride { first, step, next } if *next == *first + *step && wide > *first => {
+                *step = wide - *first;
+                *next = wide + *step;
+            }
+            Self::Sorted(lows) if lows.len() < MOST_LISTED => {
+                lows.insert(lows.partition_point(|&other| other < low), low);
+            }
+            _ => {
+                let mut lows = self.lows();
+                lows.insert(lows.partition_point(|&other| other < low), low);
+                if lows.len() <= MOST_LISTED {
+                    *self = Self::Sorted(lows);
+                } else {
+                    *self = Self::Bits(Box::new([0; _]));
+                    lows.into_iter().for_each(|low| _ = self.insert(low));
+                }
+            }
+        }
+        true
+    }
+
+    fn contains(&self, low: u16) -> bool {
+        match *self {
+            Self::Stride { first, step, next } => {
+                (first..next).contains(&low.into()) && (u32::from(low) - first).is_multiple_of(step)
+            }
+            Self::Sorted(ref lows) => lows.binary_search(&low).is_ok(),
+            Self::Bits(ref words) => words[usize::from(low / 64)] >> (low % 64) & 1 == 1,
+        }
+    }
+
+    fn lows(&self) -> Vec<u16> {
+        match *self {
+            Self::Stride { first, step, next } => {
+                (first..next).step_by(step as usize).map(|low| low as u16).collect()
+            }
+            Self::Sorted(ref lows) => lows.clone(),
+            Self::Bits(_) => (0..=u16::MAX).filter(|&low| self.contains(low)).collect(),
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct IdSet {
+    pages: Vec<Page>,
+    directory: HashMap<u64, usize>,
+    /// Page numbers with their indexes, in front of the directory.
+    recent: [(u64, usize); RECENT_PAGES],
+}
+
+impl Default for IdSet {
+    fn default() -> Self {
+        Self { pages: Vec::new(), directory: HashMap::default(), recent: [(u64::MAX, 0); _] }
+    }
+}
+
+impl IdSet {
+    /// Returns whether `id` is new.
+    #[inline(always)]
+    pub(crate) fn insert(&mut self, id: u64) -> bool {
+        let (number, index) = self.recent[(id >> 16) as usize % RECENT_PAGES];
+        if number == id >> 16 { self.pages[index].insert(id as u16) } else { self.insert_afar(id) }
+    }
+
+    #[inline(never)]
+    fn insert_afar(&mut self, id: u64) -> bool {
+        let (number, low) = (id >> 16, id as u16);
+        let index = *self.directory.entry(number).or_insert_with(|| {
+            self.pages.push(Page::Stride { first: low.into(), step: 1, next: low.into() });
+            self.pages.len() - 1
+        });
+        self.recent[number as usize % RECENT_PAGES] = (number, index);
+        self.pages[index].insert(low)
+    }
+
+    pub(crate) fn contains(&self, id: u64) -> bool {
+        self.directory.get(&(id >> 16)).is_some_and(|&index| self.pages[index].contains(id as u16))
+    }
+
+    /// Adds all of `other`, unless the two have an id in common.
+    #[cfg(feature = "threads")]
+    pub(crate) fn absorb_if_disjoint(&mut self, other: Self) -> bool {
+        let overlaps = |(number, &theirs): (&u64, &usize)| {
+            self.directory.get(number).is_some_and(|&ours| {
+                other.pages[theirs].lows().into_iter().any(|low| self.pages[ours].contains(low))
+            })
+        };
+        if other.directory.iter().any(overlaps) {
+            return false;
+        }
+        for (number, theirs) in other.directory {
+            let page = &other.pages[theirs];
+            if let Some(&ours) = self.directory.get(&number) {
+                page.lows().into_iter().for_each(|low| _ = self.pages[ours].insert(low));
+            } else {
+                self.directory.insert(number, self.pages.len());
+                self.pages.push(page.clone());
+            }
+        }
+        true
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::HashSet;
+
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(crate::testing::seeded(100))]
+
+        #[test]
+        fn it_agrees_with_a_hash_set(
+            runs in prop::collection::vec((0..200_000_u64, -3..40_i64, 1..400_i64, any::<bool>()), 1..12),
+        ) {
+            let (mut ours, mut model) = (IdSet::default(), HashSet::new());
+            for (first, step, count, is_huge) in runs {
+                let first = if is_huge { !first } else { first };
+                for id in (0..count).map(|index| first.wrapping_add_signed(index * step)) {
+                    prop_assert_eq!(ours.contains(id), model.contains(&id));
+                    prop_assert_eq!(ours.insert(id), model.insert(id));
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,181 @@
+//! Masks in four 64-bit lanes, for processors with AVX2.
+//!
+//! Every `unsafe` block here calls intrinsics that need AVX2 and touch no memory. That is sound
+//! because [`Wide`] is private to this file, and only [`Avx2::scan`] runs code on it.
+
+use std::arch::x86_64::*;
+use std::ops::{BitAnd, BitOr, BitXor, Not};
+
+use bytemuck::cast;
+
+use super::batch::{Batch, Scanner};
+use super::lanes::{Carry, Mask};
+
+/// Proof that the processor has the instructions that this file uses.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Avx2(());
+
+impl Avx2 {
+    pub(super) fn detect() -> Option<Self> {
+        let is_present = is_x86_feature_detected!("avx2")
+            && is_x86_feature_detected!("bmi1")
+            && is_x86_feature_detected!("bmi2")
+            && is_x86_feature_detected!("popcnt");
+        is_present.then_some(Self(()))
+    }
+
+    pub(super) fn scan(self, scanner: &Scanner, input: &[u8], start: usize, batch: &mut Batch) {
+        #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
+        fn scan(scanner: &Scanner, input: &[u8], start: usize, batch: &mut Batch) {
+            scanner.scan_with::<Wide>(input, start, batch);
+        }
+        // SAFETY: `self` exists only where `detect` found these four features.
+        unsafe { scan(scanner, input, start, batch) }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Wide(__m256i);
+
+/// For each set of four bits, all ones in the lanes that it names.
+static LANE_MASKS: [__m256i; 16] = {
+    let mut masks = [[0_u64; 4]; 16];
+    let mut index = 0;
+    while index < 64 {
+        masks[index / 4][index % 4] = ((index / 4) as u64 >> (index % 4) & 1).wrapping_neg();
+        index += 1;
+    }
+    bytemuck::must_cast(masks)
+};
+
+impl Wide {
+    #[inline(always)]
+    fn top_bits(self) -> u32 {
+        // SAFETY: AVX2 is present; see the top of the file.
+        unsafe { _mm256_movemask_pd(_mm256_castsi256_pd(self.0)) as u32 }
+    }
+
+    /// Of five bits, the low four go into the lanes and the fifth to the next block.
+    #[inline(always)]
+    fn spread(bits: u32, carry: &mut Carry) -> __m256i {
+        *carry = bits >> 4 & 1;
+        LANE_MASKS[bits as usize & 15]
+    }
+}
+
+macro_rules! bitwise {
+    ($($trait:ident $method:ident $intrinsic:ident;)+) => {$(
+        impl $trait for Wide {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                // SAFETY: AVX2 is present; see the top of the file.
+                Self(unsafe { $intrinsic(self.0, other.0) })
+            }
+        }
+    )+};
+}
+
+bitwise! {
+    BitAnd bitand _mm256_and_si256;
+    BitOr bitor _mm256_or_si256;
+    BitXor bitxor _mm256_xor_si256;
+}
+
+impl Not for Wide {
+    type Output = Self;
+
+    #[inline(always)]
+    fn not(self) -> Self {
+        self ^ Self::splat(!0)
+    }
+}
+
+impl Mask for Wide {
+    const BYTES: usize = 256;
+
+    type Words = [u64; 4];
+
+    #[inline(always)]
+    fn deal(block: &[u8]) -> [Self; 8] {
+        const PAIRS: [u8; 16] = [0, 8, 1, 9, 2, 10, 3, 11, 4, 12, 5, 13, 6, 14, 7, 15];
+        let (chunks, _) = block[..Self::BYTES].as_chunks::<16>();
+        // Each 128-bit half deals 128 bytes: pair the bytes, then transpose 8 by 8 pairs.
+        // SAFETY: AVX2 is present; see the top of the file.
+        unsafe {
+            let mut rows = [_mm256_setzero_si256(); 8];
+            for (index, row) in rows.iter_mut().enumerate() {
+                let halves = _mm256_set_m128i(cast(chunks[index + 8]), cast(chunks[index]));
+                *row = _mm256_shuffle_epi8(halves, cast([PAIRS; 2]));
+            }
+            macro_rules! interleave {
+                ($low:ident, $high:ident: $(($a:literal, $b:literal))+) => {
+                    rows = [$($low(rows[$a], rows[$b]), $high(rows[$a], rows[$b])),+]
+                };
+            }
+            interleave!(_mm256_unpacklo_epi16, _mm256_unpackhi_epi16: (0, 1) (2, 3) (4, 5) (6, 7));
+            interleave!(_mm256_unpacklo_epi32, _mm256_unpackhi_epi32: (0, 2) (1, 3) (4, 6) (5, 7));
+            interleave!(_mm256_unpacklo_epi64, _mm256_unpackhi_epi64: (0, 4) (1, 5) (2, 6) (3, 7));
+            rows.map(Self)
+        }
+    }
+
+    #[inline(always)]
+    fn splat(word: u64) -> Self {
+        Self(cast([word; 4]))
+    }
+
+    #[inline(always)]
+    fn words(self) -> [u64; 4] {
+        cast(self.0)
+    }
+
+    #[inline(always)]
+    fn any(self) -> bool {
+        // SAFETY: AVX2 is present; see the top of the file.
+        unsafe { _mm256_testz_si256(self.0, self.0) == 0 }
+    }
+
+    #[inline(always)]
+    fn shift_up<const BITS: i32>(self) -> Self {
+        // SAFETY: AVX2 is present; see the top of the file.
+        Self(unsafe { _mm256_slli_epi64::<BITS>(self.0) })
+    }
+
+    #[inline(always)]
+    fn shift_down<const BITS: i32>(self) -> Self {
+        // SAFETY: AVX2 is present; see the top of the file.
+        Self(unsafe { _mm256_srli_epi64::<BITS>(self.0) })
+    }
+
+    #[inline(always)]
+    fn advance(self, carry: &mut Carry) -> Self {
+        let minus_ones = Self::spread(2 * self.top_bits() + *carry, carry);
+        // SAFETY: AVX2 is present; see the top of the file.
+        Self(unsafe { _mm256_sub_epi64(_mm256_add_epi64(self.0, self.0), minus_ones) })
+    }
+
+    #[inline(always)]
+    fn add_superset(self, superset: Self, carry: &mut Carry) -> Self {
+        // SAFETY: AVX2 is present; see the top of the file.
+        unsafe {
+            let sum = Self(_mm256_add_epi64(self.0, superset.0));
+            let overflowed = (self | superset & !sum).top_bits();
+            let full = Self(_mm256_cmpeq_epi64(sum.0, Self::splat(!0).0)).top_bits();
+            // A scalar addition ripples the carries through the lanes that are all ones.
+            let carried_into = (2 * overflowed + *carry + full) ^ full;
+            Self(_mm256_sub_epi64(sum.0, Self::spread(carried_into, carry)))
+        }
+    }
+
+    #[inline(always)]
+    fn parity(self, carry: &mut Carry) -> Self {
+        let within_lanes = self.parity_within_lanes();
+        let mut odd_before = 2 * within_lanes.top_bits() + *carry;
+        odd_before ^= odd_before << 1;
+        odd_before ^= odd_before << 2;
+        odd_before ^= odd_before << 4;
+        within_lanes ^ Self(Self::spread(odd_before, carry))
+    }
+}

@@ -1,0 +1,70 @@
+//! Masks in one 64-bit word, for any processor.
+
+use super::lanes::{Carry, Mask};
+
+impl Mask for u64 {
+    const BYTES: usize = 64;
+
+    type Words = [u64; 1];
+
+    #[inline(always)]
+    fn deal(block: &[u8]) -> [Self; 8] {
+        let (chunks, _) = block[..Self::BYTES].as_chunks();
+        let mut rows: [u64; 8] = std::array::from_fn(|row| u64::from_le_bytes(chunks[row]));
+        let mut swap_bytes = |bytes: usize, firsts: [usize; 4], low_half: u64| {
+            for first in firsts {
+                let difference = (rows[first] >> (8 * bytes) ^ rows[first + bytes]) & low_half;
+                rows[first] ^= difference << (8 * bytes);
+                rows[first + bytes] ^= difference;
+            }
+        };
+        swap_bytes(4, [0, 1, 2, 3], 0x0000_0000_FFFF_FFFF);
+        swap_bytes(2, [0, 1, 4, 5], 0x0000_FFFF_0000_FFFF);
+        swap_bytes(1, [0, 2, 4, 6], 0x00FF_00FF_00FF_00FF);
+        rows
+    }
+
+    #[inline(always)]
+    fn splat(word: u64) -> Self {
+        word
+    }
+
+    #[inline(always)]
+    fn words(self) -> [u64; 1] {
+        [self]
+    }
+
+    #[inline(always)]
+    fn any(self) -> bool {
+        self != 0
+    }
+
+    #[inline(always)]
+    fn shift_up<const BITS: i32>(self) -> Self {
+        self << BITS
+    }
+
+    #[inline(always)]
+    fn shift_down<const BITS: i32>(self) -> Self {
+        self >> BITS
+    }
+
+    #[inline(always)]
+    fn advance(self, carry: &mut Carry) -> Self {
+        self << 1 | u64::from(std::mem::replace(carry, (self >> 63) as Carry))
+    }
+
+    #[inline(always)]
+    fn add_superset(self, superset: Self, carry: &mut Carry) -> Self {
+        let sum = u128::from(self) + u128::from(superset) + u128::from(*carry);
+        *carry = (sum >> 64) as Carry;
+        sum as u64
+    }
+
+    #[inline(always)]
+    fn parity(self, carry: &mut Carry) -> Self {
+        let parity = self.parity_within_lanes() ^ u64::from(*carry).wrapping_neg();
+        *carry = (parity >> 63) as Carry;
+        parity
+    }
+}

@@ -1,0 +1,121 @@
+//! Classes of bytes, and small searches that every reader of the grammar shares.
+
+/// Line breaks and other control bytes vanish wherever they stand, inside tokens too.
+#[inline(always)]
+pub(crate) fn is_ignored(byte: u8) -> bool {
+    byte < 0x20 || byte == 0x7F
+}
+
+#[inline(always)]
+pub(crate) fn is_blank(byte: u8) -> bool {
+    byte <= b' ' || byte == 0x7F
+}
+
+#[inline(always)]
+pub(crate) fn is_name_byte(byte: u8) -> bool {
+    byte.is_ascii_uppercase() || byte.is_ascii_digit() || byte == b'_'
+}
+
+/// Whether `name` is a standard keyword: a capital or underscore, then those or digits.
+pub(crate) fn is_standard_keyword(name: &[u8]) -> bool {
+    name.first().is_some_and(|first| !first.is_ascii_digit())
+        && name.iter().copied().all(is_name_byte)
+}
+
+/// The byte at `at`, or 0 past the end.
+#[inline(always)]
+pub(crate) fn byte_at(bytes: &[u8], at: usize) -> u8 {
+    bytes.get(at).copied().unwrap_or(0)
+}
+
+/// Eight bytes from `at`, first byte lowest, with zeros past the end.
+#[inline(always)]
+pub(crate) fn word_at(bytes: &[u8], at: usize) -> u64 {
+    #[cold]
+    fn padded(bytes: &[u8], at: usize) -> u64 {
+        let rest = bytes.get(at..).unwrap_or_default();
+        rest.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte))
+    }
+    match bytes.get(at..at.wrapping_add(8)).and_then(<[u8]>::first_chunk) {
+        Some(word) => u64::from_le_bytes(*word),
+        None => padded(bytes, at),
+    }
+}
+
+/// `byte` in each byte of a word.
+pub(crate) const fn splat(byte: u8) -> u64 {
+    u64::from_le_bytes([byte; 8])
+}
+
+/// Marks bytes below `bound` with their top bit. Only the lowest mark is exact.
+#[inline(always)]
+pub(crate) fn mark_below(word: u64, bound: u8) -> u64 {
+    word.wrapping_sub(splat(bound)) & !word & splat(0x80)
+}
+
+/// Marks bytes equal to `byte` with their top bit. Only the lowest mark is exact.
+#[inline(always)]
+pub(crate) fn mark_equal(word: u64, byte: u8) -> u64 {
+    mark_below(word ^ splat(byte), 1)
+}
+
+/// The index of the lowest marked byte, or 8.
+#[inline(always)]
+pub(crate) fn first_marked(marks: u64) -> usize {
+    marks.trailing_zeros() as usize / 8
+}
+
+/// The end of the name at `at` in checked text, where whatever follows a name is below `0`.
+#[inline(always)]
+pub(crate) fn name_end(bytes: &[u8], mut at: usize) -> usize {
+    loop {
+        let marks = mark_below(word_at(bytes, at), b'0');
+        if marks != 0 {
+            return at + first_marked(marks);
+        }
+        at += 8;
+    }
+}
+
+/// Skips blanks and comments in checked text.
+#[inline(always)]
+pub(crate) fn skip_separators(bytes: &[u8], mut at: usize) -> usize {
+    while let Some(&byte) = bytes.get(at) {
+        if byte <= b' ' {
+            at += 1;
+        } else if byte == b'/' {
+            at = plain_comment_end(bytes, at);
+        } else {
+            break;
+        }
+    }
+    at
+}
+
+/// The position after the comment that opens at `at`, whose delimiters are unbroken.
+#[inline(never)]
+pub(crate) fn plain_comment_end(bytes: &[u8], at: usize) -> usize {
+    let from = bytes.len().min(at + 3);
+    let mut slashes = memchr::memchr_iter(b'/', &bytes[from..]).map(|offset| from + offset);
+    slashes.find(|&slash| bytes[slash - 1] == b'*').map_or(bytes.len(), |slash| slash + 1)
+}
+
+/// The position after `word` if it stands at `at`, in either case and however it is wrapped.
+pub(crate) fn word_end(bytes: &[u8], mut at: usize, word: &str) -> Option<usize> {
+    for (index, wanted) in word.bytes().enumerate() {
+        while index > 0 && is_ignored(*bytes.get(at)?) {
+            at += 1;
+        }
+        if bytes.get(at)?.to_ascii_uppercase() != wanted {
+            return None;
+        }
+        at += 1;
+    }
+    Some(at)
+}
+
+/// Text that the grammar has shown to be ASCII.
+#[inline(always)]
+pub(crate) fn ascii(bytes: &[u8]) -> &str {
+    std::str::from_utf8(bytes).unwrap_or_default()
+}

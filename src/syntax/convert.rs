@@ -1,0 +1,158 @@
+//! From values to Rust types.
+
+use std::borrow::Cow;
+use std::fmt;
+
+use super::{Binary, List, OwnedValue, Value};
+use crate::diagnostic::{Code, Diagnostic, Id};
+
+/// A Rust type that a [`Value`] converts to.
+///
+/// | Type | Takes |
+/// |---|---|
+/// | `f64` | a real or an integer |
+/// | `i64`, `i32`, `u64`, `u32`, `usize` | an integer in range |
+/// | `bool` | `.T.` or `.F.` |
+/// | `String`, `Cow<str>` | a string |
+/// | [`Id`] | a reference, which is not followed |
+/// | `Instance` | a reference, which is followed; only in a document |
+/// | `Option<T>` | `$` or `*` as `None`, or a `T` |
+/// | `Vec<T>`, `[T; N]`, [`List`] | a list |
+/// | [`Binary`] | a binary |
+/// | [`Value`], [`OwnedValue`] | anything |
+///
+/// All but the last row look through typed parameters, so `LENGTH_MEASURE(2.)` is an `f64`.
+///
+/// `R` is what resolves references: `&Document` in a document and `()` in a stream. An
+/// implementation that follows no reference should be generic over it.
+pub trait FromValue<'a, R = ()>: Sized {
+    /// Converts `value`.
+    ///
+    /// # Errors
+    ///
+    /// If the value is of another kind. The caller adds the instance and the parameter.
+    fn from_value(value: Value<'a>, resolver: R) -> Result<Self, Mismatch>;
+}
+
+/// Why a [`Value`] did not convert: what was wanted and what was found.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{}", .0.1)]
+pub struct Mismatch(Box<(Code, String)>);
+
+impl Mismatch {
+    /// `wanted` reads like "a real" or "a list of 3".
+    #[cold]
+    pub fn new(wanted: impl fmt::Display, found: Value<'_>) -> Self {
+        Self::coded(Code::WRONG_VALUE, format!("expected {wanted}, found {}", found.describe()))
+    }
+
+    pub(crate) fn coded(code: Code, message: String) -> Self {
+        Self(Box::new((code, message)))
+    }
+
+    #[cold]
+    fn in_member(self, index: usize) -> Self {
+        Self::coded(self.0.0, format!("member {index}: {self}"))
+    }
+
+    #[cold]
+    pub(crate) fn into_diagnostic(self, subject: impl fmt::Display) -> Diagnostic {
+        Diagnostic::new(self.0.0, format!("{subject}: {self}"))
+    }
+}
+
+macro_rules! from_variants {
+    ($($type:ty, $wanted:literal: $($pattern:pat => $converted:expr),+;)+) => {$(
+        impl<'a, R> FromValue<'a, R> for $type {
+            #[inline]
+            fn from_value(value: Value<'a>, _: R) -> Result<Self, Mismatch> {
+                match value.untyped() {
+                    $($pattern => Ok($converted),)+
+                    found => Err(Mismatch::new($wanted, found)),
+                }
+            }
+        }
+    )+};
+}
+
+from_variants! {
+    f64, "a real": Value::Real(real) => real, Value::Integer(integer) => integer as f64;
+    i64, "an integer": Value::Integer(integer) => integer;
+    bool, "`.T.` or `.F.`": Value::Enumeration("T") => true, Value::Enumeration("F") => false;
+    String, "a string": Value::String(text) => text.decode().into_owned();
+    Cow<'a, str>, "a string": Value::String(text) => text.decode();
+    Id, "a reference": Value::Reference(id) => id;
+    List<'a>, "a list": Value::List(list) => list;
+    Binary<'a>, "a binary": Value::Binary(binary) => binary;
+}
+
+macro_rules! from_integer {
+    ($($type:ty),+) => {$(
+        impl<'a, R> FromValue<'a, R> for $type {
+            #[inline]
+            fn from_value(value: Value<'a>, resolver: R) -> Result<Self, Mismatch> {
+                Self::try_from(i64::from_value(value, resolver)?).map_err(|_| {
+                    let range = format_args!("an integer from {} to {}", Self::MIN, Self::MAX);
+                    Mismatch::new(range, value.untyped())
+                })
+            }
+        }
+    )+};
+}
+
+from_integer!(i32, u32, u64, usize);
+
+impl<'a, R> FromValue<'a, R> for Value<'a> {
+    #[inline]
+    fn from_value(value: Value<'a>, _: R) -> Result<Self, Mismatch> {
+        Ok(value)
+    }
+}
+
+impl<'a, R> FromValue<'a, R> for OwnedValue {
+    fn from_value(value: Value<'a>, _: R) -> Result<Self, Mismatch> {
+        Ok(value.into())
+    }
+}
+
+impl<'a, R, T: FromValue<'a, R>> FromValue<'a, R> for Option<T> {
+    #[inline]
+    fn from_value(value: Value<'a>, resolver: R) -> Result<Self, Mismatch> {
+        match value {
+            Value::Unset | Value::Derived => Ok(None),
+            _ => T::from_value(value, resolver).map(Some),
+        }
+    }
+}
+
+fn members<'a, R: Copy, T: FromValue<'a, R>>(
+    list: List<'a>,
+    resolver: R,
+) -> impl Iterator<Item = Result<T, Mismatch>> {
+    list.iter().enumerate().map(move |(index, member)| {
+        T::from_value(member, resolver).map_err(|mismatch| mismatch.in_member(index))
+    })
+}
+
+impl<'a, R: Copy, T: FromValue<'a, R>> FromValue<'a, R> for Vec<T> {
+    fn from_value(value: Value<'a>, resolver: R) -> Result<Self, Mismatch> {
+        members(List::from_value(value, ())?, resolver).collect()
+    }
+}
+
+impl<'a, R: Copy, T: FromValue<'a, R>, const N: usize> FromValue<'a, R> for [T; N] {
+    #[inline]
+    fn from_value(value: Value<'a>, resolver: R) -> Result<Self, Mismatch> {
+        let wrong_length = || Mismatch::new(format_args!("a list of {N}"), value.untyped());
+        let Value::List(list) = value.untyped() else { return Err(wrong_length()) };
+        let mut members = members(list, resolver);
+        let mut slots = [const { None }; N];
+        for slot in &mut slots {
+            *slot = Some(members.next().ok_or_else(wrong_length)??);
+        }
+        if members.next().is_some() {
+            return Err(wrong_length());
+        }
+        Ok(slots.map(|slot| slot.expect("the loop fills every slot")))
+    }
+}

@@ -1,0 +1,29 @@
+//! The grammar of Part 21, without I/O: tokens, values, records and the header.
+//!
+//! The careful parser decides what a file means and owns every diagnostic about syntax. The
+//! views ([`Record`], [`Value`]) decode text that has already been checked.
+
+pub(crate) mod bytes;
+mod convert;
+pub(crate) mod lexer;
+pub(crate) mod number;
+mod outline;
+mod owned;
+pub(crate) mod parser;
+pub(crate) mod text;
+mod token;
+pub(crate) mod view;
+
+pub use convert::{FromValue, Mismatch};
+pub use outline::{
+    Anchor, DataSection, ExternalFile, ExternalName, ExternalReference, FilePopulation, Header,
+    HeaderEntity, Outline, SectionContext, SectionLanguage,
+};
+pub use owned::OwnedValue;
+pub use text::{Encoding, Text};
+pub use token::{Lexer, Token, TokenKind};
+pub use view::{
+    Binary, Event, Events, List, Record, RecordPart, RecordParts, Typed, Value, Values,
+};
+
+pub(crate) use outline::{HeaderReader, REQUIRED_HEADER_ENTITIES};

@@ -1,0 +1,173 @@
+//! Values that own their data, for writing and for the header.
+
+use std::borrow::Cow;
+
+use super::{List, Value};
+use crate::diagnostic::Id;
+
+/// A [`Value`] that owns its data. Rust values convert into one; see [`params!`](crate::params).
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub enum OwnedValue {
+    /// `$`
+    #[default]
+    Unset,
+    /// `*`
+    Derived,
+    /// `3`
+    Integer(i64),
+    /// `3.`
+    Real(f64),
+    /// Any text, not escaped.
+    String(String),
+    /// `.LEFT.`, without the points.
+    Enumeration(String),
+    /// The bits, from the left.
+    Binary(Vec<bool>),
+    /// `#5`
+    Reference(Id),
+    /// `@9`
+    ValueReference(u64),
+    /// `#ORIGIN` or `@MAX_LOAD`, with its first character.
+    Constant(String),
+    /// `<lib.stp#nut>`, without the brackets. Only anchors may hold these.
+    Resource(String),
+    /// `(1,2)`
+    List(Vec<OwnedValue>),
+    /// `LABEL('a')`
+    Typed(String, Box<OwnedValue>),
+}
+
+impl OwnedValue {
+    /// The enumeration value with this name.
+    pub fn enumeration(name: impl Into<String>) -> Self {
+        Self::Enumeration(name.into())
+    }
+
+    /// A value with the name of its type, as a SELECT needs.
+    pub fn typed(keyword: impl Into<String>, value: impl Into<Self>) -> Self {
+        Self::Typed(keyword.into(), Box::new(value.into()))
+    }
+
+    /// The text, if this is a string.
+    pub fn as_str(&self) -> Option<&str> {
+        match self {
+            Self::String(text) => Some(text),
+            _ => None,
+        }
+    }
+
+    /// The members, if this is a list.
+    pub fn as_list(&self) -> Option<&[Self]> {
+        match self {
+            Self::List(members) => Some(members),
+            _ => None,
+        }
+    }
+
+    /// Calls `visit` on this value and on every value inside it.
+    pub(crate) fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Self)) {
+        visit(self);
+        match self {
+            Self::List(members) => members.iter().for_each(|member| member.walk(visit)),
+            Self::Typed(_, value) => value.walk(visit),
+            _ => {}
+        }
+    }
+}
+
+impl List<'_> {
+    /// Copies the members out of the input.
+    pub fn to_vec(self) -> Vec<OwnedValue> {
+        self.iter().map(OwnedValue::from).collect()
+    }
+}
+
+impl From<Value<'_>> for OwnedValue {
+    fn from(value: Value<'_>) -> Self {
+        match value {
+            Value::Unset => Self::Unset,
+            Value::Derived => Self::Derived,
+            Value::Integer(integer) => Self::Integer(integer),
+            Value::Real(real) => Self::Real(real),
+            Value::String(text) => text.decode().into(),
+            Value::Enumeration(name) => Self::enumeration(name),
+            Value::Binary(binary) => Self::Binary(binary.bits().collect()),
+            Value::Reference(id) => Self::Reference(id),
+            Value::ValueReference(number) => Self::ValueReference(number),
+            Value::Constant(name) => Self::Constant(name.to_owned()),
+            Value::Resource(uri) => Self::Resource(uri.to_owned()),
+            Value::List(list) => Self::List(list.to_vec()),
+            Value::Typed(typed) => Self::typed(typed.keyword(), typed.value()),
+        }
+    }
+}
+
+macro_rules! into_variant {
+    ($($variant:ident: $($type:ty),+;)+) => {$($(
+        impl From<$type> for OwnedValue {
+            fn from(value: $type) -> Self {
+                Self::$variant(value.into())
+            }
+        }
+    )+)+};
+}
+
+into_variant! {
+    Integer: i64, i32, u32;
+    Real: f64, f32;
+    String: String, &String, &str, Cow<'_, str>;
+    Reference: Id;
+}
+
+impl From<bool> for OwnedValue {
+    fn from(value: bool) -> Self {
+        Self::enumeration(if value { "T" } else { "F" })
+    }
+}
+
+impl<T: Into<Self>> From<Option<T>> for OwnedValue {
+    fn from(value: Option<T>) -> Self {
+        value.map_or(Self::Unset, Into::into)
+    }
+}
+
+impl<T: Into<Self>> FromIterator<T> for OwnedValue {
+    fn from_iter<I: IntoIterator<Item = T>>(members: I) -> Self {
+        Self::List(members.into_iter().map(Into::into).collect())
+    }
+}
+
+impl<T: Into<Self>> From<Vec<T>> for OwnedValue {
+    fn from(members: Vec<T>) -> Self {
+        members.into_iter().collect()
+    }
+}
+
+impl<T: Into<Self>, const N: usize> From<[T; N]> for OwnedValue {
+    fn from(members: [T; N]) -> Self {
+        members.into_iter().collect()
+    }
+}
+
+impl<T: Into<Self> + Clone> From<&[T]> for OwnedValue {
+    fn from(members: &[T]) -> Self {
+        members.iter().cloned().collect()
+    }
+}
+
+/// Makes a `Vec<OwnedValue>` from Rust values of mixed types.
+///
+/// ```
+/// use part21::{Id, OwnedValue, params};
+///
+/// let values = params!["tip", [0.0, 1.5], Id::new(7), None::<i64>, true];
+/// assert_eq!(values[3], OwnedValue::Unset);
+/// assert_eq!(values[4], OwnedValue::enumeration("T"));
+/// ```
+#[macro_export]
+macro_rules! params {
+    ($($value:expr),* $(,)?) => {
+        ::std::vec::Vec::<$crate::OwnedValue>::from([$($crate::OwnedValue::from($value)),*])
+    };
+}

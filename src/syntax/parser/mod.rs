@@ -1,0 +1,118 @@
+//! The careful parser. It reads one statement at a time, owns all tolerance, and explains every
+//! fault. The order of statements is the business of `read::structure`.
+
+mod errors;
+mod parameters;
+mod repair;
+mod resume;
+mod statement;
+mod tokens;
+mod warnings;
+
+use smallvec::SmallVec;
+
+pub(crate) use repair::repair;
+pub(crate) use resume::{holds_instance, resume_point};
+pub(crate) use statement::{Marker, Statement};
+pub(crate) use warnings::Warning;
+
+use super::Encoding;
+use super::lexer::{Lexed, Lexeme, Lexemes};
+use crate::diagnostic::{Code, Diagnostic, Id};
+
+/// Reads one statement of `input`. Its diagnostics have spans that index `input`.
+pub(crate) struct Parser<'a> {
+    input: &'a [u8],
+    lexemes: Lexemes<'a>,
+    encoding: Encoding,
+    most_nesting: usize,
+    /// The first token of the statement.
+    first: Lexed,
+    /// The last token taken.
+    current: Lexed,
+    previous: Lexed,
+    pub(crate) notes: Notes,
+}
+
+/// What the parser learned on the way, whether or not the statement was sound.
+#[derive(Debug, Default)]
+pub(crate) struct Notes {
+    /// The instance that the statement defines.
+    pub(crate) id: Option<Id>,
+    /// The first warning of each kind.
+    pub(crate) warnings: SmallVec<[Warning; 2]>,
+    /// Whether the views can read this statement only from a repaired copy.
+    pub(crate) needs_repair: bool,
+    /// The end of the last token that was looked at.
+    pub(crate) reached: usize,
+    /// The end of the last parenthesis or comma, before which strings were soundly delimited.
+    pub(crate) sound_until: usize,
+}
+
+impl Notes {
+    pub(crate) fn has(&self, code: Code) -> bool {
+        self.warnings.iter().any(|warning| warning.code == code)
+    }
+}
+
+impl<'a> Parser<'a> {
+    /// Moves to the first token at or after `at`.
+    pub(crate) fn new(input: &'a [u8], at: usize, encoding: Encoding, most_nesting: usize) -> Self {
+        let mut lexemes = Lexemes::new(input, at, encoding);
+        let first = lexemes.next_significant();
+        let notes = Notes { reached: first.end, sound_until: first.start, ..Notes::default() };
+        Self {
+            input,
+            lexemes,
+            encoding,
+            most_nesting,
+            first,
+            current: first,
+            previous: first,
+            notes,
+        }
+    }
+
+    pub(crate) fn first_token(&self) -> Lexed {
+        self.first
+    }
+
+    /// The end of the statement, once it is read.
+    pub(crate) fn end(&self) -> usize {
+        self.current.end
+    }
+
+    fn text(&self, token: Lexed) -> &'a [u8] {
+        &self.input[token.range()]
+    }
+
+    fn next(&mut self) -> Lexed {
+        self.previous = self.current;
+        loop {
+            self.current = self.lexemes.next_lexeme();
+            self.check_separators();
+            if !self.current.lexeme.is_separator() {
+                self.notes.reached = self.notes.reached.max(self.current.end);
+                return self.current;
+            }
+        }
+    }
+
+    /// Takes the next token only if it is `wanted`.
+    fn next_if(&mut self, wanted: Lexeme) -> bool {
+        let ahead = self.lexemes.clone().next_significant();
+        self.notes.reached = self.notes.reached.max(ahead.end);
+        ahead.lexeme == wanted && self.next().lexeme == wanted
+    }
+
+    fn expect(&mut self, wanted: Lexeme, words: &str) -> Result<Lexed, Diagnostic> {
+        let token = self.next();
+        if token.lexeme == wanted { Ok(token) } else { Err(self.unexpected(words)) }
+    }
+
+    /// Makes the current token end at `end`, and goes on from there.
+    fn cut_token(&mut self, end: usize) {
+        self.current.end = end;
+        self.lexemes = Lexemes::new(self.input, end, self.encoding);
+    }
+}

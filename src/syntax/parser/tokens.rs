@@ -1,0 +1,113 @@
+//! Checks on the spelling and range of the current token.
+
+use super::Parser;
+use super::repair::binary_digits;
+use crate::diagnostic::{Code, Diagnostic, quoted};
+use crate::syntax::bytes::is_ignored;
+use crate::syntax::lexer::Lexeme;
+use crate::syntax::number::{checked_digits, non_finite};
+use crate::syntax::text::decode;
+
+impl Parser<'_> {
+    /// The views skip only ordinary blanks and comments whose delimiters are unbroken.
+    pub(super) fn check_separators(&mut self) {
+        let text = self.text(self.current);
+        self.notes.needs_repair |= match self.current.lexeme {
+            Lexeme::Comment => !(text.starts_with(b"/*") && text.ends_with(b"*/")),
+            Lexeme::PrintDirective | Lexeme::Filler => true,
+            _ => false,
+        };
+    }
+
+    fn check_wrapping(&mut self) {
+        self.notes.needs_repair |= self.text(self.current).iter().copied().any(is_ignored);
+    }
+
+    pub(super) fn check_name(&mut self) {
+        self.check_wrapping();
+        if self.text(self.current).iter().any(u8::is_ascii_lowercase) {
+            self.notes.needs_repair = true;
+            self.warn(Code::LOWER_CASE, self.current.range());
+        }
+    }
+
+    pub(super) fn check_enumeration(&mut self) {
+        self.check_name();
+        let mut name = self.text(self.current)[1..].iter().filter(|&&byte| !is_ignored(byte));
+        if name.next().is_some_and(u8::is_ascii_digit) {
+            self.warn(Code::IRREGULAR_NAME, self.current.range());
+        }
+    }
+
+    /// The number of a `#1` or `@1`.
+    pub(super) fn name_number(&mut self) -> Result<u64, Diagnostic> {
+        self.check_wrapping();
+        let number = checked_digits(self.text(self.current)).ok_or_else(|| self.too_large())?;
+        if number == 0 {
+            self.warn(Code::ID_ZERO, self.current.range());
+        }
+        Ok(number)
+    }
+
+    pub(super) fn check_integer(&mut self) -> Result<(), Diagnostic> {
+        self.check_wrapping();
+        let text = self.text(self.current);
+        let most = i64::MAX.unsigned_abs() + u64::from(text[0] == b'-');
+        checked_digits(text).filter(|&size| size <= most).map(drop).ok_or_else(|| self.too_large())
+    }
+
+    fn too_large(&self) -> Diagnostic {
+        let message = format!("{} does not fit in 64 bits", quoted(self.text(self.current)));
+        Diagnostic::new(Code::NUMBER_TOO_LARGE, message).at(self.current.range())
+    }
+
+    pub(super) fn check_real(&mut self) {
+        self.check_name();
+        let text = self.text(self.current);
+        if self.current.lexeme == Lexeme::LooseReal {
+            self.notes.needs_repair = true;
+            self.warn(Code::IRREGULAR_REAL, self.current.range());
+        }
+        let may_overflow =
+            text.len() > 300 || text.iter().any(|byte| byte.eq_ignore_ascii_case(&b'E'));
+        if may_overflow {
+            let unwrapped: smallvec::SmallVec<[u8; 32]> =
+                text.iter().copied().filter(|&byte| !is_ignored(byte)).collect();
+            if fast_float2::parse(unwrapped).is_ok_and(f64::is_infinite) {
+                self.warn(Code::NON_FINITE_REAL, self.current.range());
+            }
+        }
+    }
+
+    pub(super) fn non_finite_word(&mut self) -> Result<(), Diagnostic> {
+        non_finite(self.text(self.current)).ok_or_else(|| self.unexpected("a value"))?;
+        self.notes.needs_repair = true;
+        self.warn(Code::NON_FINITE_REAL, self.current.range());
+        Ok(())
+    }
+
+    pub(super) fn check_string(&mut self) {
+        let start = self.current.start + 1;
+        let written = &self.input[start..self.current.end - 1];
+        if !written.is_ascii() || written.contains(&b'\\') {
+            decode(written, self.encoding, &mut |found| {
+                self.warn(found.code, start + found.range.start..start + found.range.end);
+            });
+        }
+    }
+
+    pub(super) fn check_binary(&mut self) -> Result<(), Diagnostic> {
+        self.check_name();
+        let text = self.text(self.current);
+        self.notes.needs_repair |= text.contains(&b'\\');
+        let digits = binary_digits(text);
+        let fault = match &*digits {
+            all if !all.iter().all(u8::is_ascii_hexdigit) => "may hold only hexadecimal digits",
+            [b'0', ..] | [b'1'..=b'3', _, ..] => return Ok(()),
+            [b'1'..=b'3'] => "has fewer bits than its first digit removes",
+            _ => "must start with the number of unused bits, from 0 to 3",
+        };
+        let message = format!("the binary {} {fault}", quoted(text));
+        Err(Diagnostic::new(Code::BAD_BINARY, message).at(self.current.range()))
+    }
+}

@@ -1,0 +1,73 @@
+//! Warnings of the parser, which become words only if they are listed.
+
+use std::ops::Range;
+
+use super::Parser;
+use crate::diagnostic::{Code, Diagnostic, quoted};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Warning {
+    pub(crate) code: Code,
+    pub(crate) range: Range<usize>,
+}
+
+impl Parser<'_> {
+    pub(super) fn warn(&mut self, code: Code, range: Range<usize>) {
+        if !self.notes.has(code) {
+            self.notes.warnings.push(Warning { code, range });
+        }
+    }
+}
+
+impl Warning {
+    /// `encoding` describes how raw bytes are read, as in "read as Big5, which is a guess".
+    pub(crate) fn describe(&self, input: &[u8], encoding: impl FnOnce() -> String) -> Diagnostic {
+        const NAME_IT: &str = "if the text looks wrong, name the encoding (`--encoding` in p21)";
+        let text = quoted(&input[self.range.clone()]);
+        let (message, hint) = match self.code {
+            Code::RAW_UTF8 => (
+                "strings hold raw UTF-8, which only edition 3 allows".to_owned(),
+                Some(r"older readers need escapes such as `\X2\00F6\X0\`"),
+            ),
+            Code::LEGACY_ENCODING => {
+                (format!("strings hold bytes that are not UTF-8; {}", encoding()), Some(NAME_IT))
+            }
+            Code::UNDECODABLE_BYTES => (
+                format!("some bytes have no meaning and become U+FFFD; {}", encoding()),
+                Some(NAME_IT),
+            ),
+            Code::STRAY_BACKSLASH => (
+                "a backslash starts no escape, and stays a backslash".to_owned(),
+                Some(r"a backslash is written `\\`"),
+            ),
+            Code::BROKEN_ESCAPE => (
+                "an escape is empty, incomplete or names no character".to_owned(),
+                Some(r"escapes look like `\S\v`, `\X\F6`, `\X2\00F6\X0\` or `\X4\0001F527\X0\`"),
+            ),
+            Code::SURROGATE => (
+                "an escape holds UTF-16 surrogates; a pair is joined, a lone half becomes U+FFFD"
+                    .to_owned(),
+                Some(r"characters beyond U+FFFF are written with `\X4\`"),
+            ),
+            Code::LOWER_CASE => (format!("{text} should be in upper case"), None),
+            Code::IRREGULAR_NAME => (format!("{text} should start with a letter"), None),
+            Code::IRREGULAR_REAL => (
+                format!("the real {text} needs a digit and then a point"),
+                Some("as in `0.5` or `1.E5`"),
+            ),
+            Code::NON_FINITE_REAL => (format!("{text} is no finite real"), None),
+            Code::ID_ZERO => ("instance numbers start at 1".to_owned(), None),
+            Code::TRAILING_COMMA => ("the list ends in a comma".to_owned(), None),
+            Code::COMMA_BETWEEN_PARTS => {
+                ("the parts of a complex instance take no commas".to_owned(), None)
+            }
+            Code::MISSING_SEMICOLON => ("a `;` is missing".to_owned(), None),
+            other => (other.summary().to_owned(), None),
+        };
+        let diagnostic = Diagnostic::new(self.code, message);
+        match hint {
+            Some(hint) => diagnostic.with_hint(hint),
+            None => diagnostic,
+        }
+    }
+}

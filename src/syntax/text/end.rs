@@ -1,0 +1,37 @@
+//! Finding the apostrophe that closes a string.
+
+use super::Encoding;
+use super::escape::escape_at;
+use crate::syntax::bytes::{is_ignored, word_end};
+
+/// The index of the closing apostrophe in `rest`, which starts just after the opening one.
+pub(crate) fn string_end(rest: &[u8], encoding: Encoding) -> Option<usize> {
+    let mut at = 0;
+    let mut is_legacy = false;
+    loop {
+        let found = at + memchr::memchr2(b'\'', b'\\', &rest[at..])?;
+        if rest[found] == b'\'' {
+            match word_end(rest, found, "''") {
+                Some(end) => at = end,
+                None => return Some(found),
+            }
+            continue;
+        }
+        let before = &rest[at..found];
+        is_legacy = is_legacy || (!before.is_ascii() && !is_utf8_once_unwrapped(before));
+        at = if is_legacy && ends_in_lead_byte(before, encoding) {
+            found + 1
+        } else {
+            escape_at(rest, found).1
+        };
+    }
+}
+
+fn is_utf8_once_unwrapped(bytes: &[u8]) -> bool {
+    std::str::from_utf8(&super::decode::without_ignored(bytes)).is_ok()
+}
+
+fn ends_in_lead_byte(bytes: &[u8], encoding: Encoding) -> bool {
+    let significant = bytes.iter().filter(|&&byte| !is_ignored(byte));
+    significant.fold(false, |after_lead, &byte| !after_lead && encoding.leads_pair(byte))
+}

@@ -1,0 +1,79 @@
+//! Strings: where they end, their escapes, and the encodings of raw bytes.
+
+mod code_pages;
+mod decode;
+mod encoding;
+mod end;
+mod escape;
+
+use std::borrow::Cow;
+use std::fmt;
+
+pub(crate) use decode::decode;
+pub use encoding::Encoding;
+pub(crate) use end::string_end;
+pub(crate) use escape::plain_escape_length;
+
+use super::bytes::ascii;
+
+/// A string value, still as it was written. [`decode`](Self::decode) gives its characters.
+#[derive(Clone, Copy)]
+pub struct Text<'a> {
+    written: &'a [u8],
+    /// `None` for printable ASCII without escapes, which is its own value.
+    encoding: Option<Encoding>,
+}
+
+impl<'a> Text<'a> {
+    #[inline(always)]
+    pub(crate) fn new(written: &'a [u8], encoding: Option<Encoding>) -> Self {
+        Self { written, encoding }
+    }
+
+    /// The characters, borrowed from the input unless they need unescaping.
+    #[inline(always)]
+    pub fn decode(self) -> Cow<'a, str> {
+        match self.encoding {
+            None if self.written.is_empty() => Cow::Borrowed(""),
+            None => Cow::Borrowed(ascii(self.written)),
+            Some(encoding) => decode(self.written, encoding, &mut |_| {}),
+        }
+    }
+
+    /// The bytes between the apostrophes, with their escapes.
+    pub fn as_written(self) -> &'a [u8] {
+        self.written
+    }
+
+    /// The bytes, if they are printable ASCII with no apostrophe or backslash.
+    #[inline(always)]
+    pub(crate) fn as_simple(self) -> Option<&'a [u8]> {
+        self.encoding.is_none().then_some(self.written)
+    }
+}
+
+impl PartialEq for Text<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.decode() == other.decode()
+    }
+}
+
+impl Eq for Text<'_> {}
+
+impl PartialEq<&str> for Text<'_> {
+    fn eq(&self, other: &&str) -> bool {
+        self.decode() == *other
+    }
+}
+
+impl fmt::Display for Text<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.decode().fmt(f)
+    }
+}
+
+impl fmt::Debug for Text<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Debug::fmt(&self.decode(), f)
+    }
+}

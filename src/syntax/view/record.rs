@@ -1,0 +1,226 @@
+use std::fmt;
+use std::iter::FusedIterator;
+
+use super::{Cursor, List};
+use crate::diagnostic::{Code, Diagnostic, Id, Result};
+use crate::syntax::bytes::ascii;
+use crate::syntax::{DataSection, FromValue};
+
+/// The text of one entity instance: its id, its keyword or parts, and its parameters.
+///
+/// A streaming reader yields these. They cannot follow references.
+#[derive(Clone, Copy)]
+pub struct Record<'a> {
+    id: Id,
+    /// At the keyword, or at the parenthesis that opens a complex instance.
+    body: Cursor<'a>,
+    offset: u64,
+    section: &'a DataSection,
+}
+
+impl<'a> Record<'a> {
+    #[inline(always)]
+    pub(crate) fn new(id: Id, body: Cursor<'a>, offset: u64, section: &'a DataSection) -> Self {
+        Self { id, body, offset, section }
+    }
+
+    /// The instance's name.
+    #[inline]
+    pub fn id(self) -> Id {
+        self.id
+    }
+
+    /// Where the record starts in the unpacked input.
+    #[inline]
+    pub fn offset(self) -> u64 {
+        self.offset
+    }
+
+    /// The DATA section that holds it.
+    #[inline]
+    pub fn section(self) -> &'a DataSection {
+        self.section
+    }
+
+    /// Whether it is written as parts in parentheses: `#2=(A()B());`.
+    #[inline]
+    pub fn is_complex(mut self) -> bool {
+        self.body.peek() == b'('
+    }
+
+    /// The keyword in upper case, long or short as written. A complex instance has none.
+    #[inline]
+    pub fn keyword(mut self) -> Option<&'a str> {
+        (!self.is_complex()).then(|| ascii(self.body.keyword()))
+    }
+
+    /// The parts of a complex instance as written, or the one part of a simple instance.
+    #[inline]
+    pub fn parts(mut self) -> RecordParts<'a> {
+        let is_complex = self.is_complex();
+        if is_complex {
+            self.body.bump();
+        }
+        let next = if is_complex { Next::FirstOfMany } else { Next::Only };
+        RecordParts { id: self.id, cursor: self.body, next }
+    }
+
+    /// The parameter of a simple instance at `index`, from 0, converted to `T`.
+    ///
+    /// # Errors
+    ///
+    /// If the instance is complex, or the parameter is missing or is no `T`.
+    #[inline]
+    pub fn get<T: FromValue<'a>>(self, index: usize) -> Result<T> {
+        self.only_part()?.get(index)
+    }
+
+    /// The ids that it refers to, in order and with repeats.
+    #[inline]
+    pub fn references(self) -> impl Iterator<Item = Id> + 'a {
+        self.contents().references()
+    }
+
+    #[inline]
+    pub(crate) fn only_part(mut self) -> Result<RecordPart<'a>, Diagnostic> {
+        if self.is_complex() {
+            let message = "the instance is complex, so its parameters belong to its parts";
+            return Err(Diagnostic::new(Code::NO_SUCH_PARAMETER, message).about(self.id));
+        }
+        let keyword = self.body.keyword();
+        Ok(RecordPart { id: self.id, keyword, params: List::new(self.body) })
+    }
+
+    /// What the outermost parentheses hold.
+    #[inline]
+    fn contents(self) -> List<'a> {
+        List::new(self.inside())
+    }
+
+    #[inline]
+    pub(crate) fn inside(mut self) -> Cursor<'a> {
+        if self.is_complex() {
+            self.body.bump();
+        } else {
+            self.body.keyword();
+        }
+        self.body
+    }
+}
+
+impl fmt::Debug for Record<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} = {:?}", self.id, self.parts())
+    }
+}
+
+/// A keyword and its parameters: a simple [`Record`], or one part of a complex one.
+#[derive(Clone, Copy)]
+pub struct RecordPart<'a> {
+    id: Id,
+    keyword: &'a [u8],
+    params: List<'a>,
+}
+
+impl<'a> RecordPart<'a> {
+    /// The keyword in upper case, long or short as written.
+    #[inline]
+    pub fn keyword(self) -> &'a str {
+        ascii(self.keyword)
+    }
+
+    #[inline]
+    pub(crate) fn keyword_bytes(self) -> &'a [u8] {
+        self.keyword
+    }
+
+    /// The parameters.
+    #[inline]
+    pub fn params(self) -> List<'a> {
+        self.params
+    }
+
+    /// The parameter at `index`, from 0, converted to `T`.
+    ///
+    /// # Errors
+    ///
+    /// If the parameter is missing or is no `T`.
+    #[inline]
+    pub fn get<T: FromValue<'a>>(self, index: usize) -> Result<T> {
+        Ok(self.get_with(index, ())?)
+    }
+
+    #[inline]
+    pub(crate) fn get_with<T: FromValue<'a, R>, R>(
+        self,
+        index: usize,
+        resolver: R,
+    ) -> Result<T, Diagnostic> {
+        let Some(value) = self.params.get(index) else { return Err(self.no_such_parameter(index)) };
+        T::from_value(value, resolver).map_err(|mismatch| {
+            let parameter = format_args!("parameter {index} of {}", self.keyword());
+            mismatch.into_diagnostic(parameter).about(self.id)
+        })
+    }
+
+    #[cold]
+    pub(crate) fn no_such_parameter(self, index: usize) -> Diagnostic {
+        let (keyword, count) = (self.keyword(), self.params.len());
+        let message = format!("{keyword} has no parameter {index}: it has {count}, counted from 0");
+        Diagnostic::new(Code::NO_SUCH_PARAMETER, message).about(self.id)
+    }
+}
+
+impl fmt::Debug for RecordPart<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}{:?}", self.keyword(), self.params)
+    }
+}
+
+/// The parts of a [`Record`].
+#[derive(Clone)]
+pub struct RecordParts<'a> {
+    id: Id,
+    cursor: Cursor<'a>,
+    next: Next,
+}
+
+#[derive(Clone, Copy)]
+enum Next {
+    Only,
+    FirstOfMany,
+    LaterOfMany,
+    Nothing,
+}
+
+impl<'a> Iterator for RecordParts<'a> {
+    type Item = RecordPart<'a>;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<RecordPart<'a>> {
+        match self.next {
+            Next::Nothing => return None,
+            Next::Only => self.next = Next::Nothing,
+            Next::FirstOfMany | Next::LaterOfMany => {
+                if let Next::LaterOfMany = self.next {
+                    self.cursor.leave();
+                }
+                if self.cursor.peek() == b')' {
+                    self.next = Next::Nothing;
+                    return None;
+                }
+                self.next = Next::LaterOfMany;
+            }
+        }
+        let keyword = self.cursor.keyword();
+        Some(RecordPart { id: self.id, keyword, params: List::new(self.cursor) })
+    }
+}
+
+impl FusedIterator for RecordParts<'_> {}
+
+impl fmt::Debug for RecordParts<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_list().entries(self.clone()).finish()
+    }
+}
