@@ -9,6 +9,7 @@ mod scan;
 pub mod syntax;
 #[cfg(test)]
 mod testing;
+pub mod write;
 
 #[doc(no_inline)]
 pub use self::{
@@ -17,4 +18,5 @@ pub use self::{
     names::{NameForm, ShortNames},
     read::{Mode, ReadOptions, Reader},
     syntax::{Encoding, Event, FromValue, Header, OwnedValue, Record, Value},
+    write::{Editor, Writer},
 };

@@ -22,7 +22,8 @@ pub fn printable(text: &str) -> Cow<'_, str> {
 }
 
 fn steers_terminal(character: char) -> bool {
-    character.is_control() || matches!(character, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
+    character.is_control()
+        || matches!(character, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}' | '\u{FEFF}')
 }
 
 /// Source text for a message: in backticks, and clipped if long.

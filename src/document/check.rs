@@ -76,7 +76,7 @@ fn value_references(instance: Instance<'_>) -> impl Iterator<Item = ExternalName
 /// Where each name first stands among the parameters.
 fn name_spans(instance: Instance<'_>) -> HashMap<ExternalName, Span> {
     let mut spans = HashMap::default();
-    for (token, _) in instance.tokens() {
+    for (token, _) in instance.source().tokens() {
         let number = || checked_digits(&instance.document.as_bytes()[token.range()]).unwrap_or(0);
         let name = match token.lexeme {
             Lexeme::EntityName => ExternalName::Entity(Id::new(number())),

@@ -59,7 +59,7 @@ impl<'a> Instance<'a> {
     /// [`Document::instances_of`].
     pub fn is(self, keyword: &str) -> bool {
         match self.keyword() {
-            Some(own) => self.document.is_same_name(own, keyword),
+            Some(own) => self.document.short_names().is_same(own, keyword),
             None => self.part(keyword).is_some(),
         }
     }
@@ -73,7 +73,7 @@ impl<'a> Instance<'a> {
 
     /// The part with this keyword, in either form and either case.
     pub fn part(self, keyword: &str) -> Option<Part<'a>> {
-        self.parts().find(|part| self.document.is_same_name(part.keyword(), keyword))
+        self.parts().find(|part| self.document.short_names().is_same(part.keyword(), keyword))
     }
 
     /// The parameter of a simple instance at `index`, from 0, converted to `T`. See
@@ -124,13 +124,6 @@ impl<'a> Instance<'a> {
 }
 
 impl Document<'_> {
-    fn is_same_name(&self, written: &str, wanted: &str) -> bool {
-        let names = self.short_names();
-        [written, names.long(written), names.short(written)]
-            .iter()
-            .any(|name| name.eq_ignore_ascii_case(wanted))
-    }
-
     /// One more than the highest [`Instance::keyword_number`].
     pub(crate) fn keyword_numbers(&self) -> usize {
         self.keywords.len()

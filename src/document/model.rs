@@ -102,6 +102,10 @@ impl<'a> Document<'a> {
         &self.short_names
     }
 
+    pub(crate) fn shared_short_names(&self) -> Cow<'static, ShortNames> {
+        self.short_names.clone()
+    }
+
     /// The number of instances.
     #[inline]
     pub fn len(&self) -> usize {
@@ -170,9 +174,9 @@ impl<'a> Document<'a> {
     /// A complex instance counts for each of its parts.
     pub fn keyword_counts(&self) -> Vec<(&str, usize)> {
         let mut counts = foldhash::HashMap::<&str, usize>::default();
-        let mut simple = vec![0; self.keywords.len()];
+        let mut simple = vec![0; self.keyword_numbers()];
         for instance in self.instances() {
-            simple[instance.entry.keyword().index()] += 1;
+            simple[instance.keyword_number()] += 1;
             if instance.is_complex() {
                 let mut parts: Vec<_> = instance.parts().map(|part| part.keyword()).collect();
                 parts.sort_unstable();

@@ -143,6 +143,12 @@ impl ShortNames {
         })
     }
 
+    /// Whether `wanted`, in either case, is a form of the upper-case keyword `written`.
+    pub(crate) fn is_same(&self, written: &str, wanted: &str) -> bool {
+        let is_wanted = |name: &str| name.eq_ignore_ascii_case(wanted);
+        is_wanted(written) || is_wanted(self.long(written)) || is_wanted(self.short(written))
+    }
+
     /// Whether `keyword` is either name of a pair.
     pub(crate) fn knows(&self, keyword: &str) -> bool {
         self.long_of.contains_key(keyword) || self.short_of.contains_key(keyword)

@@ -3,7 +3,7 @@
 use std::io::Read;
 
 use super::source::Source;
-use super::structure::{GUESS_BYTES, GUESS_LOOKBACK, Structure, Window, guess_encoding};
+use super::structure::{GUESS_BYTES, GUESS_LOOKBACK, Structure, Window};
 use crate::diagnostic::{Code, Diagnostic, EXCERPT_REACH, Place, Result, Span};
 
 /// Small enough for the second-level cache.
@@ -21,8 +21,8 @@ pub(super) struct Buffer<R> {
     horizon: usize,
     /// An offset in the window, with its line and column.
     landmark: (usize, Place),
-    /// The input is UTF-8 up to here, as long as no encoding has been guessed.
-    utf8_until: usize,
+    /// Nothing before this calls for a guess at the encoding.
+    watched_until: usize,
     most_pending: usize,
 }
 
@@ -36,7 +36,7 @@ impl<R: Read> Buffer<R> {
             is_last: false,
             horizon: 0,
             landmark: (0, Place::START),
-            utf8_until: 0,
+            watched_until: 0,
             most_pending,
         }
     }
@@ -44,7 +44,7 @@ impl<R: Read> Buffer<R> {
     #[inline(always)]
     pub(super) fn window(&self) -> Window<'_> {
         let Self { base, is_last, horizon, .. } = *self;
-        Window { bytes: &self.storage[..self.filled], base, is_last, horizon }
+        Window { bytes: &self.storage[..self.filled], base, is_last, is_whole: false, horizon }
     }
 
     /// Drops what lies before `at`, adjusts it, and reads more.
@@ -57,9 +57,7 @@ impl<R: Read> Buffer<R> {
         // Doubling what is pending keeps the retries on a long record linear.
         let room = self.most_pending - pending;
         self.read(pending.clamp(1, room), pending.max(READ_BYTES).min(room))?;
-        if structure.needs_encoding() {
-            self.watch_encoding(structure)?;
-        }
+        self.watch_encoding(structure)?;
         let fresh = &self.storage[..self.filled];
         let last_stop = || memchr::memrchr3(b';', b'=', b',', fresh).unwrap_or(0);
         self.horizon = if self.is_last { usize::MAX } else { last_stop() };
@@ -76,7 +74,7 @@ impl<R: Read> Buffer<R> {
         let dropped = at.saturating_sub(KEPT_BYTES);
         self.storage.copy_within(dropped..self.filled, 0);
         self.base += dropped as u64;
-        for position in [at, &mut self.filled, &mut self.landmark.0, &mut self.utf8_until] {
+        for position in [at, &mut self.filled, &mut self.landmark.0, &mut self.watched_until] {
             *position = position.saturating_sub(dropped);
         }
     }
@@ -93,17 +91,19 @@ impl<R: Read> Buffer<R> {
         Ok(())
     }
 
-    /// Guesses the encoding before the parser sees the first byte that is not UTF-8.
+    /// Guesses the encoding before the parser sees the bytes that call for it.
     fn watch_encoding(&mut self, structure: &mut Structure) -> Result<()> {
-        let fresh = &self.storage[self.utf8_until..self.filled];
-        let fault = if fresh.is_ascii() { None } else { std::str::from_utf8(fresh).err() };
-        self.utf8_until += fault.map_or(fresh.len(), |fault| fault.valid_up_to());
-        if fault.is_some_and(|fault| fault.error_len().is_some() || self.is_last) {
-            let missing = (self.utf8_until + GUESS_BYTES).saturating_sub(self.filled);
+        loop {
+            let stretch = structure
+                .find_stretch(&self.storage[self.watched_until..self.filled], self.is_last);
+            self.watched_until += stretch.unwrap_or_else(|plain| plain);
+            if stretch.is_err() {
+                return Ok(());
+            }
+            let missing = (self.watched_until + GUESS_BYTES).saturating_sub(self.filled);
             self.read(missing, missing)?;
-            structure.set_guess(guess_encoding(&self.storage[..self.filled], self.utf8_until));
+            structure.guess(&self.storage[..self.filled], self.watched_until);
         }
-        Ok(())
     }
 
     fn record_too_long(&mut self, at: usize) -> Diagnostic {

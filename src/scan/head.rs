@@ -2,7 +2,7 @@
 
 use crate::diagnostic::Id;
 use crate::syntax::bytes::{byte_at, skip_separators};
-use crate::syntax::number::digits;
+use crate::syntax::number::{digits, digits_end};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Head {
@@ -29,7 +29,7 @@ impl Head {
     /// The position of the body of a record that is known to start at `start`.
     #[inline(always)]
     pub(crate) fn body_of(input: &[u8], start: usize) -> usize {
-        let equals = skip_separators(input, digits(input, start + 1).1);
+        let equals = skip_separators(input, digits_end(input, start + 1));
         skip_separators(input, equals + 1)
     }
 }

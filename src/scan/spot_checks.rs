@@ -9,7 +9,8 @@ use crate::syntax::text::plain_escape_length;
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct RawText {
     pub(crate) utf8: bool,
-    pub(crate) legacy: Option<Encoding>,
+    pub(crate) legacy: bool,
+    pub(crate) encoding: Encoding,
 }
 
 pub(super) struct SpotChecks<'a> {
@@ -76,11 +77,11 @@ impl<'a> SpotChecks<'a> {
         if text == self.last_legacy_text {
             return Some(end);
         }
-        if std::str::from_utf8(text).is_ok() {
-            return self.raw_text.utf8.then_some(end);
+        let RawText { utf8, legacy, encoding } = self.raw_text;
+        if encoding.as_utf8(text).is_some() {
+            return utf8.then_some(end);
         }
-        let (_, had_errors) = self.raw_text.legacy?.decode(text);
-        if had_errors {
+        if !legacy || encoding.decode(text).1 {
             return None;
         }
         self.last_legacy_text = text;

@@ -10,6 +10,7 @@ pub(crate) mod number;
 mod outline;
 mod owned;
 pub(crate) mod parser;
+pub(crate) mod spans;
 pub(crate) mod text;
 mod token;
 pub(crate) mod view;
@@ -26,4 +27,4 @@ pub use view::{
     Binary, Event, Events, List, Record, RecordPart, RecordParts, Typed, Value, Values,
 };
 
-pub(crate) use outline::{HeaderReader, REQUIRED_HEADER_ENTITIES};
+pub(crate) use outline::{HeaderReader, REQUIRED_HEADER_ENTITIES, schema_key};

@@ -11,11 +11,29 @@ const EXACT_POWERS: [f64; 23] = [
     1e17, 1e18, 1e19, 1e20, 1e21, 1e22,
 ];
 
+/// How many digits `word` starts with.
+#[inline(always)]
+fn leading_digit_count(word: u64) -> usize {
+    let values = word ^ splat(b'0');
+    first_marked((values.wrapping_add(splat(0x76)) | values) & splat(0x80))
+}
+
+/// The end of the digits at `at`.
+#[inline(always)]
+pub(crate) fn digits_end(bytes: &[u8], mut at: usize) -> usize {
+    loop {
+        let count = leading_digit_count(word_at(bytes, at));
+        at += count;
+        if count < 8 {
+            return at;
+        }
+    }
+}
+
 /// The value and count of the digits that `word` starts with.
 #[inline(always)]
 fn leading_digits(word: u64) -> (u64, usize) {
-    let values = word ^ splat(b'0');
-    let count = first_marked((values.wrapping_add(splat(0x76)) | values) & splat(0x80));
+    let (values, count) = (word ^ splat(b'0'), leading_digit_count(word));
     // Two shifts, because one of 64 bits would not clear the word.
     let half_shift = 32 - 4 * count;
     let aligned = values << half_shift << half_shift;

@@ -65,6 +65,19 @@ impl OwnedValue {
         }
     }
 
+    /// The ids that these values refer to, at any depth.
+    pub(crate) fn references_in<'a>(values: impl IntoIterator<Item = &'a Self>) -> Vec<Id> {
+        let mut ids = Vec::new();
+        for value in values {
+            value.walk(&mut |value| {
+                if let Self::Reference(id) = value {
+                    ids.push(*id);
+                }
+            });
+        }
+        ids
+    }
+
     /// Calls `visit` on this value and on every value inside it.
     pub(crate) fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Self)) {
         visit(self);

@@ -2,6 +2,7 @@
 
 mod check;
 mod completions;
+mod convert;
 mod json;
 mod stats;
 mod support;
@@ -32,6 +33,7 @@ enum Command {
     Stats(stats::Args),
     Check(check::Args),
     Json(json::Args),
+    Convert(convert::Args),
     Completions(completions::Args),
 }
 
@@ -40,6 +42,7 @@ fn main() -> ExitCode {
         Command::Stats(args) => stats::run(&args),
         Command::Check(args) => check::run(&args),
         Command::Json(args) => json::run(&args),
+        Command::Convert(args) => convert::run(&args),
         Command::Completions(args) => completions::run(&args),
     })
 }

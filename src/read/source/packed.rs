@@ -12,7 +12,7 @@ use crate::diagnostic::{Code, Diagnostic, Error, Limits, Result};
 #[derive(Debug)]
 enum Decoder<R> {
     /// Empty only while one gzip member gives way to the next.
-    Gzip(Option<GzDecoder<BufReader<Peeked<R>>>>),
+    Gzip(Option<Box<GzDecoder<BufReader<Peeked<R>>>>>),
     Zip(Member),
 }
 
@@ -34,7 +34,7 @@ impl<R: Read> Packed<R> {
     ) -> Result<Self> {
         let mut findings = Vec::new();
         let decoder = if input.start().starts_with(GZIP) {
-            Decoder::Gzip(Some(GzDecoder::new(BufReader::with_capacity(64 * 1024, input))))
+            Decoder::Gzip(Some(GzDecoder::new(BufReader::with_capacity(64 * 1024, input)).into()))
         } else {
             let member = Member::open(input, &mut findings)?;
             check_growth(member.size, member.archive_size, limits)?;
@@ -65,7 +65,7 @@ impl<R: Read> Packed<R> {
             if count > 0 || gzip.get_mut().fill_buf()?.first() != GZIP.first() {
                 return Ok(count);
             }
-            *slot = slot.take().map(|ended| GzDecoder::new(ended.into_inner()));
+            *slot = slot.take().map(|ended| GzDecoder::new(ended.into_inner()).into());
         }
         Ok(0)
     }

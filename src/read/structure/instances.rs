@@ -17,6 +17,7 @@ impl Structure {
         }
         self.report_warnings(window, notes)?;
         self.ids.insert(found.id.get());
+        self.layout.has_named_values |= notes.has_named_values;
         Ok(Step::Instance(found))
     }
 
@@ -70,7 +71,8 @@ impl Structure {
         if !self.ids.absorb_if_disjoint(piece.ids) {
             return false;
         }
-        if self.needs_encoding() {
+        self.layout.has_named_values |= piece.layout.has_named_values;
+        if self.encoding_origin < piece.encoding_origin {
             (self.encoding, self.encoding_origin) = (piece.encoding, piece.encoding_origin);
         }
         for diagnostic in piece.diagnostics {

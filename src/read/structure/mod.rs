@@ -5,13 +5,15 @@
 
 mod ends;
 mod findings;
+mod guess;
 mod instances;
 mod recovery;
 mod sections;
 
 use foldhash::HashSet;
 
-pub(crate) use findings::{GUESS_BYTES, GUESS_LOOKBACK, guess_encoding};
+use guess::EncodingOrigin;
+pub(crate) use guess::{GUESS_BYTES, GUESS_LOOKBACK};
 
 use super::source::Wide;
 use super::{IdSet, Mode, ReadOptions};
@@ -19,7 +21,7 @@ use crate::diagnostic::{Code, Diagnostic, Diagnostics, Id, Limits, Span};
 use crate::scan::{DEEPEST_NESTING, Depth, Engine, Scanner};
 use crate::syntax::lexer::Lexeme;
 use crate::syntax::parser::{Parser, Statement};
-use crate::syntax::{Encoding, HeaderReader, Outline};
+use crate::syntax::{Encoding, HeaderEntity, HeaderReader, Outline};
 
 /// The part of the input that is in memory.
 #[derive(Clone, Copy)]
@@ -29,13 +31,15 @@ pub(crate) struct Window<'a> {
     pub(crate) base: u64,
     /// Whether the input ends with these bytes.
     pub(crate) is_last: bool,
+    /// Whether this is a document's text rather than a stream's buffer.
+    pub(crate) is_whole: bool,
     /// Tokens that end at or before this cannot grow with more input.
     pub(crate) horizon: usize,
 }
 
 impl<'a> Window<'a> {
     pub(crate) fn whole(bytes: &'a [u8]) -> Self {
-        Self { bytes, base: 0, is_last: true, horizon: usize::MAX }
+        Self { bytes, base: 0, is_last: true, is_whole: true, horizon: usize::MAX }
     }
 
     fn span(&self, range: std::ops::Range<usize>) -> Span {
@@ -80,22 +84,16 @@ enum Phase {
 /// Where the statements other than instances stand, for editing.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Layout {
-    /// Each header entity with its keyword.
-    pub(crate) header_entities: Vec<(String, Span)>,
+    pub(crate) has_header: bool,
+    pub(crate) header_entities: Vec<(HeaderEntity, Span)>,
     /// Where the statement after the last header entity starts.
     pub(crate) header_end: u64,
     /// Each DATA section, from its opening to the start of the statement that closes it.
     pub(crate) data_sections: Vec<Span>,
     /// Where `END-ISO-10303-21` starts.
     pub(crate) file_end: Option<u64>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum EncodingOrigin {
-    Named,
-    Guessed,
-    /// No bytes have called for one yet.
-    Open,
+    /// Whether an instance holds `@1` or a constant, which need implementation level `4;3`.
+    pub(crate) has_named_values: bool,
 }
 
 #[derive(Debug)]
@@ -141,7 +139,7 @@ impl Structure {
             wide: None,
             encoding_origin: options
                 .encoding
-                .map_or(EncodingOrigin::Open, |_| EncodingOrigin::Named),
+                .map_or(EncodingOrigin::AllAscii, |_| EncodingOrigin::Named),
             mode: options.mode,
             limits: options.limits,
             phase: Phase::BeforeStart,
@@ -195,7 +193,7 @@ impl Structure {
         if !is_closed && notes.reached > visible.horizon {
             return Ok(Step::NeedMore);
         }
-        if self.settle_encoding(window, first.start..notes.reached) {
+        if self.guess_for(window, first.start..notes.reached) {
             return Ok(Step::Other);
         }
         match parsed {

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::{Found, Phase, Step, Structure, Window, ends};
 use crate::diagnostic::{Code, Diagnostic, Id, Span, quoted};
 use crate::syntax::parser::{Marker, Notes, Statement};
-use crate::syntax::{Anchor, DataSection, ExternalReference, HeaderEntity, OwnedValue};
+use crate::syntax::{Anchor, DataSection, ExternalReference, HeaderEntity, OwnedValue, schema_key};
 
 impl Phase {
     fn opening(self) -> &'static str {
@@ -138,8 +138,7 @@ impl Structure {
     fn close_section(&mut self, span: Span) -> Result<(), Diagnostic> {
         self.mark_section_end(span.start());
         if std::mem::replace(&mut self.phase, Phase::BetweenSections) == Phase::Header {
-            let names = self.outline.header.schema_names();
-            self.schema_keys = names.map(str::to_ascii_uppercase).collect();
+            self.schema_keys = self.outline.header.schema_keys();
             if let Some(message) = self.header_reader.missing() {
                 self.report(Diagnostic::new(Code::BAD_HEADER, message).at(span))?;
             }
@@ -149,7 +148,7 @@ impl Structure {
 
     pub(super) fn mark_section_end(&mut self, offset: u64) {
         match (self.phase, self.layout.data_sections.last_mut()) {
-            (Phase::Header, _) => self.layout.header_end = offset,
+            (Phase::Header, _) => (self.layout.has_header, self.layout.header_end) = (true, offset),
             (Phase::Data, Some(section)) => *section = Span::new(section.start(), offset),
             _ => {}
         }
@@ -167,7 +166,7 @@ impl Structure {
             }
             self.misplaced("this header entity stands outside the HEADER section", span)?;
         }
-        self.layout.header_entities.push((entity.keyword.clone(), span));
+        self.layout.header_entities.push((entity.clone(), span));
         match self.header_reader.add(&mut self.outline.header, entity) {
             Some(fault) => self.report(Diagnostic::new(Code::BAD_HEADER, fault).at(span)),
             None => Ok(()),
@@ -191,7 +190,10 @@ impl Structure {
             Some("of several DATA sections, each needs a name and a schema")
         } else if section.name.clone().is_some_and(|name| !self.section_names.insert(name)) {
             Some("another DATA section has this name")
-        } else if section.schema_key().is_some_and(|schema| !self.schema_keys.contains(&schema)) {
+        } else if section
+            .schema()
+            .is_some_and(|schema| !self.schema_keys.contains(&schema_key(schema)))
+        {
             Some("FILE_SCHEMA does not list the schema of this section")
         } else {
             None

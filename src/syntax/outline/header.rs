@@ -107,6 +107,10 @@ impl Header {
         &mut self.other_entities
     }
 
+    pub(crate) fn schema_keys(&self) -> foldhash::HashSet<String> {
+        self.schemas.iter().map(|identifier| schema_key(identifier)).collect()
+    }
+
     pub(crate) fn declares_edition_3(&self) -> bool {
         let version = self.implementation_level.split(';').next().unwrap_or_default();
         version.trim().parse().is_ok_and(|version: u32| version >= 4)
@@ -139,7 +143,12 @@ impl Header {
     }
 }
 
-pub(super) fn schema_name(identifier: &str) -> &str {
+/// The name in a schema identifier, in the form in which two can be compared.
+pub(crate) fn schema_key(identifier: &str) -> String {
+    schema_name(identifier).to_ascii_uppercase()
+}
+
+fn schema_name(identifier: &str) -> &str {
     identifier.split('{').next().unwrap_or_default().trim()
 }
 
@@ -164,6 +173,12 @@ impl HeaderEntity {
     /// The parameters.
     pub fn params(&self) -> &[OwnedValue] {
         &self.params
+    }
+
+    /// As `==`, but a NaN equals itself.
+    pub(crate) fn is_same(&self, other: &Self) -> bool {
+        self == other
+            || (self.keyword == other.keyword && format!("{self:?}") == format!("{other:?}"))
     }
 
     pub(super) fn optional_text(&self, index: usize) -> Option<&str> {

@@ -1,6 +1,5 @@
 //! Fills a [`Header`] from entities, and says what is wrong with each.
 
-use super::header::schema_name;
 use super::{DataSection, Header, HeaderEntity, REQUIRED_HEADER_ENTITIES};
 use crate::diagnostic::quoted;
 use crate::syntax::OwnedValue;
@@ -143,10 +142,5 @@ impl DataSection {
         let entity = HeaderEntity::new("", params);
         let [name, schema] = [0, 1].map(|at| entity.optional_text(at).map(str::to_owned));
         (Self { index, name, schema }, is_well_formed)
-    }
-
-    /// The name of its schema, in the form that compares with the header's.
-    pub(crate) fn schema_key(&self) -> Option<String> {
-        self.schema().map(|identifier| schema_name(identifier).to_ascii_uppercase())
     }
 }

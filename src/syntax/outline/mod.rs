@@ -5,8 +5,8 @@ mod header_reader;
 mod optional;
 mod sections;
 
-pub(crate) use header::REQUIRED_HEADER_ENTITIES;
 pub use header::{Header, HeaderEntity};
+pub(crate) use header::{REQUIRED_HEADER_ENTITIES, schema_key};
 pub(crate) use header_reader::HeaderReader;
 pub use optional::{ExternalFile, FilePopulation, SectionContext, SectionLanguage};
 pub use sections::{Anchor, DataSection, ExternalName, ExternalReference};
@@ -71,5 +71,17 @@ impl Outline {
 impl From<Header> for Outline {
     fn from(header: Header) -> Self {
         Self::new(header)
+    }
+}
+
+impl From<&Header> for Outline {
+    fn from(header: &Header) -> Self {
+        Self::new(header.clone())
+    }
+}
+
+impl From<&Outline> for Outline {
+    fn from(outline: &Outline) -> Self {
+        outline.clone()
     }
 }

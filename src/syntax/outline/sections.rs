@@ -66,15 +66,7 @@ impl Anchor {
 
     /// The instances that its item and tags refer to.
     pub(crate) fn references(&self) -> Vec<Id> {
-        let mut ids = Vec::new();
-        for item in self.tags.iter().map(|(_, item)| item).chain([&self.item]) {
-            item.walk(&mut |value| {
-                if let OwnedValue::Reference(id) = value {
-                    ids.push(*id);
-                }
-            });
-        }
-        ids
+        OwnedValue::references_in(self.tags.iter().map(|(_, item)| item).chain([&self.item]))
     }
 }
 

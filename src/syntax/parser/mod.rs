@@ -43,6 +43,8 @@ pub(crate) struct Notes {
     pub(crate) warnings: SmallVec<[Warning; 2]>,
     /// Whether the views can read this statement only from a repaired copy.
     pub(crate) needs_repair: bool,
+    /// Whether it holds `@1` or a constant.
+    pub(crate) has_named_values: bool,
     /// The end of the last token that was looked at.
     pub(crate) reached: usize,
     /// The end of the last parenthesis or comma, before which strings were soundly delimited.

@@ -83,6 +83,8 @@ impl Parser<'_> {
 
     /// Checks that the current token is a value in itself.
     pub(super) fn simple_value(&mut self, items: Items) -> Result<(), Diagnostic> {
+        self.notes.has_named_values |=
+            matches!(self.current.lexeme, Lexeme::ValueName | Lexeme::Constant);
         match self.current.lexeme {
             Lexeme::Unset => {}
             Lexeme::Derived if items == Items::Parameters => {}

@@ -256,6 +256,9 @@ impl Parser<'_> {
         let mut anchor = Anchor::new(self.uri(self.first), self.anchor_item()?);
         while self.next_if(Lexeme::OpenBrace) {
             let name = self.expect(Lexeme::Keyword, "the name of a tag")?;
+            if self.text(name).starts_with(b"!") {
+                return Err(self.unexpected("the name of a tag"));
+            }
             self.expect(Lexeme::Colon, "`:`")?;
             anchor = anchor.with_tag(self.unwrapped(name), self.anchor_item()?);
             self.expect(Lexeme::CloseBrace, "`}`")?;

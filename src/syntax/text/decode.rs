@@ -49,7 +49,7 @@ fn characters<'a>(
     encoding: Encoding,
     notice: &mut impl FnMut(Code),
 ) -> Cow<'a, str> {
-    if let Ok(text) = std::str::from_utf8(bytes) {
+    if let Some(text) = encoding.as_utf8(bytes) {
         if !text.is_ascii() {
             notice(Code::RAW_UTF8);
         }

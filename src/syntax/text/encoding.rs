@@ -8,7 +8,11 @@ use std::fmt;
 ///
 /// [WHATWG label]: https://encoding.spec.whatwg.org/#names-and-labels
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Encoding(Table);
+pub struct Encoding {
+    table: Table,
+    /// Whether it is the encoding of the whole file, rather than of stray strings among UTF-8.
+    prevails: bool,
+}
 
 #[cfg(feature = "encodings")]
 type Table = &'static encoding_rs::Encoding;
@@ -17,38 +21,76 @@ type Table = ();
 
 #[cfg(feature = "encodings")]
 impl Encoding {
-    const DEFAULT: Self = Self(encoding_rs::WINDOWS_1252);
+    const DEFAULT: Self = Self { table: encoding_rs::WINDOWS_1252, prevails: false };
 
     /// The standard name, such as `Shift_JIS`.
     pub fn name(self) -> &'static str {
-        self.0.name()
+        self.table.name()
     }
 
     /// The likeliest encoding of the strings in `sample`.
-    pub(crate) fn guess(sample: &[u8]) -> Self {
+    pub(crate) fn guess(sample: &[u8], may_prevail: bool) -> Self {
         use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-        let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+        use encoding_rs::{ISO_8859_2, ISO_8859_4, ISO_8859_13, WINDOWS_1250, WINDOWS_1254};
+        use encoding_rs::{WINDOWS_1252, WINDOWS_1257, WINDOWS_1258};
+        /// What engineers type between numbers in Windows-1252: Ø, °, ± and the like.
+        const SYMBOLS: &[u8] = b"\xA0\xA9\xAE\xB0\xB1\xB2\xB3\xB5\xBD\xD7\xD8";
+
         // Keywords and numbers are no evidence, and slow the detector down.
-        let pieces = sample.split(|&byte| byte == b'\'');
-        for piece in pieces.filter(|piece| std::str::from_utf8(piece).is_err()).take(2000) {
-            detector.feed(piece, false);
-            detector.feed(b" ", false);
-        }
-        Self(detector.guess(None, Utf8Detection::Deny))
+        let strings = sample.split(|&byte| byte == b'\'').filter(|piece| !piece.is_ascii());
+        let (utf8, legacy): (Vec<_>, Vec<_>) = strings
+            .take(2000)
+            .map(super::decode::without_ignored)
+            .partition(|string| std::str::from_utf8(string).is_ok());
+        let evidence = legacy.join(&b' ');
+        let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+        detector.feed(&evidence, false);
+        let detected = detector.guess(None, Utf8Detection::Deny);
+
+        // A few letters cannot tell the Latin code pages apart, so the commonest wins.
+        let runs = || evidence.split(u8::is_ascii).filter(|run| !run.is_empty());
+        let latin = [
+            WINDOWS_1250,
+            WINDOWS_1254,
+            WINDOWS_1257,
+            WINDOWS_1258,
+            ISO_8859_2,
+            ISO_8859_4,
+            ISO_8859_13,
+        ];
+        let is_western = (latin.contains(&detected) && runs().count() < 4)
+            || runs().all(|run| matches!(run, [byte] if SYMBOLS.contains(byte)));
+        let table = if is_western { WINDOWS_1252 } else { detected };
+        Self { table, prevails: may_prevail && 2 * legacy.len() >= utf8.len() }
+    }
+
+    /// The characters of `bytes`, if they are to be read as UTF-8.
+    ///
+    /// Pairs of a double-byte encoding can be UTF-8 by chance, as GBK's word for "unknown" is.
+    pub(crate) fn as_utf8(self, bytes: &[u8]) -> Option<&str> {
+        let is_by_chance = || {
+            self.prevails
+                && !self.table.is_single_byte()
+                && self.table != encoding_rs::UTF_8
+                && !bytes.is_ascii()
+                && bytes.iter().all(|&byte| byte < 0xE0)
+                && !self.decode(bytes).1
+        };
+        std::str::from_utf8(bytes).ok().filter(|_| !is_by_chance())
     }
 
     /// The characters of `bytes`, and whether some had no meaning.
     pub(crate) fn decode(self, bytes: &[u8]) -> (Cow<'_, str>, bool) {
-        self.0.decode_without_bom_handling(bytes)
+        self.table.decode_without_bom_handling(bytes)
     }
 
     /// Whether `byte` starts a pair whose second byte may look like a backslash.
     pub(super) fn leads_pair(self, byte: u8) -> bool {
         use encoding_rs::{BIG5, GB18030, GBK, SHIFT_JIS};
-        if self.0 == SHIFT_JIS {
+        if self.table == SHIFT_JIS {
             matches!(byte, 0x81..=0x9F | 0xE0..=0xFC)
         } else {
-            matches!(byte, 0x81..=0xFE) && [BIG5, GBK, GB18030].contains(&self.0)
+            matches!(byte, 0x81..=0xFE) && [BIG5, GBK, GB18030].contains(&self.table)
         }
     }
 }
@@ -60,7 +102,9 @@ impl std::str::FromStr for Encoding {
     fn from_str(label: &str) -> Result<Self, Self::Err> {
         use crate::diagnostic::{Code, Diagnostic, quoted};
         let fault = match encoding_rs::Encoding::for_label(label.as_bytes()) {
-            Some(table) if table.is_ascii_compatible() => return Ok(Self(table)),
+            Some(table) if table.is_ascii_compatible() => {
+                return Ok(Self { table, prevails: true });
+            }
             Some(_) => "does not keep ASCII as it is (UTF-16 is recognised without being named)",
             None => "is no known encoding; try windows-1252, windows-1251, shift_jis, gbk or big5",
         };
@@ -70,15 +114,19 @@ impl std::str::FromStr for Encoding {
 
 #[cfg(not(feature = "encodings"))]
 impl Encoding {
-    const DEFAULT: Self = Self(());
+    const DEFAULT: Self = Self { table: (), prevails: false };
 
     /// The standard name.
     pub fn name(self) -> &'static str {
         "ISO-8859-1"
     }
 
-    pub(crate) fn guess(_sample: &[u8]) -> Self {
+    pub(crate) fn guess(_sample: &[u8], _may_prevail: bool) -> Self {
         Self::DEFAULT
+    }
+
+    pub(crate) fn as_utf8(self, bytes: &[u8]) -> Option<&str> {
+        std::str::from_utf8(bytes).ok()
     }
 
     pub(crate) fn decode(self, bytes: &[u8]) -> (Cow<'_, str>, bool) {

@@ -1,6 +1,7 @@
 //! Finding the apostrophe that closes a string.
 
 use super::Encoding;
+use super::decode::without_ignored;
 use super::escape::escape_at;
 use crate::syntax::bytes::{is_ignored, word_end};
 
@@ -18,17 +19,14 @@ pub(crate) fn string_end(rest: &[u8], encoding: Encoding) -> Option<usize> {
             continue;
         }
         let before = &rest[at..found];
-        is_legacy = is_legacy || (!before.is_ascii() && !is_utf8_once_unwrapped(before));
+        is_legacy = is_legacy
+            || (!before.is_ascii() && encoding.as_utf8(&without_ignored(before)).is_none());
         at = if is_legacy && ends_in_lead_byte(before, encoding) {
             found + 1
         } else {
             escape_at(rest, found).1
         };
     }
-}
-
-fn is_utf8_once_unwrapped(bytes: &[u8]) -> bool {
-    std::str::from_utf8(&super::decode::without_ignored(bytes)).is_ok()
 }
 
 fn ends_in_lead_byte(bytes: &[u8], encoding: Encoding) -> bool {

@@ -26,6 +26,17 @@ impl<'a> Cursor<'a> {
         self.at
     }
 
+    /// The text from here on.
+    #[inline(always)]
+    pub(crate) fn rest(self) -> &'a [u8] {
+        self.slice(self.at, self.text.len())
+    }
+
+    #[inline(always)]
+    pub(crate) fn skip(&mut self, bytes: usize) {
+        self.at += bytes;
+    }
+
     /// Moves to the next token other than a comma, and returns its first byte.
     #[inline(always)]
     pub(crate) fn peek(&mut self) -> u8 {

@@ -16,6 +16,11 @@ impl<'a> List<'a> {
         Self { inside }
     }
 
+    #[inline(always)]
+    pub(crate) fn cursor(self) -> Cursor<'a> {
+        self.inside
+    }
+
     /// The members, in order.
     #[inline]
     pub fn iter(self) -> Values<'a> {

@@ -39,10 +39,6 @@ pub(crate) fn print_error(message: &str) {
     emit(&format!("{ERROR}error{ERROR:#}: {}", printable(message)));
 }
 
-pub(crate) fn print_note(message: &str) {
-    emit(&format!("{BOLD}note{BOLD:#}: {}", printable(message)));
-}
-
 fn emit(text: &str) {
     super::progress::clear();
     // If standard error is closed, there is nowhere left to say so.

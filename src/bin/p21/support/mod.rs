@@ -4,12 +4,14 @@ pub(crate) mod findings;
 mod input;
 pub(crate) mod json;
 mod outcome;
+mod output;
 pub(crate) mod progress;
 
 use std::io::{self, BufWriter, Write};
 
 pub(crate) use input::{Names, ReadArgs, Stream};
 pub(crate) use outcome::{Failure, Outcome, Status, exit_code};
+pub(crate) use output::write_output;
 
 /// Buffered standard output. Flush it, so that a failed write is noticed.
 pub(crate) fn stdout() -> impl Write {

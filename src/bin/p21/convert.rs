@@ -1,0 +1,75 @@
+use std::io::IsTerminal;
+use std::path::{Path, PathBuf};
+
+use part21::Document;
+use part21::write::NormalizeOptions;
+
+use crate::support::{Failure, Names, Outcome, ReadArgs, Status, write_output};
+
+/// Copy, pack, unpack, normalize, renumber, or switch between long and short names
+#[derive(clap::Args)]
+#[command(after_help = "With no other flag the copy is byte for byte.
+
+Examples:
+  p21 convert gearbox.stpZ -o gearbox.stp
+  p21 convert --normalize --renumber house.ifc -o house.ifc
+  p21 convert --names long --short-names ap242.csv part.stp -o -")]
+pub(crate) struct Args {
+    file: PathBuf,
+    /// Where to write; packed if it ends in .stpZ, .gz, .zip or .ifczip
+    #[arg(short, long, value_name = "OUT")]
+    output: PathBuf,
+    /// One instance on each line, in conforming spelling and ASCII, without comments
+    #[arg(long)]
+    normalize: bool,
+    /// Write entity names in this form, where a table knows them
+    #[arg(long)]
+    names: Option<Names>,
+    /// Number the instances from 1; implies --normalize
+    #[arg(long)]
+    renumber: bool,
+    /// Keep what can be recovered of a damaged file; implies --normalize
+    #[arg(long)]
+    recover: bool,
+    #[command(flatten)]
+    read: ReadArgs,
+}
+
+pub(crate) fn run(args: &Args) -> Outcome {
+    let document = args.read.load(&args.file)?;
+    if !document.is_complete() && !args.recover {
+        let refusal =
+            "the file has errors, so nothing is written; `--recover` keeps what can be read";
+        return Err(Failure::Refused(refusal.to_owned()));
+    }
+    let normalizes = args.normalize || args.renumber || args.recover;
+    if !normalizes
+        && args.output == Path::new("-")
+        && std::io::stdout().is_terminal()
+        && has_controls(&document)
+    {
+        return Err(Failure::Usage(
+            "the file holds control characters; redirect the output or add `--normalize`"
+                .to_owned(),
+        ));
+    }
+    write_output(&args.output, &args.file, |out| {
+        if normalizes {
+            let options =
+                NormalizeOptions::new().renumber(args.renumber).keep_recovered(args.recover);
+            return document
+                .normalize(out, args.names.map_or(options, |form| options.names(form.into())));
+        }
+        let mut editor = document.edit();
+        if let Some(form) = args.names {
+            editor.set_names(form.into());
+        }
+        editor.write_to(out)
+    })?;
+    Ok(Status::of(document.diagnostics()))
+}
+
+fn has_controls(document: &Document<'_>) -> bool {
+    let text = String::from_utf8_lossy(document.as_bytes());
+    text.split(['\n', '\r', '\t']).any(|piece| part21::diagnostic::printable(piece) != piece)
+}

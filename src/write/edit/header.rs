@@ -1,0 +1,87 @@
+//! Changes to the header, down to single parameters.
+
+use super::splices::Splices;
+use crate::diagnostic::Diagnostic;
+use crate::document::Document;
+use crate::syntax::spans::SourceRecord;
+use crate::syntax::{Header, HeaderEntity};
+use crate::write::encode::Position;
+
+impl Splices<'_> {
+    pub(super) fn change_header(
+        &mut self,
+        document: &Document<'_>,
+        new: &Header,
+    ) -> Result<(), Diagnostic> {
+        let (old, layout) = (document.header(), &document.layout);
+        self.encoder.subject = None;
+        if !layout.has_header {
+            self.encoder.header(new)?;
+            self.insert_lines(layout.header_end as usize);
+            return Ok(());
+        }
+        let mut unclaimed: Vec<_> = layout.header_entities.iter().collect();
+        let mut insert_at =
+            unclaimed.first().map_or(layout.header_end, |(_, span)| span.start()) as usize;
+        for (before, after) in old.required_entities().iter().zip(&new.required_entities()) {
+            let written =
+                unclaimed.iter().position(|(entity, _)| entity.keyword() == after.keyword());
+            match written.map(|position| unclaimed.remove(position)) {
+                Some((entity, span)) => {
+                    let record = SourceRecord {
+                        source: self.source,
+                        start: span.range().start,
+                        encoding: document.encoding,
+                    };
+                    self.change_entity(record, entity, before, after)?;
+                    insert_at =
+                        unclaimed.first().map_or(layout.header_end, |(_, span)| span.start())
+                            as usize;
+                }
+                None if before != after => self.insert_entity(after, insert_at)?,
+                None => {}
+            }
+        }
+        for entity in new.other_entities() {
+            match unclaimed.iter().position(|(written, _)| written.is_same(entity)) {
+                Some(position) => _ = unclaimed.remove(position),
+                None => {
+                    let entity = self.encoder.conforming(entity)?;
+                    self.insert_entity(&entity, layout.header_end as usize)?;
+                }
+            }
+        }
+        unclaimed.into_iter().for_each(|(_, span)| self.delete(span.range()));
+        Ok(())
+    }
+
+    fn insert_entity(&mut self, entity: &HeaderEntity, at: usize) -> Result<(), Diagnostic> {
+        self.encoder.header_entity(entity)?;
+        self.end_line();
+        self.insert_lines(at);
+        Ok(())
+    }
+
+    /// `before` is what `written` means, in the form that conforms.
+    fn change_entity(
+        &mut self,
+        record: SourceRecord<'_>,
+        written: &HeaderEntity,
+        before: &HeaderEntity,
+        after: &HeaderEntity,
+    ) -> Result<(), Diagnostic> {
+        if before != after && written.params().len() != after.params().len() {
+            self.encoder.push(after.keyword());
+            self.encoder.list(after.params(), Position::Parameter, 0)?;
+            self.replace(record.range());
+            return Ok(());
+        }
+        for (index, (old, new)) in before.params().iter().zip(after.params()).enumerate() {
+            if let Some(range) = record.param(0, index).filter(|_| old != new) {
+                self.encoder.value(new, Position::Parameter, 1)?;
+                self.replace(range);
+            }
+        }
+        Ok(())
+    }
+}

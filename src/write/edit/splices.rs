@@ -1,0 +1,98 @@
+//! Replacements of byte ranges, and writing the source with them applied.
+
+use std::io::{self, Write};
+use std::ops::Range;
+
+use crate::read::source::Wide;
+use crate::write::encode::Encoder;
+
+pub(super) struct Splices<'a> {
+    pub(super) source: &'a [u8],
+    /// Holds the new text of all splices, one after another.
+    pub(super) encoder: Encoder,
+    /// A range of the source, and the range of the new text that replaces it.
+    ranges: Vec<(Range<usize>, Range<usize>)>,
+    pub(super) line_break: &'static str,
+}
+
+fn is_line_break(byte: &u8) -> bool {
+    matches!(byte, b'\r' | b'\n')
+}
+
+fn is_indent(byte: &&u8) -> bool {
+    matches!(byte, b' ' | b'\t')
+}
+
+impl<'a> Splices<'a> {
+    pub(super) fn new(source: &'a [u8], mut encoder: Encoder) -> Self {
+        encoder.out.clear();
+        let line_break = match memchr::memchr2(b'\r', b'\n', source).map(|at| &source[at..]) {
+            Some([b'\r', b'\n', ..]) => "\r\n",
+            Some([b'\r', ..]) => "\r",
+            _ => "\n",
+        };
+        Self { source, encoder, ranges: Vec::new(), line_break }
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.ranges.is_empty()
+    }
+
+    /// Puts what has been encoded since the last splice in the place of `old`.
+    pub(super) fn replace(&mut self, old: Range<usize>) {
+        let new = self.ranges.last().map_or(0, |(_, new)| new.end)..self.encoder.out.len();
+        if self.source[old.clone()] == self.encoder.out[new.clone()] {
+            return self.encoder.out.truncate(new.start);
+        }
+        self.ranges.push((old, new));
+    }
+
+    /// Where the line starts, if only indentation stands before `at`.
+    fn line_start(&self, at: usize) -> Option<usize> {
+        let start = at - self.source[..at].iter().rev().take_while(is_indent).count();
+        self.source[..start].last().is_none_or(is_line_break).then_some(start)
+    }
+
+    /// Puts the lines that have been encoded before the statement at `at`.
+    pub(super) fn insert_lines(&mut self, at: usize) {
+        let at = self.line_start(at).unwrap_or(at);
+        self.replace(at..at);
+    }
+
+    pub(super) fn end_line(&mut self) {
+        self.encoder.push(self.line_break);
+    }
+
+    /// Deletes a statement, with its line if it has that to itself.
+    pub(super) fn delete(&mut self, statement: Range<usize>) {
+        let end = statement.end + self.source[statement.end..].iter().take_while(is_indent).count();
+        let line_end = match self.source[end..] {
+            [b'\r', b'\n', ..] => Some(end + 2),
+            [b'\r' | b'\n', ..] => Some(end + 1),
+            _ => None,
+        };
+        let whole_lines = self.line_start(statement.start).zip(line_end);
+        self.replace(whole_lines.map_or(statement, |(start, end)| start..end));
+    }
+
+    pub(super) fn write(&mut self, mut out: impl Write, wide: Option<Wide>) -> io::Result<()> {
+        let mut widened = Vec::new();
+        let mut write = |text: &[u8]| match wide {
+            None => out.write_all(text),
+            Some(wide) => {
+                widened.clear();
+                wide.widen(&String::from_utf8_lossy(text), &mut widened);
+                out.write_all(&widened)
+            }
+        };
+        self.ranges.sort_by_key(|(old, _)| (old.start, old.end));
+        let mut at = 0;
+        for (old, new) in &self.ranges {
+            write(&self.source[at..old.start.max(at)])?;
+            write(&self.encoder.out[new.clone()])?;
+            at = old.end.max(at);
+        }
+        write(&self.source[at..])?;
+        out.flush()
+    }
+}

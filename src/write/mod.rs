@@ -1,0 +1,21 @@
+//! Writing: lossless edits, new files, normalized copies, and streams.
+//!
+//! | To | Use |
+//! |---|---|
+//! | change a file, leaving every other byte alone | [`Document::edit`](crate::Document::edit) |
+//! | build a file in memory | [`Editor::new`] |
+//! | write or filter a file of any size | [`Writer`] |
+//! | rewrite a file in one conforming style | [`Document::normalize`](crate::Document::normalize) |
+
+mod edit;
+mod encode;
+mod level;
+mod normalize;
+mod opening;
+mod output_file;
+mod writer;
+
+pub use edit::Editor;
+pub use normalize::NormalizeOptions;
+pub use output_file::OutputFile;
+pub use writer::{WriteOptions, Writer};
