@@ -1,0 +1,96 @@
+//! Reading, looking up and writing. Set `PART21_FILES` to measure files of your own.
+#![allow(missing_docs)]
+
+#[path = "support/inputs.rs"]
+mod inputs;
+#[path = "support/jobs.rs"]
+mod jobs;
+
+use std::time::Duration;
+
+use criterion::measurement::WallTime;
+use criterion::{BatchSize, BenchmarkGroup, Criterion, SamplingMode, Throughput};
+use part21::document::Scan;
+use part21::read::Engine;
+use part21::write::NormalizeOptions;
+use part21::{Document, ReadOptions};
+
+type Group<'a> = BenchmarkGroup<'a, WallTime>;
+
+fn reading(group: &mut Group<'_>, bytes: &[u8]) {
+    group.bench_function("index", |b| b.iter(|| Scan::new(bytes).unwrap()));
+    let loads = [
+        ("load", ReadOptions::new()),
+        ("load, two threads", ReadOptions::new().threads(2)),
+        ("load, portable", ReadOptions::new().engine(Engine::Portable)),
+        ("load, careful parser", ReadOptions::new().engine(Engine::Careful)),
+    ];
+    for (name, options) in loads {
+        group.bench_function(name, |b| b.iter(|| options.parse(bytes).unwrap()));
+    }
+    group.bench_function("stream", |b| b.iter(|| jobs::stream(bytes)));
+    group.bench_function("decode", |b| b.iter(|| jobs::decode(bytes)));
+}
+
+/// Each run gets a fresh document, so building the indexes that a job needs is counted.
+fn on_fresh_document<T>(
+    group: &mut Group<'_>,
+    name: &str,
+    bytes: &[u8],
+    mut job: impl FnMut(&Document<'_>) -> T,
+) {
+    let load = || Document::parse(bytes).unwrap();
+    group.bench_function(name, |b| {
+        b.iter_batched_ref(load, |doc| job(doc), BatchSize::PerIteration)
+    });
+}
+
+fn looking_up(group: &mut Group<'_>, bytes: &[u8]) {
+    let mut ids: Vec<_> = Document::parse(bytes).unwrap().instances().map(|it| it.id()).collect();
+    ids.sort_by_cached_key(|id| id.get().wrapping_mul(0x9E37_79B9_7F4A_7C15).rotate_left(29));
+    on_fresh_document(group, "follow every reference", bytes, |doc| {
+        let targets = doc.instances().flat_map(|it| it.references()).filter_map(|id| doc.get(id));
+        targets.filter(|target| target.is_complex()).count()
+    });
+    on_fresh_document(group, "build the reverse index", bytes, |doc| doc.users_of(ids[0]).len());
+    group.throughput(Throughput::Elements(ids.len() as u64));
+    on_fresh_document(group, "look up every id, at random", bytes, |doc| {
+        ids.iter().filter_map(|&id| doc.get(id)).filter(|found| found.is_complex()).count()
+    });
+}
+
+fn writing(group: &mut Group<'_>, bytes: &[u8]) {
+    let mut out = Vec::new();
+    on_fresh_document(group, "edit and save", bytes, |doc| {
+        out.clear();
+        jobs::edit_and_save(doc, &mut out);
+    });
+    on_fresh_document(group, "normalize", bytes, |doc| {
+        out.clear();
+        doc.normalize(&mut out, NormalizeOptions::new()).unwrap()
+    });
+}
+
+fn main() {
+    let mut criterion = Criterion::default()
+        .sample_size(10)
+        .warm_up_time(Duration::from_millis(500))
+        .measurement_time(Duration::from_secs(2))
+        .configure_from_args();
+    for (name, bytes) in inputs::inputs() {
+        let mut group = criterion.benchmark_group(name);
+        group.sampling_mode(SamplingMode::Flat).throughput(Throughput::Bytes(bytes.len() as u64));
+        reading(&mut group, &bytes);
+        writing(&mut group, &bytes);
+        looking_up(&mut group, &bytes);
+    }
+
+    let small: Vec<_> = (0..1000).map(|number| inputs::generated(5 + number % 40)).collect();
+    let mut group = criterion.benchmark_group("1000 small files");
+    group.throughput(Throughput::Bytes(small.iter().map(|file| file.len() as u64).sum()));
+    group.bench_function("load", |b| {
+        b.iter(|| small.iter().map(|file| Document::parse(file).unwrap().len()).sum::<usize>())
+    });
+    group.finish();
+    criterion.final_summary();
+}

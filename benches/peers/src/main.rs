@@ -1,0 +1,91 @@
+//! Runs part21 beside the fastest other readers and writers, and prints the ratios.
+
+#[path = "../../support/jobs.rs"]
+mod jobs;
+mod sides;
+
+use std::error::Error;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::time::{Duration, Instant};
+
+use clap::{Parser, ValueEnum};
+use part21::read::Engine;
+use part21::{Document, ReadOptions};
+use sides::{Job, Run};
+
+/// Prints a tab-separated table. The sides take turns, and each counts with its best run.
+#[derive(Parser)]
+struct Args {
+    #[arg(required = true)]
+    files: Vec<PathBuf>,
+    /// The jobs to run [default: all, and the peak memory of a load]
+    #[arg(long, value_delimiter = ',')]
+    jobs: Vec<Job>,
+    /// The least number of turns. Small files get more, up to a second's worth
+    #[arg(long, default_value_t = 5)]
+    runs: usize,
+    /// Only load the file on one side, and print this process's peak memory
+    #[arg(long, hide = true)]
+    peak_of: Option<String>,
+}
+
+fn main() -> Result<(), Box<dyn Error>> {
+    let args = Args::parse();
+    if let Some(side) = &args.peak_of {
+        return print_peak(side, &args.files[0]);
+    }
+    let jobs = if args.jobs.is_empty() { Job::value_variants() } else { &args.jobs };
+    println!("file\tjob\tours\tother\tratio");
+    for path in &args.files {
+        let (bytes, name) = (fs::read(path)?, path.file_name().unwrap_or_default().display());
+        let instances = ReadOptions::new().engine(Engine::Careful).parse(&bytes)?.len();
+        for &job in jobs {
+            let [ours, other] = compare(job, &bytes, args.runs);
+            let speed = |run: Run| run.map_or(f64::NAN, |(time, _)| bytes.len() as f64 / 1e6 / time.as_secs_f64());
+            assert_eq!(ours.map(|(_, found)| found), Some(instances), "{name}: {job:?} lost instances");
+            let remark = match other {
+                None => "\tthe peer refuses this file".to_owned(),
+                Some((_, found)) if found != instances => format!("\tthe peer found {found} of {instances} instances"),
+                Some(_) => String::new(),
+            };
+            let (ours, other) = (speed(ours), speed(other));
+            println!("{name}\t{job:?}\t{ours:.0}\t{other:.0}\t{:.2}{remark}", ours / other);
+        }
+        if args.jobs.is_empty() && cfg!(target_os = "linux") {
+            let [ours, other] = [peak("ours", path)?, peak("peer", path)?].map(|peak| peak / bytes.len() as f64);
+            println!("{name}\tMemory\t{ours:.2}\t{other:.2}\t{:.2}", other / ours);
+        }
+    }
+    Ok(())
+}
+
+fn compare(job: Job, bytes: &[u8], runs: usize) -> [Run; 2] {
+    let (mut best, mut out) = ([None, None], Vec::new());
+    let (start, mut turns) = (Instant::now(), 0);
+    while turns < runs || start.elapsed() < Duration::from_secs(1) {
+        for (best, run) in best.iter_mut().zip([job.ours(bytes, &mut out), job.other(bytes, &mut out)]) {
+            *best = run.into_iter().chain(*best).min();
+        }
+        turns += 1;
+    }
+    best
+}
+
+/// The peak resident bytes of a process that reads and loads the file.
+fn peak(side: &str, path: &Path) -> Result<f64, Box<dyn Error>> {
+    let output = Command::new(std::env::current_exe()?).args(["--peak-of", side]).arg(path).output()?;
+    Ok(String::from_utf8(output.stdout)?.trim().parse().unwrap_or(f64::NAN) * 1024.0)
+}
+
+fn print_peak(side: &str, path: &Path) -> Result<(), Box<dyn Error>> {
+    match side {
+        "ours" => drop(Document::open(path)?),
+        _ => drop(openbim_step::parse(&fs::read(path)?)?),
+    }
+    let status = fs::read_to_string("/proc/self/status")?;
+    let kilobytes = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.strip_suffix("kB"));
+    println!("{}", kilobytes.ok_or("the system reports no peak memory")?);
+    Ok(())
+}

@@ -1,0 +1,22 @@
+//! Copies standard input to standard output in constant memory, without one type of instance.
+//!
+//!     cargo run --example filter -- COLOUR_RGB < tests/data/hinge.stp
+
+use std::io;
+
+use part21::{Reader, Writer};
+
+fn main() -> part21::Result<()> {
+    let unwanted = std::env::args().nth(1).unwrap_or_default().to_ascii_uppercase();
+    let mut reader = Reader::new(io::stdin())?;
+    let mut writer = Writer::new(io::stdout(), reader.outline())?;
+    while let Some(record) = reader.next_record()? {
+        if record.keyword() != Some(&unwanted) {
+            writer.copy(record)?;
+        }
+    }
+    for warning in reader.diagnostics().iter().chain(&writer.finish()?) {
+        eprintln!("{warning}");
+    }
+    Ok(())
+}
