@@ -3,6 +3,12 @@ pub(crate) const MAX_TEXT_BYTES: u64 = 1 << 39;
 pub(crate) const MAX_KEYWORDS: usize = (1 << 24) - 1;
 pub(crate) const MAX_INSTANCES: usize = u32::MAX as usize - 1;
 
+/// Bounds on EXPRESS schemas, far above what published ones need. The first protects the stack,
+/// and the others keep resolving linear.
+pub(crate) const MAX_SCHEMA_NESTING: usize = 64;
+pub(crate) const MAX_SUPERTYPES: usize = 256;
+pub(crate) const MAX_INTERFACED_SCHEMAS: usize = 4096;
+
 /// Bounds on what hostile or broken input may cost.
 ///
 /// ```

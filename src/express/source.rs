@@ -1,0 +1,52 @@
+//! An EXPRESS text, and names that ignore case.
+
+use std::fmt;
+use std::path::PathBuf;
+
+use smallvec::SmallVec;
+
+use crate::diagnostic::{Code, Diagnostic, LineIndex, Span};
+
+/// The bytes of one EXPRESS file. Remarks in published schemas are not always UTF-8.
+pub(crate) struct Source {
+    pub(crate) text: Vec<u8>,
+    pub(crate) path: Option<PathBuf>,
+    lines: LineIndex,
+}
+
+impl Source {
+    pub(crate) fn new(text: Vec<u8>, path: Option<PathBuf>) -> Self {
+        Self { text, path, lines: LineIndex::default() }
+    }
+
+    /// A diagnostic with its file, line and excerpt.
+    pub(crate) fn fault(&self, code: Code, span: Span, message: impl AsRef<str>) -> Diagnostic {
+        let fault = Diagnostic::new(code, message).at(span).located(&self.text, &self.lines);
+        match &self.path {
+            Some(path) => fault.in_file(path),
+            None => fault,
+        }
+    }
+
+    pub(crate) fn line(&self, span: Span) -> u64 {
+        self.lines.place(&self.text, span.start()).line
+    }
+}
+
+impl fmt::Debug for Source {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Source").field("path", &self.path).finish_non_exhaustive()
+    }
+}
+
+/// A name in upper case, as the key of a map.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Key(SmallVec<[u8; 32]>);
+
+impl Key {
+    pub(crate) fn new(name: impl AsRef<[u8]>) -> Self {
+        let mut bytes = SmallVec::from_slice(name.as_ref());
+        bytes.make_ascii_uppercase();
+        Self(bytes)
+    }
+}

@@ -1,0 +1,29 @@
+//! EXPRESS schemas: loading them, using them on documents, and checking files against them.
+
+mod bad_schemas;
+mod declarations;
+mod interfaces;
+mod published;
+
+use part21::express::{Entity, Schema};
+
+const WORKSHOP: &str = include_str!("../data/schemas/workshop.exp");
+
+fn workshop() -> Schema {
+    Schema::parse(WORKSHOP).unwrap()
+}
+
+fn schema_of(declarations: &str) -> part21::Result<Schema> {
+    Schema::parse(format!("SCHEMA s;\n{declarations}\nEND_SCHEMA;"))
+}
+
+fn parameter_names(entity: Entity<'_>) -> Vec<&str> {
+    entity.parameters().map(|parameter| parameter.name()).collect()
+}
+
+/// Sorted, since their order is not promised.
+fn choices<'s>(schema: &'s Schema, name: &str) -> Vec<&'s str> {
+    let mut choices: Vec<_> = schema.defined_type(name).unwrap().choices().collect();
+    choices.sort_unstable();
+    choices
+}

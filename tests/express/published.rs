@@ -1,0 +1,79 @@
+//! The published schemas, which are not part of this repository.
+
+use std::collections::HashMap;
+use std::fs;
+use std::path::PathBuf;
+
+use part21::express::{Attribute, Catalog, DeclarationKind, Schema};
+
+use crate::choices;
+
+fn shared(path: &str) -> PathBuf {
+    PathBuf::from(std::env::var_os("PART21_SHARED").expect("PART21_SHARED is not set")).join(path)
+}
+
+fn rows(table: &str) -> Vec<HashMap<String, String>> {
+    let text = fs::read_to_string(shared(table)).unwrap();
+    let mut lines = text.lines().map(|line| line.split('\t').map(str::to_owned));
+    let columns = lines.next().unwrap();
+    let rows: Vec<_> = lines.map(|cells| columns.clone().zip(cells).collect()).collect();
+    assert!(!rows.is_empty(), "{table} is empty");
+    rows
+}
+
+#[test]
+#[ignore = "needs PART21_SHARED"]
+fn every_schema_resolves_with_the_expected_counts() {
+    let catalog = Catalog::open(shared("schemas")).unwrap();
+    let schemas: Vec<Schema> = catalog.schemas().collect::<Result<_, _>>().unwrap();
+    for schema in &schemas {
+        assert_eq!(schema.warnings().first(), None);
+    }
+    for row in rows("schemas/expected.tsv").iter().filter(|row| row["file"].ends_with(".exp")) {
+        let path = shared("schemas").join(&row["file"]);
+        for (column, kind) in [
+            ("entities", DeclarationKind::Entity),
+            ("types", DeclarationKind::Type),
+            ("functions", DeclarationKind::Function),
+            ("rules", DeclarationKind::Rule),
+        ] {
+            let in_file = schemas.iter().filter(|schema| schema.file() == Some(&path));
+            let found = in_file.flat_map(Schema::declarations).filter(|one| one.kind() == kind);
+            assert_eq!(found.count().to_string(), row[column], "{column} of {}", row["file"]);
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs PART21_SHARED"]
+fn parameters_equal_the_table_of_layouts() {
+    let spell = |parameter: Attribute| {
+        let domain = parameter.domain().replace(" [", "[");
+        let optional = if parameter.is_optional() { "?" } else { "" };
+        format!("{}:{domain}{optional}", parameter.original())
+    };
+    let catalog = Catalog::open(shared("schemas/short-form")).unwrap();
+    for row in rows("schemas/layouts.tsv") {
+        let schema = catalog.schema(&row["source_schema"]).unwrap();
+        let entity = schema.entity(&row["entity"]).unwrap();
+        let listed = |items: Vec<String>, separator| match &items[..] {
+            [] => "-".to_owned(),
+            _ => items.join(separator).to_lowercase(),
+        };
+        let parameters = listed(entity.parameters().map(spell).collect(), "; ");
+        assert_eq!(parameters, row["parameters"].to_lowercase(), "{entity}");
+        let supertypes = listed(entity.supertypes().map(|one| one.to_string()).collect(), ",");
+        assert_eq!(supertypes, row["supertypes"], "{entity}");
+        assert_eq!(entity.is_abstract(), row["abstract"] == "yes", "{entity}");
+    }
+}
+
+#[test]
+#[ignore = "needs PART21_SHARED"]
+fn a_module_widens_the_selects_of_those_that_it_uses() {
+    let catalog = Catalog::open(shared("schemas/short-form")).unwrap();
+    let allows_contracts =
+        |module| choices(&catalog.schema(module).unwrap(), "approval_item").contains(&"contract");
+    assert!(!allows_contracts("Approval_mim"));
+    assert!(allows_contracts("Management_resource_information_mim"));
+}
