@@ -55,8 +55,8 @@ impl<'s> Entity<'s> {
     ///
     /// # Errors
     ///
-    /// [`NO_SUCH_ATTRIBUTE`](crate::diagnostic::Code::NO_SUCH_ATTRIBUTE) or
-    /// [`AMBIGUOUS_ATTRIBUTE`](crate::diagnostic::Code::AMBIGUOUS_ATTRIBUTE).
+    /// [`NO_SUCH_ATTRIBUTE`](crate::Code::NO_SUCH_ATTRIBUTE) or
+    /// [`AMBIGUOUS_ATTRIBUTE`](crate::Code::AMBIGUOUS_ATTRIBUTE).
     pub fn attribute(self, name: &str) -> Result<Attribute<'s>> {
         Ok(attribute::find(self.model, &self.definition().lineage, name)?)
     }

@@ -90,6 +90,8 @@ pub(crate) struct AttributeDef {
     pub(crate) owner: EntityId,
     /// The first declaration, which is this one unless it redeclares.
     pub(crate) original: AttributeId,
+    /// Its place among the [`stored`](EntityDef::stored) attributes of its owner.
+    pub(crate) rank: Option<usize>,
     pub(crate) role: Role,
     pub(crate) domain: Arc<Domain<Named>>,
 }

@@ -10,7 +10,7 @@ use super::{Catalog, Declaration, DefinedType, Entity};
 use crate::Result;
 use crate::diagnostic::{Code, Diagnostic, Diagnostics, quoted};
 
-/// An EXPRESS schema with all that it interfaces. Names ignore case.
+/// An EXPRESS schema with all that it interfaces. Names ignore case, and clones share their data.
 ///
 /// ```
 /// use part21::express::Schema;
@@ -27,8 +27,9 @@ use crate::diagnostic::{Code, Diagnostic, Diagnostics, quoted};
 /// assert!(tool.is_a(schema.entity("item")?));
 /// # Ok::<(), part21::Error>(())
 /// ```
+#[derive(Clone)]
 pub struct Schema {
-    pub(super) model: Model,
+    pub(super) model: Arc<Model>,
     pub(super) warnings: Diagnostics,
     home: Arc<Home>,
     parsed: Arc<ast::Schema>,
@@ -111,7 +112,7 @@ impl Schema {
         model: Model,
         warnings: Diagnostics,
     ) -> Self {
-        Self { model, warnings, home, parsed }
+        Self { model: Arc::new(model), warnings, home, parsed }
     }
 
     pub(super) fn unknown_entity(&self, name: &str) -> Diagnostic {

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use part21::diagnostic::Code;
+use part21::Code;
 use part21::express::Schema;
 
 use crate::{WORKSHOP, choices, schema_of};

@@ -1,6 +1,6 @@
 //! What one sound schema declares.
 
-use part21::diagnostic::Code;
+use part21::Code;
 use part21::express::{DeclarationKind, Schema};
 
 use crate::{WORKSHOP, choices, parameter_names, schema_of, workshop};

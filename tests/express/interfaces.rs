@@ -2,11 +2,11 @@
 
 use std::fs;
 
-use part21::diagnostic::Code;
 use part21::express::{Catalog, Schema};
+use part21::{Code, Document};
 use tempfile::TempDir;
 
-use crate::{choices, parameter_names};
+use crate::{choices, exchange_file, parameter_names};
 
 const RESOURCES: &str = "
     SCHEMA support; TYPE label = STRING; END_TYPE; END_SCHEMA;
@@ -134,4 +134,24 @@ fn a_loop_of_links_is_walked_once() {
     let folder = folder(&[("inner/s.exp", "SCHEMA s; END_SCHEMA;")]);
     std::os::unix::fs::symlink(folder.path(), folder.path().join("inner/loop")).unwrap();
     assert_eq!(Catalog::open(folder.path()).unwrap().schemas().len(), 1);
+}
+
+#[test]
+fn the_header_picks_from_a_folder_the_edition_that_fits() {
+    let folder = folder(&[
+        ("e1.exp", "SCHEMA workshop; ENTITY pin; a : REAL; END_ENTITY; END_SCHEMA;"),
+        ("e2.exp", "SCHEMA Workshop; ENTITY pin; a, b : REAL; END_ENTITY; END_SCHEMA;"),
+        ("other.exp", "SCHEMA other; ENTITY nut; END_ENTITY; END_SCHEMA;"),
+    ]);
+    let catalog = Catalog::open(folder.path()).unwrap();
+    let schema_for = |text: &str| catalog.schema_for(&Document::parse(text).unwrap());
+    for (data, file) in [("#1=PIN(1.);", "e1.exp"), ("#1=PIN(1.,2.);", "e2.exp"), ("", "e2.exp")] {
+        assert!(
+            schema_for(&exchange_file(data)).unwrap().file().unwrap().ends_with(file),
+            "{data}"
+        );
+    }
+    let naming = |schemas| schema_for(&exchange_file("").replace("'WORKSHOP'", schemas));
+    assert_eq!(naming("'WORKSHOP','OTHER'").unwrap().entities().len(), 2);
+    assert_eq!(naming("'ABSENT'").unwrap_err().diagnostic().unwrap().code(), Code::NO_SUCH_SCHEMA);
 }

@@ -1,5 +1,6 @@
 //! EXPRESS schemas: loading them, using them on documents, and checking files against them.
 
+mod attributes;
 mod bad_schemas;
 mod declarations;
 mod interfaces;
@@ -11,6 +12,14 @@ const WORKSHOP: &str = include_str!("../data/schemas/workshop.exp");
 
 fn workshop() -> Schema {
     Schema::parse(WORKSHOP).unwrap()
+}
+
+fn exchange_file(data: &str) -> String {
+    format!(
+        "ISO-10303-21; HEADER; FILE_DESCRIPTION((''),'2;1');
+         FILE_NAME('','',(''),(''),'','',''); FILE_SCHEMA(('WORKSHOP')); ENDSEC;
+         DATA;\n{data}\nENDSEC; END-ISO-10303-21;"
+    )
 }
 
 fn schema_of(declarations: &str) -> part21::Result<Schema> {

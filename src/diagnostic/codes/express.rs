@@ -15,10 +15,14 @@ codes! {
     NO_SUCH_ATTRIBUTE = Error "no-such-attribute";
     /// The caller named an attribute that two supertypes have. Qualify it, as in `product.name`.
     AMBIGUOUS_ATTRIBUTE = Error "ambiguous-attribute";
+    /// The caller asked for the value of a derived or inverse attribute, which no file holds.
+    NOT_STORED = Error "not-stored";
     /// A keyword names no entity of the schema.
     UNKNOWN_ENTITY = Error "unknown-entity";
     /// Several schemas have the wanted name. The message says which file was taken.
     AMBIGUOUS_SCHEMA = Warning "ambiguous-schema";
+    /// The file's header names another schema than the one that it is read with.
+    OTHER_SCHEMA = Warning "other-schema";
     /// A schema interfaces two declarations under one name. The first counts.
     NAME_CLASH = Warning "name-clash";
     /// A type extends one that is not `EXTENSIBLE`, or adds a value to a `GENERIC_ENTITY` select.

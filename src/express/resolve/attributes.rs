@@ -44,7 +44,7 @@ impl Builder<'_> {
             // An inverse gets its role once all attributes are known.
             ast::Role::Derived | ast::Role::Inverse { .. } => Role::Derived,
         };
-        let (mut original, mut is_repeat) = (id, false);
+        let (mut original, mut rank, mut is_repeat) = (id, None, false);
         if let Some(qualifier) = &attribute.declared.entity {
             if self.supertype(unit, owner, qualifier)? == owner {
                 return Err(self.no_supertype(unit, owner, qualifier));
@@ -53,6 +53,7 @@ impl Builder<'_> {
             original = self.model[inherited].original;
             is_repeat = self.model[owner].redeclared.insert(original, id).is_some();
         } else if matches!(role, Role::Explicit { .. }) {
+            rank = Some(self.model[owner].stored.len());
             self.model[owner].stored.push(id);
         }
         if original == id || attribute.renamed.is_some() {
@@ -64,7 +65,7 @@ impl Builder<'_> {
             return Err(self.fault(Code::DUPLICATE_DECLARATION, unit, name, message));
         }
         let name = name.text.clone();
-        self.model.attributes.push(AttributeDef { name, owner, original, role, domain });
+        self.model.attributes.push(AttributeDef { name, owner, original, rank, role, domain });
         self.model[owner].attributes.push(id);
         Ok(())
     }

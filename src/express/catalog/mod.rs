@@ -1,17 +1,20 @@
 //! The schemas of a file or folder, found by name and parsed when needed.
 
+mod choice;
+mod folder;
+
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::{fmt, fs};
 
 use foldhash::{HashMap, HashSet};
 use indexmap::IndexSet;
 
+use super::Schema;
 use super::model::Home;
 use super::parse::{self, ast};
 use super::resolve::{Unit, resolve};
 use super::source::{Key, Source};
-use super::{Schema, folder};
 use crate::diagnostic::{Code, Diagnostic, Diagnostics, MAX_INTERFACED_SCHEMAS, quoted};
 use crate::{Error, Result};
 
@@ -37,6 +40,8 @@ pub struct Catalog {
     by_name: HashMap<Key, Vec<usize>>,
     folder: Option<PathBuf>,
     warnings: Diagnostics,
+    /// By the entries that were asked for, so that many files share one resolution.
+    resolved: Mutex<HashMap<Vec<usize>, Schema>>,
 }
 
 struct Entry {
@@ -104,32 +109,20 @@ impl Catalog {
         &self.warnings
     }
 
-    /// The one schema that no other interfaces.
-    pub(super) fn top_schema(&self) -> Result<Schema> {
-        let mut interfaced = HashSet::default();
-        for entry in &self.entries {
-            let others = entry.parsed()?.interfaces.iter().map(|interface| interface.schema.key());
-            interfaced.extend(others.filter(|other| *other != entry.name.key()));
-        }
-        let is_top = |&entry: &usize| !interfaced.contains(&self.entries[entry].name.key());
-        match (0..self.entries.len()).filter(is_top).collect::<Vec<_>>()[..] {
-            [top] => self.resolve(&[top]),
-            _ => Err(self.missing(format!(
-                "none of these {} schemas includes all the others, so one has to be named",
-                self.entries.len()
-            ))),
-        }
-    }
-
-    pub(super) fn entries_named(&self, name: &str) -> &[usize] {
+    fn entries_named(&self, name: &str) -> &[usize] {
         self.by_name.get(&Key::new(name)).map_or(&[], Vec::as_slice)
     }
 
     /// Resolves `roots` as one schema, and warns of those that have namesakes.
-    pub(super) fn resolve(&self, roots: &[usize]) -> Result<Schema> {
+    fn resolve(&self, roots: &[usize]) -> Result<Schema> {
+        let mut resolved = self.resolved.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(schema) = resolved.get(roots) {
+            return Ok(schema.clone());
+        }
         let mut warnings = Diagnostics::default();
         roots.iter().for_each(|&root| self.warn_of_namesakes(root, &mut warnings));
-        self.resolve_quietly(roots, warnings)
+        let schema = self.resolve_quietly(roots, warnings)?;
+        Ok(resolved.entry(roots.to_vec()).or_insert(schema).clone())
     }
 
     fn resolve_quietly(&self, roots: &[usize], mut warnings: Diagnostics) -> Result<Schema> {
@@ -182,7 +175,7 @@ impl Catalog {
         }
     }
 
-    pub(super) fn missing(&self, message: String) -> Error {
+    fn missing(&self, message: String) -> Error {
         let mut fault = Diagnostic::new(Code::NO_SUCH_SCHEMA, message);
         if let Some(hint) = self.skipped_files() {
             fault = fault.with_hint(hint);

@@ -1,0 +1,75 @@
+//! Choosing a schema when the caller names none.
+
+use foldhash::HashSet;
+
+use super::Catalog;
+use crate::diagnostic::{Code, Diagnostic, quoted};
+use crate::express::{Population, Schema};
+use crate::{Document, Result};
+
+impl Catalog {
+    /// Resolves the schema that the `FILE_SCHEMA` of a document names. If it names several, they
+    /// are merged.
+    ///
+    /// Editions of a schema often share a name. The one that fits the document best is taken.
+    /// If the catalog is a single file or text, its schema is taken whatever its name. Both cases
+    /// leave a [warning](Schema::warnings).
+    ///
+    /// # Errors
+    ///
+    /// If a folder has no such schema, or if that schema has a fault.
+    pub fn schema_for(&self, document: &Document<'_>) -> Result<Schema> {
+        let (mut roots, mut absent, mut seen) = (Vec::new(), Vec::new(), HashSet::default());
+        for name in document.header().schema_names() {
+            match self.entries_named(name) {
+                [] => absent.push(name),
+                editions if seen.insert(editions[0]) => {
+                    roots.push(self.best_fit(editions, document))
+                }
+                _ => {}
+            }
+        }
+        let named = match absent.first() {
+            Some(name) => format!("the file names the schema {}", quoted(name)),
+            None if roots.is_empty() => "the file names no schema".to_owned(),
+            None => return self.resolve(&roots),
+        };
+        let mut schema = match (&roots[..], &self.folder) {
+            ([], Some(_)) => return Err(self.missing(format!("{named}; none here matches"))),
+            ([], None) => self.top_schema()?,
+            _ => self.resolve(&roots)?,
+        };
+        let message = format!("{named}, but is read as {}", quoted(schema.name()));
+        schema.warnings.push(Diagnostic::new(Code::OTHER_SCHEMA, message));
+        Ok(schema)
+    }
+
+    /// The one schema that no other interfaces.
+    pub(in crate::express) fn top_schema(&self) -> Result<Schema> {
+        let mut interfaced = HashSet::default();
+        for entry in &self.entries {
+            let others = entry.parsed()?.interfaces.iter().map(|interface| interface.schema.key());
+            interfaced.extend(others.filter(|other| *other != entry.name.key()));
+        }
+        let is_top = |&entry: &usize| !interfaced.contains(&self.entries[entry].name.key());
+        match (0..self.entries.len()).filter(is_top).collect::<Vec<_>>()[..] {
+            [top] => self.resolve(&[top]),
+            _ => Err(self.missing(format!(
+                "none of these {} schemas includes all the others, so one has to be named",
+                self.entries.len()
+            ))),
+        }
+    }
+
+    /// Of equally good editions, the last. One with a fault is taken only if all have one.
+    fn best_fit(&self, editions: &[usize], document: &Document<'_>) -> usize {
+        if let [only] = editions {
+            return *only;
+        }
+        let misfits = |&edition: &usize| match self.resolve(&[edition]) {
+            Ok(schema) => Population::new(document, &schema).misfits(),
+            Err(_) => usize::MAX,
+        };
+        editions.iter().copied().rev().min_by_key(misfits).unwrap_or(editions[0])
+    }
+}
