@@ -47,6 +47,11 @@ impl<'a> Part<'a> {
         converted.map_err(|fault| self.locate(index, fault).into())
     }
 
+    /// Its place among the parts as written, from 0.
+    pub(crate) fn position(self) -> usize {
+        self.position
+    }
+
     /// Where a parameter stands in the source.
     pub(crate) fn param_span(self, index: usize) -> Option<Span> {
         self.instance.source().param(self.position, index).map(Span::from)

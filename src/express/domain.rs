@@ -63,6 +63,7 @@ impl Bound {
 
 impl<N> Aggregate<N> {
     /// The least and the most elements that the literal bounds allow.
+    #[expect(dead_code)]
     pub(crate) fn sizes(&self) -> (u64, u64) {
         let Some([low, high]) = &self.bounds else { return (0, u64::MAX) };
         let size = |bound: i64| bound.max(0).unsigned_abs();

@@ -80,6 +80,7 @@ pub(crate) struct EntityDef {
     pub(crate) where_rules: Vec<Extent>,
 }
 
+#[expect(dead_code)]
 pub(crate) struct UniqueRule {
     pub(crate) label: Option<Box<str>>,
     pub(crate) attributes: Vec<AttributeId>,
