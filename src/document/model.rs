@@ -97,6 +97,11 @@ impl<'a> Document<'a> {
         &self.text.bytes
     }
 
+    /// The encoding that raw bytes are read in, if any strings are not UTF-8.
+    pub fn encoding(&self) -> Option<Encoding> {
+        self.diagnostics.has(Code::LEGACY_ENCODING).then_some(self.encoding)
+    }
+
     /// The short names in effect for this file.
     pub fn short_names(&self) -> &ShortNames {
         &self.short_names

@@ -62,8 +62,10 @@ fn is_separator(character: char) -> bool {
     character.is_whitespace() || ",;:=|\"'\u{1A}\u{FEFF}".contains(character)
 }
 
-/// A short name starts with the letter that its long name starts with. Column titles rarely do.
+/// A short name keeps the first letter of its long name, and no column title is that close to
+/// the other.
 fn is_title(first: &str, second: &str) -> bool {
-    let is_heading = |word: &str| ["SHORT", "ABBR"].iter().any(|start| word.contains(start));
-    first.as_bytes()[0] != second.as_bytes()[0] && (is_heading(first) || is_heading(second))
+    const HEADINGS: [&str; 6] = ["LONG", "SHORT", "NAME", "ENTITY", "ABBR", "CODE"];
+    let is_heading = |word: &str| HEADINGS.iter().any(|heading| word.contains(heading));
+    first.as_bytes()[0] != second.as_bytes()[0] && is_heading(first) && is_heading(second)
 }

@@ -43,18 +43,27 @@ fn main() -> Result<(), Box<dyn Error>> {
         let instances = ReadOptions::new().engine(Engine::Careful).parse(&bytes)?.len();
         for &job in jobs {
             let [ours, other] = compare(job, &bytes, args.runs);
-            let speed = |run: Run| run.map_or(f64::NAN, |(time, _)| bytes.len() as f64 / 1e6 / time.as_secs_f64());
-            assert_eq!(ours.map(|(_, found)| found), Some(instances), "{name}: {job:?} lost instances");
+            let speed = |run: Run| {
+                run.map_or(f64::NAN, |(time, _)| bytes.len() as f64 / 1e6 / time.as_secs_f64())
+            };
+            assert_eq!(
+                ours.map(|(_, found)| found),
+                Some(instances),
+                "{name}: {job:?} lost instances"
+            );
             let remark = match other {
                 None => "\tthe peer refuses this file".to_owned(),
-                Some((_, found)) if found != instances => format!("\tthe peer found {found} of {instances} instances"),
+                Some((_, found)) if found != instances => {
+                    format!("\tthe peer found {found} of {instances} instances")
+                }
                 Some(_) => String::new(),
             };
             let (ours, other) = (speed(ours), speed(other));
             println!("{name}\t{job:?}\t{ours:.0}\t{other:.0}\t{:.2}{remark}", ours / other);
         }
         if args.jobs.is_empty() && cfg!(target_os = "linux") {
-            let [ours, other] = [peak("ours", path)?, peak("peer", path)?].map(|peak| peak / bytes.len() as f64);
+            let [ours, other] =
+                [peak("ours", path)?, peak("peer", path)?].map(|peak| peak / bytes.len() as f64);
             println!("{name}\tMemory\t{ours:.2}\t{other:.2}\t{:.2}", other / ours);
         }
     }
@@ -65,7 +74,9 @@ fn compare(job: Job, bytes: &[u8], runs: usize) -> [Run; 2] {
     let (mut best, mut out) = ([None, None], Vec::new());
     let (start, mut turns) = (Instant::now(), 0);
     while turns < runs || start.elapsed() < Duration::from_secs(1) {
-        for (best, run) in best.iter_mut().zip([job.ours(bytes, &mut out), job.other(bytes, &mut out)]) {
+        for (best, run) in
+            best.iter_mut().zip([job.ours(bytes, &mut out), job.other(bytes, &mut out)])
+        {
             *best = run.into_iter().chain(*best).min();
         }
         turns += 1;
@@ -75,7 +86,8 @@ fn compare(job: Job, bytes: &[u8], runs: usize) -> [Run; 2] {
 
 /// The peak resident bytes of a process that reads and loads the file.
 fn peak(side: &str, path: &Path) -> Result<f64, Box<dyn Error>> {
-    let output = Command::new(std::env::current_exe()?).args(["--peak-of", side]).arg(path).output()?;
+    let output =
+        Command::new(std::env::current_exe()?).args(["--peak-of", side]).arg(path).output()?;
     Ok(String::from_utf8(output.stdout)?.trim().parse().unwrap_or(f64::NAN) * 1024.0)
 }
 

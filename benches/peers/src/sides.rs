@@ -73,7 +73,10 @@ impl Job {
             }
             Self::Normalize => {
                 let doc = Document::parse(bytes).ok()?;
-                timed(|| doc.normalize(&mut *out, NormalizeOptions::new()).ok().map(|_| out), |out| instances_in(out))
+                timed(
+                    || doc.normalize(&mut *out, NormalizeOptions::new()).ok().map(|_| out),
+                    |out| instances_in(out),
+                )
             }
         }
     }
@@ -81,15 +84,27 @@ impl Job {
     pub fn other(self, bytes: &[u8], out: &mut Vec<u8>) -> Run {
         out.clear();
         match self {
-            Self::Index => timed(|| ColumnarEntityIndex::from_scan(bytes).ok(), ColumnarEntityIndex::len),
-            Self::Load | Self::Portable => timed(|| openbim_step::parse(bytes).ok(), |model| model.data.records.len()),
+            Self::Index => {
+                timed(|| ColumnarEntityIndex::from_scan(bytes).ok(), ColumnarEntityIndex::len)
+            }
+            Self::Load | Self::Portable => {
+                timed(|| openbim_step::parse(bytes).ok(), |model| model.data.records.len())
+            }
             Self::Threads | Self::Stream => our_load(bytes, ReadOptions::new()),
             Self::Decode => timed(|| Some(peer_decode(bytes)), |&count| count),
             Self::Save | Self::Normalize => {
-                let model = openbim_step::parse_parallel_with(bytes, ParseOptions::strict(), 2).ok()?.exchange;
-                timed(|| openbim_step::write(&model, out).ok().map(|()| out), |out| instances_in(out))
+                let model = openbim_step::parse_parallel_with(bytes, ParseOptions::strict(), 2)
+                    .ok()?
+                    .exchange;
+                timed(
+                    || openbim_step::write(&model, out).ok().map(|()| out),
+                    |out| instances_in(out),
+                )
             }
-            Self::Memchr => timed(|| Some(memchr::memchr_iter(b';', bytes).map(black_box).max()), |_| instances_in(bytes)),
+            Self::Memchr => timed(
+                || Some(memchr::memchr_iter(b';', bytes).map(black_box).max()),
+                |_| instances_in(bytes),
+            ),
         }
     }
 }

@@ -1,0 +1,28 @@
+//! What the fuzz targets share.
+
+#[path = "../../tests/support/laws.rs"]
+pub mod laws;
+
+use part21::Mode;
+
+/// A file, and the choices that its last byte makes. Any Part 21 file is a good seed.
+pub struct Input {
+    pub file: Vec<u8>,
+    pub mode: Mode,
+    /// From 0 to 31.
+    pub number: usize,
+}
+
+impl Input {
+    pub fn new(bytes: &[u8]) -> Self {
+        let (&choices, text) = bytes.split_last().unwrap_or((&0, &[]));
+        // Bare instances get a header, so that short inputs reach the fast path.
+        let file = if text.starts_with(b"#") { laws::file(text) } else { text.to_vec() };
+        let mode = match choices % 8 {
+            0 => Mode::Strict,
+            1 => Mode::Tolerant,
+            _ => Mode::Recover,
+        };
+        Self { file, mode, number: usize::from(choices / 8) }
+    }
+}

@@ -1,0 +1,172 @@
+//! The `p21` command as scripts see it.
+
+use std::fs;
+use std::io::Write;
+use std::process::{Command, Stdio};
+
+use serde_json::{Value, json};
+
+const SAMPLE: &str = "tests/data/hinge.stp";
+
+struct Ran {
+    status: i32,
+    stdout: String,
+    stderr: String,
+}
+
+fn p21(args: &[&str], input: &[u8]) -> Ran {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_p21"));
+    command.args(args).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    let mut child = command.spawn().unwrap();
+    child.stdin.take().unwrap().write_all(input).unwrap();
+    let output = child.wait_with_output().unwrap();
+    let text = |bytes| String::from_utf8(bytes).unwrap();
+    Ran {
+        status: output.status.code().unwrap(),
+        stdout: text(output.stdout),
+        stderr: text(output.stderr),
+    }
+}
+
+fn json_lines(text: &str) -> Vec<Value> {
+    text.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+}
+
+fn case(name: &str) -> String {
+    format!("tests/data/cases/{name}")
+}
+
+#[test]
+fn every_case_gives_its_values_and_its_outcome() {
+    let rows = json_lines(&fs::read_to_string(case("expected.jsonl")).unwrap());
+    assert!(rows.len() > 40);
+    for row in rows {
+        let path = case(row["file"].as_str().unwrap());
+        let flags = row["args"].as_array().unwrap().iter().map(|flag| flag.as_str().unwrap());
+        let run = |command: &[&str]| {
+            p21(&[command, &[&path], &flags.clone().collect::<Vec<_>>()].concat(), b"")
+        };
+        assert_eq!(Value::from(json_lines(&run(&["json"]).stdout)), row["instances"], "{path}");
+        assert_eq!(run(&["check"]).status, i32::from(row["outcome"] == "error"), "{path}");
+        assert_eq!(
+            run(&["check", "--strict"]).status,
+            i32::from(row["outcome"] != "clean"),
+            "{path}"
+        );
+    }
+}
+
+#[test]
+fn stats_and_json_describe_the_sample() {
+    let stats = &json_lines(&p21(&["stats", "--json", "-"], &fs::read(SAMPLE).unwrap()).stdout)[0];
+    assert_eq!((&stats["types"]["PRODUCT"], &stats["complete"]), (&json!(3), &json!(true)));
+    assert_eq!(stats["instances"], p21(&["json", SAMPLE], b"").stdout.lines().count());
+    let products =
+        json_lines(&p21(&["json", SAMPLE, "--type", "prdct", "--names", "short"], b"").stdout);
+    assert_eq!(
+        products[0],
+        json!({"id": 7, "type": "PRDCT", "params": ["hinge", "hinge", "", [{"ref": 8}]]})
+    );
+}
+
+#[test]
+fn a_diagnostic_shows_its_line_with_a_caret() {
+    let ran = p21(&["check", &case("undoubled-apostrophe.p21")], b"");
+    let expected = "\
+error[unexpected-token]: #1: expected `,` or `)`, found `pipe`
+ --> tests/data/cases/undoubled-apostrophe.p21:8:10
+  |
+8 | #1=A('6' pipe',2);
+  |          ^^^^
+  = help: an apostrophe inside a string is written twice: `''`
+
+";
+    assert_eq!((ran.status, &*ran.stderr), (1, expected));
+    assert_eq!(ran.stdout, "checked 1 file: 1 with errors (1 error, 0 warnings)\n");
+}
+
+#[test]
+fn check_takes_folders_and_goes_on_after_a_missing_file() {
+    let ran = p21(&["check", "--json", "absent.stp", "tests/data/cases"], b"");
+    let dangling = json_lines(&ran.stdout)
+        .into_iter()
+        .find(|found| found["code"] == "dangling-reference")
+        .unwrap();
+    assert_eq!(
+        [&dangling["line"], &dangling["column"], &dangling["instance"]],
+        [&json!(8), &json!(6), &json!(1)]
+    );
+    assert!(ran.status == 2 && ran.stderr.contains("absent.stp"));
+}
+
+#[test]
+fn control_characters_never_come_out_raw() {
+    let text = "ISO-10303-21;HEADER;FILE_NAME('\\X\\1B[2J\\X\\9B');ENDSEC;DATA;\
+        #1=A('\\X\\1B\\X\\9B\\X2\\202E\\X0\\');#2=\x1B[2J\u{9B};ENDSEC;END-ISO-10303-21;";
+    for command in
+        [&["stats"][..], &["stats", "--json"], &["json"], &["check"], &["check", "--json"]]
+    {
+        let ran = p21(&[command, &["-"]].concat(), text.as_bytes());
+        assert!(
+            ran.status == 1 && !(ran.stdout + &ran.stderr).contains(['\x1B', '\u{9B}', '\u{202E}'])
+        );
+    }
+    assert_eq!(
+        json_lines(&p21(&["json", "-"], text.as_bytes()).stdout)[0]["params"][0],
+        "\x1B\u{9B}\u{202E}"
+    );
+}
+
+#[test]
+fn convert_replaces_its_input_or_leaves_it_whole() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("a.stp").to_str().unwrap().to_owned();
+    let damaged = fs::read(case("missing-comma.p21")).unwrap();
+    fs::write(&path, &damaged).unwrap();
+    assert_eq!(p21(&["convert", "--normalize", &path, "-o", &path], b"").status, 1);
+    assert_eq!(fs::read(&path).unwrap(), damaged);
+    p21(&["convert", "--recover", "--renumber", &path, "-o", &path], b"");
+    assert!(fs::read_to_string(&path).unwrap().contains("DATA;\n#1=B();\nENDSEC;"));
+
+    let short = p21(&["convert", "--names", "short", SAMPLE, "-o", "-"], b"").stdout;
+    assert!(short.contains("#7 = PRDCT("));
+    assert_eq!(
+        p21(&["convert", "--names", "long", "-", "-o", "-"], short.as_bytes()).stdout,
+        fs::read_to_string(SAMPLE).unwrap()
+    );
+}
+
+#[test]
+fn wrong_usage_and_failed_io_exit_with_2() {
+    let commands: [&[&str]; 4] = [
+        &["stats", "absent.stp"],
+        &["stats", "--encoding", "klingon", SAMPLE],
+        &["stats", "--short-names", SAMPLE, SAMPLE],
+        &["convert", SAMPLE, "-o", "absent/out.stp"],
+    ];
+    for command in commands {
+        let ran = p21(command, b"");
+        assert!(
+            ran.status == 2 && ran.stderr.starts_with("error") && ran.stdout.is_empty(),
+            "{command:?}"
+        );
+    }
+}
+
+#[test]
+fn a_closed_pipe_ends_quietly() {
+    let (reader, writer) = std::io::pipe().unwrap();
+    drop(reader);
+    let output = Command::new(env!("CARGO_BIN_EXE_p21"))
+        .args(["json", SAMPLE])
+        .stdout(writer)
+        .output()
+        .unwrap();
+    assert!(output.status.success() && output.stderr.is_empty());
+}
+
+#[test]
+fn it_has_a_version_and_completions() {
+    assert_eq!(p21(&["--version"], b"").stdout.trim(), concat!("p21 ", env!("CARGO_PKG_VERSION")));
+    assert!(p21(&["completions", "bash"], b"").stdout.contains("--short-names"));
+}

@@ -1,0 +1,158 @@
+//! Lossless editing.
+
+use std::fs;
+use std::io::Write;
+
+use part21::syntax::HeaderEntity;
+use part21::write::OutputFile;
+use part21::{Code, Document, Editor, Header, Id, OwnedValue, params};
+
+use crate::laws::file;
+use crate::sections::EDITION_3;
+use crate::{data_of, fault, recovered};
+
+fn edited(
+    data: &str,
+    edit: impl FnOnce(&mut Editor<'_>) -> part21::Result<()>,
+) -> part21::Result<String> {
+    let doc = recovered(data);
+    let mut editor = doc.edit();
+    edit(&mut editor)?;
+    Ok(data_of(&editor.to_vec()?).to_owned())
+}
+
+#[test]
+fn only_the_edited_bytes_change() {
+    let data = "#1 = a ( 1.50 , /*c*/ L('x,y') , (1,\n2) ) ;\n  #2=(B(1) C(2,3));\n  #3=D();\n#4=E();#5=F();";
+    let text = edited(data, |editor| {
+        editor.set(1, 1, "ü")?;
+        editor.set_in_part(2, "c", 1, [4.0])?;
+        editor.remove(3)?;
+        editor.remove(4)?;
+        editor.replace(5, "G", params![Id::new(1)])?;
+        let added = editor.add("H", params![0])?;
+        editor.set(added, 0, 7)
+    });
+    let expected = "#1 = a ( 1.50 , /*c*/ '\\X2\\00FC\\X0\\' , (1,\n2) ) ;\n  #2=(B(1) C(2,(4.)));\n#5=G(#1);\n#6=H(7);";
+    assert_eq!(text.unwrap(), expected);
+}
+
+#[test]
+fn new_ids_are_above_all_that_were_ever_mentioned() {
+    let add =
+        |editor: &mut Editor<'_>| editor.remove(7).and_then(|()| editor.add("N", []).map(drop));
+    assert_eq!(edited("#7=A();", add).unwrap(), "#8=N();");
+    assert!(edited("#7=A();#1=B(#2\n0,'#99');", add).unwrap().ends_with("#21=N();"));
+    assert_eq!(fault(edited("#7=A();#18446744073709551615=B();", add)).code(), Code::UNWRITABLE);
+}
+
+#[test]
+fn removing_minds_the_users_as_they_are_now() {
+    let data = "#1=A();#2=B(#1,#3);#3=C(#1,#2);";
+    let found = fault(edited(data, |editor| editor.remove(1)));
+    assert_eq!(
+        (found.code(), found.message()),
+        (Code::STILL_IN_USE, "it is still referred to by #2, #3")
+    );
+    assert_eq!(edited(data, |editor| editor.remove_all([2, 3])).unwrap(), "#1=A();");
+    assert_eq!(edited(data, |editor| editor.force_remove(1)).unwrap(), "#2=B(#1,#3);#3=C(#1,#2);");
+    let found = fault(edited(data, |editor| {
+        editor.set(2, 0, OwnedValue::Unset)?;
+        editor.replace(3, "C", [])?;
+        editor.add("D", params![Id::new(1)])?;
+        editor.remove(1)
+    }));
+    assert_eq!(found.message(), "it is still referred to by #4");
+    assert!(
+        fault(Document::parse(EDITION_3).unwrap().edit().remove(1))
+            .message()
+            .contains("anchor `nut`")
+    );
+}
+
+#[test]
+fn unsound_edits_are_refused() {
+    let refusal =
+        |data, edit: fn(&mut Editor<'_>) -> part21::Result<()>| fault(edited(data, edit)).code();
+    assert_eq!(refusal("#1=A(1);", |editor| editor.set(1, 1, 0)), Code::NO_SUCH_PARAMETER);
+    assert_eq!(refusal("#1=(A(1));", |editor| editor.set(1, 0, 0)), Code::NO_SUCH_PARAMETER);
+    assert_eq!(refusal("#1=A(1);", |editor| editor.set(2, 0, 0)), Code::NO_SUCH_INSTANCE);
+    assert_eq!(refusal("#1=A(1);", |editor| editor.set(1, 0, f64::INFINITY)), Code::UNWRITABLE);
+    assert_eq!(
+        refusal("#1=A(1);", |editor| editor.set(1, 0, Id::new(5))),
+        Code::DANGLING_REFERENCE
+    );
+    assert_eq!(
+        refusal("#1=A(1);", |editor| editor.reserve().map(drop)),
+        Code::UNFILLED_RESERVATION
+    );
+    assert_eq!(refusal("#1=A(1);#2=?;", |editor| editor.set(1, 0, 2)), Code::INCOMPLETE_DOCUMENT);
+}
+
+#[test]
+fn header_edits_change_single_parameters_and_void_a_signature() {
+    let original = EDITION_3.replace("('n',", "( /* name */ 'n' ,").replace('\n', "\r\n");
+    let doc = Document::parse(&original).unwrap();
+    let mut editor = doc.edit();
+    assert!(editor.write_to(Vec::new()).unwrap().is_empty());
+    let others = editor.header_mut().set_name("new").other_entities_mut();
+    others.pop();
+    others.push(HeaderEntity::new("!SEEN", params![true]));
+    let mut text = Vec::new();
+    assert!(editor.write_to(&mut text).unwrap().has(Code::SIGNATURE_VOID));
+    assert_eq!(
+        String::from_utf8(text).unwrap(),
+        original.replace("'n'", "'new'").replace("!NOTE(1)", "!SEEN(.T.)")
+    );
+}
+
+#[test]
+fn utf16_stays_utf16() {
+    let wide = |text: &[u8]| -> Vec<u8> { text.iter().flat_map(|&byte| [byte, 0]).collect() };
+    let doc = Document::from_vec(wide(&file(b"#1=A('\xF6',1);"))).unwrap();
+    let mut editor = doc.edit();
+    editor.set(1, 1, 2).unwrap();
+    assert_eq!(editor.to_vec().unwrap(), wide(&file(b"#1=A('\xF6',2);")));
+}
+
+#[test]
+fn a_new_file_is_reproducible_and_declares_the_level_that_it_needs() {
+    let build = || {
+        let mut header = Header::new("WORKSHOP");
+        header.set_time_stamp("2031-04-09T08:15:00Z");
+        let mut file = Editor::new(header).unwrap();
+        file.add("A", [OwnedValue::Constant("#ORIGIN".into())]).unwrap();
+        file.to_vec().unwrap()
+    };
+    assert_eq!(build(), build());
+    assert_eq!(Document::from_vec(build()).unwrap().header().implementation_level(), "4;3");
+}
+
+#[test]
+fn an_unfinished_output_leaves_the_old_file_and_nothing_else() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("old.stp");
+    fs::write(&path, "old").unwrap();
+    let mut output = OutputFile::create(&path).unwrap();
+    output.write_all(b"new").unwrap();
+    assert_eq!(fs::read(&path).unwrap(), b"old");
+    drop(output);
+    assert_eq!(
+        (fs::read(&path).unwrap(), fs::read_dir(&folder).unwrap().count()),
+        (b"old".to_vec(), 1)
+    );
+}
+
+#[cfg(unix)]
+#[test]
+fn saving_keeps_links_and_permissions() {
+    use std::os::unix::fs::{PermissionsExt, symlink};
+    let folder = tempfile::tempdir().unwrap();
+    let (path, link) = (folder.path().join("real.stp"), folder.path().join("link.stp"));
+    fs::write(&path, "old").unwrap();
+    fs::set_permissions(&path, fs::Permissions::from_mode(0o640)).unwrap();
+    symlink(&path, &link).unwrap();
+    recovered("#1=A();").edit().save(&link).unwrap();
+    assert!(link.is_symlink() && fs::read(&path).unwrap() == file("#1=A();"));
+    assert_eq!(fs::metadata(&path).unwrap().permissions().mode() & 0o777, 0o640);
+}

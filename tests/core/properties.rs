@@ -1,0 +1,124 @@
+//! All ways of reading agree, and what is written reads back.
+
+use part21::read::Engine;
+use part21::{Id, Mode, OwnedValue, ReadOptions};
+use proptest::prelude::*;
+
+use crate::generate::{damaged_data, seeded, sound_data};
+use crate::laws::{self, file};
+
+/// The bytes of the largest block.
+const BLOCK: usize = 256;
+
+fn any_data() -> impl Strategy<Value = Vec<u8>> {
+    prop_oneof![1 => sound_data(), 4 => damaged_data()]
+}
+
+fn any_mode() -> impl Strategy<Value = Mode> {
+    prop_oneof![4 => Just(Mode::Recover), 1 => Just(Mode::Tolerant), 1 => Just(Mode::Strict)]
+}
+
+fn shifted(data: &[u8], blanks: usize) -> Vec<u8> {
+    file([&vec![b' '; blanks], data].concat())
+}
+
+fn any_value() -> impl Strategy<Value = OwnedValue> {
+    let simple = prop_oneof![
+        any::<Option<i64>>().prop_map(OwnedValue::from),
+        any::<f64>().prop_map(OwnedValue::from),
+        prop::collection::vec(any::<char>(), 0..8).prop_map(|text| String::from_iter(text).into()),
+        r"['\\XS02ö\n🔧]{0,9}".prop_map(OwnedValue::from),
+        any::<Vec<bool>>().prop_map(OwnedValue::Binary),
+        "[A-Z_][A-Z0-9]{0,3}".prop_map(OwnedValue::enumeration),
+        "[#@][A-Z]{1,3}".prop_map(OwnedValue::Constant),
+        (1..=u64::MAX).prop_map(|id| Id::new(id).into()),
+    ];
+    simple.prop_recursive(4, 12, 3, |inner| {
+        let typed = inner.clone().prop_map(|value| OwnedValue::typed("LABEL", value));
+        prop_oneof![prop::collection::vec(inner, 0..4).prop_map(OwnedValue::List), typed]
+    })
+}
+
+proptest! {
+    #![proptest_config(seeded(300))]
+
+    #[test]
+    fn sound_data_passes_strict_mode(data in sound_data()) {
+        ReadOptions::new().mode(Mode::Strict).engine(Engine::Careful).parse(&file(data))?;
+    }
+
+    #[test]
+    fn nothing_panics(data in any_data()) {
+        laws::nothing_panics(&file(data));
+    }
+
+    #[test]
+    fn fast_paths_equal_the_careful_parser(data in any_data(), mode in any_mode(), blanks in 0..BLOCK) {
+        laws::fast_paths_equal_the_careful_parser(&shifted(&data, blanks), mode);
+    }
+
+    #[test]
+    fn streaming_equals_loading(data in any_data(), mode in any_mode(), chunk in prop_oneof![1..8_usize, 8..900_usize]) {
+        laws::streaming_equals_loading(&file(data), mode, chunk);
+    }
+
+    #[test]
+    fn any_number_of_threads_equals_one(data in any_data(), mode in any_mode(), threads in 2..9_usize) {
+        laws::threads_equal_one(&file(data), mode, threads);
+    }
+
+    #[test]
+    fn what_is_written_reads_back(data in any_data()) {
+        laws::what_is_written_reads_back(&file(data));
+    }
+
+    #[test]
+    fn new_values_read_back(params in prop::collection::vec(any_value(), 0..5)) {
+        laws::new_values_read_back(&params);
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(3))]
+
+    #[test]
+    fn fast_paths_agree_at_every_alignment(sound in sound_data(), damaged in damaged_data()) {
+        for blanks in 0..BLOCK {
+            laws::fast_paths_equal_the_careful_parser(&shifted(&sound, blanks), Mode::Recover);
+            laws::fast_paths_equal_the_careful_parser(&shifted(&damaged, blanks), Mode::Recover);
+        }
+    }
+}
+
+/// Random damage seldom hits each rule of the fast path, so this tries all small changes.
+#[test]
+fn fast_paths_agree_on_every_change_of_one_byte() {
+    let records = [
+        "#1=A(-1.5E-07,#2,.T.,$,'x''y',());",
+        "#1 = (A(*) B(C(1),D((2,3))));",
+        r"#1=A(/*c*/'\X2\00F6\X0\\S\v',(((((7))))));",
+    ];
+    for record in records.map(str::as_bytes) {
+        for (at, removed) in (0..record.len()).flat_map(|at| [(at, 0), (at, 1)]) {
+            for byte in b"'\\(),;=#/*\n .E0-$a\x7F".chunks(1).chain([&b""[..]]) {
+                let data = [&record[..at], byte, &record[at + removed..], b"\n#3=B();"].concat();
+                laws::fast_paths_equal_the_careful_parser(&file(data), Mode::Recover);
+            }
+        }
+    }
+}
+
+#[test]
+fn every_case_obeys_every_law() {
+    let cases = std::fs::read_dir("tests/data/cases").unwrap().map(|entry| entry.unwrap().path());
+    let cases: Vec<_> =
+        cases.filter(|path| path.extension().is_some_and(|it| it == "p21")).collect();
+    assert!(cases.len() > 40);
+    for bytes in cases.iter().map(|path| std::fs::read(path).unwrap()) {
+        laws::nothing_panics(&bytes);
+        laws::fast_paths_equal_the_careful_parser(&bytes, Mode::Recover);
+        laws::threads_equal_one(&bytes, Mode::Recover, 3);
+        laws::what_is_written_reads_back(&bytes);
+        (1..40).for_each(|chunk| laws::streaming_equals_loading(&bytes, Mode::Recover, chunk));
+    }
+}

@@ -1,0 +1,128 @@
+//! One meaning, however it is spelled or encoded.
+
+use part21::{Code, Document, Mode, ReadOptions};
+
+use crate::laws::{self, file};
+use crate::{SAMPLE, codes, fault, recovered, values};
+
+fn lower_case_outside_strings(text: &str) -> String {
+    let pieces = text.split('\'').enumerate();
+    let pieces = pieces
+        .map(|(index, piece)| if index % 2 == 0 { piece.to_lowercase() } else { piece.to_owned() });
+    pieces.collect::<Vec<_>>().join("'")
+}
+
+fn wrapped(text: &[u8], width: usize) -> Vec<u8> {
+    let unbroken: Vec<u8> = text.iter().copied().filter(|&byte| byte != b'\n').collect();
+    unbroken.chunks(width).collect::<Vec<_>>().join(&b"\r\n"[..])
+}
+
+#[test]
+fn the_sample_reads_the_same_however_it_was_saved() {
+    let text = std::fs::read_to_string(SAMPLE).unwrap();
+    let marked = format!("\u{FEFF}{text}");
+    let forms: [(Vec<u8>, &[Code]); 10] = [
+        (text.replace('\n', "\r\n").into(), &[]),
+        (text.replace('\n', "\r").into(), &[]),
+        (marked.clone().into(), &[Code::BYTE_ORDER_MARK]),
+        (marked.encode_utf16().flat_map(u16::to_le_bytes).collect(), &[Code::WIDE_ENCODING]),
+        (marked.encode_utf16().flat_map(u16::to_be_bytes).collect(), &[Code::WIDE_ENCODING]),
+        (text.encode_utf16().flat_map(u16::to_le_bytes).collect(), &[Code::WIDE_ENCODING]),
+        (
+            marked.chars().flat_map(|it| u32::from(it).to_le_bytes()).collect(),
+            &[Code::WIDE_ENCODING],
+        ),
+        (lower_case_outside_strings(&text).into(), &[Code::LOWER_CASE]),
+        (wrapped(text.as_bytes(), 72), &[]),
+        (wrapped(text.as_bytes(), 1), &[]),
+    ];
+    let original = Document::parse(&text).unwrap();
+    assert!(original.len() > 500 && original.diagnostics().is_empty());
+    for (number, (bytes, warnings)) in forms.iter().enumerate() {
+        let doc = Document::parse(bytes).unwrap();
+        assert_eq!(
+            (values(&doc), doc.header()),
+            (values(&original), original.header()),
+            "form {number}"
+        );
+        let mut found = codes(&doc);
+        found.dedup();
+        assert_eq!(found, *warnings, "form {number}");
+        laws::streaming_equals_loading(bytes, Mode::Tolerant, 1000);
+    }
+}
+
+#[test]
+fn a_line_break_may_fall_anywhere() {
+    let data =
+        r#"#10=!A('a''\S\'\X2\00F6\X0\ö',-1.5E+3,/*c*/.B.,"15",#ORIGIN,@1,-1.#INF,\N\L(.5));"#;
+    assert_eq!(values(&recovered(wrapped(data.as_bytes(), 1))), values(&recovered(data)));
+    assert_eq!(recovered(data).len(), 1);
+}
+
+#[test]
+fn irregular_values_keep_their_meaning() {
+    let rows: [(&[u8], &str, Code); 16] = [
+        (b"1.e5", "Real(100000.0)", Code::LOWER_CASE),
+        (b"+.5E1", "Real(5.0)", Code::IRREGULAR_REAL),
+        (b"NaN", "Real(NaN)", Code::NON_FINITE_REAL),
+        (b"-nan(ind)", "Real(NaN)", Code::NON_FINITE_REAL),
+        (b"-inf", "Real(-inf)", Code::NON_FINITE_REAL),
+        (b"1.#QNAN0", "Real(NaN)", Code::NON_FINITE_REAL),
+        (b"1.E999", "Real(inf)", Code::NON_FINITE_REAL),
+        (b".2D.", r#"Enumeration("2D")"#, Code::IRREGULAR_NAME),
+        (br#""0af""#, "Binary(0b10101111)", Code::LOWER_CASE),
+        (br"'\X2\00f6\X0\'", r#"String("ö")"#, Code::LOWER_CASE),
+        (br"'\X2\0F6\X0\'", r#"String("\\X2\\0F6\\X0\\")"#, Code::BROKEN_ESCAPE),
+        (br"'\X4\00110000\X0\'", r#"String("\\X4\\00110000\\X0\\")"#, Code::BROKEN_ESCAPE),
+        (br"'\PC\\S\%'", r#"String("\\S\\%")"#, Code::BROKEN_ESCAPE),
+        (br"'1\2'", r#"String("1\\2")"#, Code::STRAY_BACKSLASH),
+        (b"'15 mm \xD8'", r#"String("15 mm Ø")"#, Code::LEGACY_ENCODING),
+        (
+            b"'\xC4\xE5\xF2\xE0\xEB\xFC \xEA\xEE\xF0\xEF\xF3\xF1\xE0'",
+            r#"String("Деталь корпуса")"#,
+            Code::LEGACY_ENCODING,
+        ),
+    ];
+    for (written, meaning, code) in rows {
+        let data = [b"#1=A(", written, b");"].concat();
+        let doc = recovered(&data);
+        assert_eq!((values(&doc), codes(&doc)), (vec![format!("#1 = [A[{meaning}]]")], vec![code]));
+        assert_eq!(fault(ReadOptions::new().mode(Mode::Strict).parse(&file(data))).code(), code);
+    }
+}
+
+#[test]
+fn gbk_that_is_utf8_by_chance_is_read_as_gbk() {
+    let bytes = file(
+        b"#1=A('\xCE\xB4\xD6\xAA');\n#2=A('\xC8\xCE\xBA\xCE','\xCD\xB9\xCC\xA8-\xC0\xAD\xC9\xEC');",
+    );
+    for options in [ReadOptions::new(), ReadOptions::new().encoding("gbk".parse().unwrap())] {
+        let doc = options.parse(&bytes).unwrap();
+        assert_eq!(doc.instance(1).unwrap().get::<String>(0).unwrap(), "未知");
+        assert_eq!(doc.encoding().map(|encoding| encoding.name()), Some("GBK"));
+    }
+    laws::streaming_equals_loading(&bytes, Mode::Tolerant, 7);
+}
+
+#[test]
+fn a_late_legacy_string_does_not_change_earlier_utf8() {
+    let filler = format!("/*{}*/", " ".repeat(1 << 20));
+    let bytes = file(
+        [b"#1=A('\xCE\xB4\xD6\xAA');", filler.as_bytes(), b"#2=A('\xC8\xCE\xBA\xCE');"].concat(),
+    );
+    assert_eq!(
+        Document::parse(&bytes).unwrap().instance(1).unwrap().get::<String>(0).unwrap(),
+        "δ֪"
+    );
+    laws::streaming_equals_loading(&bytes, Mode::Tolerant, 1 << 16);
+    laws::threads_equal_one(&bytes, Mode::Tolerant, 2);
+}
+
+#[test]
+fn bytes_without_meaning_are_reported() {
+    let options = ReadOptions::new().encoding("shift_jis".parse().unwrap());
+    let doc = options.parse_vec(file(b"#1=A('\x83\x5C');#2=A('\x83');")).unwrap();
+    assert_eq!(codes(&doc), [Code::LEGACY_ENCODING, Code::UNDECODABLE_BYTES]);
+    assert_eq!(fault("utf-16".parse::<part21::Encoding>()).code(), Code::UNKNOWN_ENCODING);
+}

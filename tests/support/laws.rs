@@ -1,0 +1,227 @@
+//! What must hold for any bytes. The property tests and the fuzz targets both check these.
+
+use std::io::{self, Read};
+
+use part21::read::Engine;
+use part21::syntax::Lexer;
+use part21::write::{NormalizeOptions, WriteOptions};
+use part21::{
+    Code, Diagnostic, Document, Header, Id, Limits, Mode, OwnedValue, ReadOptions, Record, Value,
+    params,
+};
+
+pub const OPENING: &str = "ISO-10303-21;\nHEADER;\nFILE_DESCRIPTION((''),'2;1');\n\
+    FILE_NAME('','',(''),(''),'','','');\nFILE_SCHEMA(('WORKSHOP'));\nENDSEC;\nDATA;\n";
+pub const CLOSING: &str = "\nENDSEC;\nEND-ISO-10303-21;\n";
+
+/// A whole file around the contents of a DATA section.
+pub fn file(data: impl AsRef<[u8]>) -> Vec<u8> {
+    [OPENING.as_bytes(), data.as_ref(), CLOSING.as_bytes()].concat()
+}
+
+pub fn options(mode: Mode) -> ReadOptions {
+    ReadOptions::new()
+        .mode(mode)
+        .limits(Limits::new().repeats(3).unpack_bytes(1 << 20).unpack_ratio(1))
+}
+
+/// All that a read yields, or the error that ended it.
+type Outcome = Result<Vec<String>, String>;
+
+fn record_line(record: Record<'_>) -> String {
+    format!("{record:?} at {} in {:?}", record.offset(), record.section())
+}
+
+/// Without the excerpt, which a stream may have to clip sooner.
+fn finding_line(found: &Diagnostic) -> String {
+    format!("{found} at {:?}", found.span())
+}
+
+fn error_line(error: part21::Error) -> String {
+    finding_line(error.diagnostic().expect("only the input is at fault"))
+}
+
+fn loaded(options: &ReadOptions, bytes: &[u8]) -> Outcome {
+    let doc = options.parse(bytes).map_err(error_line)?;
+    let mut lines: Vec<_> =
+        doc.instances().map(|instance| record_line(instance.record())).collect();
+    lines.push(format!("{:?}", doc.outline()));
+    lines.extend(doc.diagnostics().iter().map(finding_line));
+    Ok(lines)
+}
+
+pub fn nothing_panics(bytes: &[u8]) {
+    let mut end = 0;
+    for token in Lexer::new(bytes) {
+        assert!(token.span().start() >= end && !token.as_bytes().is_empty());
+        end = token.span().end();
+    }
+    _ = options(Mode::Recover).scan(bytes).map(|scan| scan.iter().count());
+    let Ok(doc) = options(Mode::Recover).parse(bytes) else { return };
+    for instance in &doc {
+        assert_eq!(doc.get(instance.id()), Some(instance));
+        assert!(!doc.as_bytes()[instance.span().range()].is_empty());
+        let mut walked = Vec::new();
+        for part in instance.parts() {
+            assert!(doc.instances_of(part.keyword()).any(|found| found == instance));
+            _ = part.get::<[f64; 3]>(1).map_err(|error| error.to_string());
+            walked.extend(part.params().events().filter_map(|event| match event {
+                part21::Event::Value(Value::Reference(id)) => Some(id),
+                _ => None,
+            }));
+        }
+        assert_eq!(instance.references().collect::<Vec<_>>(), walked);
+        assert!(walked.iter().all(|&id| doc.users_of(id).any(|user| user == instance)));
+    }
+    for found in doc.diagnostics().iter().chain(&doc.check_references()) {
+        let excerpt = found.excerpt().map_or("", |excerpt| &excerpt.text()[excerpt.highlight()]);
+        assert!(!format!("{found}{excerpt}").contains(char::is_control));
+    }
+}
+
+pub fn fast_paths_equal_the_careful_parser(bytes: &[u8], mode: Mode) {
+    let careful = loaded(&options(mode).engine(Engine::Careful), bytes);
+    for engine in [Engine::Auto, Engine::Portable] {
+        let options = options(mode).engine(engine);
+        assert_eq!(loaded(&options, bytes), careful, "{engine:?}");
+        let Some(doc) = options.parse(bytes).ok().filter(|doc| doc.diagnostics().is_empty()) else {
+            continue;
+        };
+        let scan = options.scan(bytes).expect("a clean file scans");
+        let frames = scan.iter().map(|frame| (frame.id(), frame.keyword(), frame.offset()));
+        assert!(
+            frames.eq(doc.instances().map(|it| (it.id(), it.keyword(), it.span().start()))),
+            "{engine:?}"
+        );
+    }
+}
+
+pub fn threads_equal_one(bytes: &[u8], mode: Mode, threads: usize) {
+    assert_eq!(loaded(&options(mode).threads(threads), bytes), loaded(&options(mode), bytes));
+}
+
+/// Yields at most so many bytes at a time.
+pub struct Trickle<'a>(pub &'a [u8], pub usize);
+
+impl Read for Trickle<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let most = buffer.len().min(self.1);
+        self.0.read(&mut buffer[..most])
+    }
+}
+
+pub fn streaming_equals_loading(bytes: &[u8], mode: Mode, chunk: usize) {
+    let stream = || {
+        let mut reader = options(mode).stream(Trickle(bytes, chunk))?;
+        let mut lines = Vec::new();
+        while let Some(record) = reader.next_record()? {
+            lines.push(record_line(record));
+        }
+        lines.push(format!("{:?}", reader.outline()));
+        lines.extend(reader.diagnostics().iter().map(finding_line));
+        Ok(lines)
+    };
+    let (streamed, whole): (Outcome, _) =
+        (stream().map_err(error_line), loaded(&options(mode), bytes));
+    // A document knows of a damaged container before it parses, and a stream only at its end.
+    let text = format!("{whole:?}");
+    let is_source_at_fault =
+        ["[bad-container]", "[other-members]", "are not valid UTF", "`unpack_ratio`"];
+    if !is_source_at_fault.iter().any(|words| text.contains(words)) {
+        assert_eq!(streamed, whole, "in chunks of {chunk}");
+    }
+}
+
+fn values(doc: &Document<'_>) -> Vec<String> {
+    doc.instances().map(|instance| format!("{instance:?}")).collect()
+}
+
+fn normalized(doc: &Document<'_>, options: NormalizeOptions) -> (Vec<u8>, part21::Diagnostics) {
+    let mut text = Vec::new();
+    let warnings = doc
+        .normalize(&mut text, options.keep_recovered(true))
+        .expect("what was read can be written");
+    (text, warnings)
+}
+
+pub fn what_is_written_reads_back(bytes: &[u8]) {
+    let Ok(doc) = options(Mode::Recover).parse(bytes) else { return };
+    let mut copy = Vec::new();
+    doc.write_to(&mut copy).unwrap();
+    assert!(copy == bytes || bytes.starts_with(b"\x1F\x8B") || bytes.starts_with(b"PK"));
+
+    let (text, warnings) = normalized(&doc, NormalizeOptions::new());
+    let mode = if warnings.has(Code::KEPT_IRREGULAR) { Mode::Tolerant } else { Mode::Strict };
+    let again = ReadOptions::new().mode(mode).parse(&text).expect("normalized text conforms");
+    assert!(text.is_ascii());
+    assert_eq!(values(&again), values(&doc));
+    assert_eq!(normalized(&again, NormalizeOptions::new()).0, text);
+
+    let renumbered =
+        Document::from_vec(normalized(&doc, NormalizeOptions::new().renumber(true)).0).unwrap();
+    let targets = |doc: &Document<'_>| -> Vec<_> {
+        doc.instances()
+            .flat_map(|it| it.references())
+            .map(|id| doc.get(id).map(|it| it.index()))
+            .collect()
+    };
+    assert_eq!(targets(&renumbered), targets(&doc));
+    if doc.is_complete() {
+        edits_read_back(&doc);
+    }
+}
+
+/// Sets, replaces or removes every instance in turn, adds one, and changes the header.
+fn edits_read_back(doc: &Document<'_>) {
+    let contents = |record: Record<'_>| -> Vec<_> {
+        record.parts().map(|part| (part.keyword().to_owned(), part.params().to_vec())).collect()
+    };
+    let (mut editor, mut expected) = (doc.edit(), Vec::new());
+    for instance in doc {
+        let mut parts = contents(instance.record());
+        match (instance.index() % 4, &mut parts[0]) {
+            (0, (keyword, params)) if !params.is_empty() => {
+                let last = params.len() - 1;
+                params[last] = "it's ü".into();
+                editor.set_in_part(instance, keyword, last, params[last].clone()).unwrap();
+            }
+            (1, _) => {
+                parts = vec![("NEW".to_owned(), params![1.5])];
+                editor.replace(instance, "NEW", params![1.5]).unwrap();
+            }
+            (2, _) => {
+                editor.force_remove(instance).unwrap();
+                continue;
+            }
+            _ => {}
+        }
+        expected.push((instance.id(), parts));
+    }
+    expected.extend(
+        editor.add("ADDED", params![]).map(|id| (id, vec![("ADDED".to_owned(), params![])])),
+    );
+    editor.header_mut().set_name("ü");
+    let options = doc.encoding().into_iter().fold(ReadOptions::new(), ReadOptions::encoding);
+    let edited = options.parse_vec(editor.to_vec().unwrap()).expect("edited text reads");
+    let found: Vec<_> = edited.instances().map(|it| (it.id(), contents(it.record()))).collect();
+    assert_eq!(format!("{found:?}"), format!("{expected:?}"));
+    assert_eq!(edited.header().name(), "ü");
+}
+
+/// New values pass strict mode and read back to the same bits, escaped or as UTF-8.
+pub fn new_values_read_back(params: &[OwnedValue]) {
+    for utf8 in [false, true] {
+        let mut header = Header::new("WORKSHOP");
+        header.set_implementation_level(if utf8 { "2;1" } else { "4;3" });
+        let mut text = Vec::new();
+        let mut writer = WriteOptions::new().utf8(utf8).writer(&mut text, header).unwrap();
+        let is_written = writer.instance(Id::new(1), "A", params).is_ok();
+        writer.finish().unwrap();
+        assert!(utf8 || (is_written && text.is_ascii()));
+        let doc =
+            ReadOptions::new().mode(Mode::Strict).parse(&text).expect("written text conforms");
+        let found: Vec<_> =
+            doc.instances().flat_map(|it| it.parts()).map(|part| part.params().to_vec()).collect();
+        assert_eq!(format!("{found:?}"), format!("{:?}", is_written.then_some(params).as_slice()));
+    }
+}
