@@ -9,6 +9,9 @@ pub(crate) const MAX_SCHEMA_NESTING: usize = 64;
 pub(crate) const MAX_SUPERTYPES: usize = 256;
 pub(crate) const MAX_INTERFACED_SCHEMAS: usize = 4096;
 
+/// A schema check recurses, so it stops at this depth however far `Limits::nesting` is raised.
+pub(crate) const MAX_CHECKED_NESTING: usize = 64;
+
 /// Bounds on what hostile or broken input may cost.
 ///
 /// ```

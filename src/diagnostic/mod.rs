@@ -19,7 +19,9 @@ pub use list::Diagnostics;
 pub use place::{Excerpt, Span};
 pub use printable::printable;
 
+pub(crate) use limits::{
+    MAX_CHECKED_NESTING, MAX_INTERFACED_SCHEMAS, MAX_SCHEMA_NESTING, MAX_SUPERTYPES,
+};
 pub(crate) use limits::{MAX_INSTANCES, MAX_KEYWORDS, MAX_TEXT_BYTES};
-pub(crate) use limits::{MAX_INTERFACED_SCHEMAS, MAX_SCHEMA_NESTING, MAX_SUPERTYPES};
 pub(crate) use place::{EXCERPT_REACH, LineIndex, Place};
 pub(crate) use printable::quoted;

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::model::{Model, Named, TypeId, Underlying};
+use super::model::{Model, TypeId, Underlying};
 
 /// A defined type, enumeration or select: a handle into a [`Schema`](super::Schema).
 #[derive(Clone, Copy)]
@@ -37,10 +37,7 @@ impl<'s> DefinedType<'s> {
     /// The values of an enumeration, or the entities and types that a select allows. Extensions
     /// and nested selects are included. Other types have none.
     pub fn choices(self) -> impl Iterator<Item = &'s str> {
-        let (model, choices) = (self.model, self.model.choices(self.id));
-        let entities = choices.entities.iter().copied().map(Named::Entity);
-        let named = entities.chain(choices.types.iter().copied().map(Named::Type));
-        choices.values.values().map(|value| &**value).chain(named.map(|named| model.name(named)))
+        self.model.choice_names(self.id)
     }
 
     pub(super) fn new(model: &'s Model, id: TypeId) -> Self {

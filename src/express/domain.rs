@@ -1,6 +1,7 @@
 //! Type and subtype expressions. `N` is a name as written, or what that name resolves to.
 
 use std::fmt;
+use std::sync::Arc;
 
 use crate::Result;
 
@@ -49,7 +50,7 @@ pub(crate) enum AggregateKind {
 pub(crate) enum Bound {
     Literal(i64),
     /// `?`, or an expression that is not evaluated.
-    Open(Box<str>),
+    Open(Arc<str>),
 }
 
 impl Bound {
@@ -63,7 +64,6 @@ impl Bound {
 
 impl<N> Aggregate<N> {
     /// The least and the most elements that the literal bounds allow.
-    #[expect(dead_code)]
     pub(crate) fn sizes(&self) -> (u64, u64) {
         let Some([low, high]) = &self.bounds else { return (0, u64::MAX) };
         let size = |bound: i64| bound.max(0).unsigned_abs();

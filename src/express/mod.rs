@@ -1,4 +1,13 @@
 //! EXPRESS schemas (ISO 10303-11), loaded at run time.
+//!
+//! | To | Use |
+//! |---|---|
+//! | load a schema | [`Schema::open`], or a [`Catalog`] for folders and short forms |
+//! | ask what it declares | [`Entity`], [`Attribute`], [`DefinedType`], [`Declaration`] |
+//! | read attributes by name, and find instances with their subtypes | [`Population`], [`Object`] |
+//! | check a file | [`Population::check`] |
+//!
+//! WHERE rules, global rules, functions and derived attributes are not evaluated.
 
 /// Handles are equal if they name the same row of the same schema.
 macro_rules! handle_traits {
@@ -27,6 +36,7 @@ macro_rules! handle_traits {
 
 mod attribute;
 mod catalog;
+mod check;
 mod declaration;
 mod defined_type;
 mod domain;

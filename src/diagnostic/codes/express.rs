@@ -19,6 +19,45 @@ codes! {
     NOT_STORED = Error "not-stored";
     /// A keyword names no entity of the schema.
     UNKNOWN_ENTITY = Error "unknown-entity";
+    /// An instance of an abstract entity is of none of its subtypes.
+    ABSTRACT_ENTITY = Error "abstract-entity";
+    /// A complex instance has no part for one of its supertypes.
+    MISSING_PART = Error "missing-part";
+    /// The entities of an instance are repeated or unrelated, or break a `ONEOF`, an `AND` or a
+    /// `TOTAL_OVER`.
+    ILLEGAL_COMBINATION = Error "illegal-combination";
+    /// An instance or a part has too few or too many parameters. Its values are not checked.
+    PARAMETER_COUNT = Error "parameter-count";
+    /// `$` stands for an attribute or a member that is not optional.
+    MISSING_VALUE = Error "missing-value";
+    /// `*` stands for an attribute that no entity of the instance derives.
+    MISPLACED_STAR = Error "misplaced-star";
+    /// A value or `$` stands for an attribute that an entity of the instance derives.
+    MISSING_STAR = Error "missing-star";
+    /// A value is of another kind than the schema asks for, such as a string for a real.
+    WRONG_TYPE = Error "wrong-type";
+    /// A string or a binary is longer than its width, or shorter than its `FIXED` width.
+    WRONG_WIDTH = Error "wrong-width";
+    /// An enumeration, a boolean or a logical has no such value.
+    NOT_IN_ENUMERATION = Error "not-in-enumeration";
+    /// A reference leads to an instance that is not of the entity that the schema asks for.
+    WRONG_TARGET = Error "wrong-target";
+    /// A select allows neither the target of a reference nor the keyword of a typed parameter.
+    NOT_IN_SELECT = Error "not-in-select";
+    /// A value in a select lacks the keyword of its type, or a value elsewhere has one.
+    TYPED_PARAMETER = Error "typed-parameter";
+    /// An aggregate has fewer or more members than its bounds allow.
+    AGGREGATE_SIZE = Error "aggregate-size";
+    /// A `SET`, or an aggregate `OF UNIQUE`, holds one value twice.
+    DUPLICATE_MEMBER = Error "duplicate-member";
+    /// Two instances agree in all the attributes of a `UNIQUE` rule.
+    NOT_UNIQUE = Error "not-unique";
+    /// Fewer or more instances refer to this one than an inverse attribute allows.
+    INVERSE_CARDINALITY = Error "inverse-cardinality";
+    /// A `REAL` or a `NUMBER` is written without its point.
+    INTEGER_FOR_REAL = Warning "integer-for-real";
+    /// The parts of a complex instance are not in the order of their long names.
+    PART_ORDER = Warning "part-order";
     /// Several schemas have the wanted name. The message says which file was taken.
     AMBIGUOUS_SCHEMA = Warning "ambiguous-schema";
     /// The file's header names another schema than the one that it is read with.

@@ -5,15 +5,15 @@ use foldhash::HashSet;
 use super::Catalog;
 use crate::diagnostic::{Code, Diagnostic, quoted};
 use crate::express::{Population, Schema};
-use crate::{Document, Result};
+use crate::{Document, Result, Severity};
 
 impl Catalog {
     /// Resolves the schema that the `FILE_SCHEMA` of a document names. If it names several, they
     /// are merged.
     ///
-    /// Editions of a schema often share a name. The one that fits the document best is taken.
-    /// If the catalog is a single file or text, its schema is taken whatever its name. Both cases
-    /// leave a [warning](Schema::warnings).
+    /// Editions of a schema often share a name. The document is then checked against each, and the
+    /// best fit is taken. If the catalog is a single file or text, its schema is taken whatever
+    /// its name. Both cases leave a [warning](Schema::warnings).
     ///
     /// # Errors
     ///
@@ -35,7 +35,10 @@ impl Catalog {
             None => return self.resolve(&roots),
         };
         let mut schema = match (&roots[..], &self.folder) {
-            ([], Some(_)) => return Err(self.missing(format!("{named}; none here matches"))),
+            ([], Some(folder)) => {
+                let message = format!("{named}; none in {} matches", folder.display());
+                return Err(self.no_such_schema(message).into());
+            }
             ([], None) => self.top_schema()?,
             _ => self.resolve(&roots)?,
         };
@@ -66,9 +69,14 @@ impl Catalog {
         if let [only] = editions {
             return *only;
         }
-        let misfits = |&edition: &usize| match self.resolve(&[edition]) {
-            Ok(schema) => Population::new(document, &schema).misfits(),
-            Err(_) => usize::MAX,
+        // An entity that an edition lacks or lays out otherwise tells more than a rule that it adds.
+        let misfits = |&edition: &usize| {
+            let Ok(schema) = self.resolve(&[edition]) else { return (u64::MAX, u64::MAX) };
+            let found = Population::new(document, &schema).check();
+            let of_layout = found
+                .iter()
+                .filter(|it| matches!(it.code(), Code::UNKNOWN_ENTITY | Code::PARAMETER_COUNT));
+            (of_layout.map(|it| 1 + it.repeats()).sum(), found.count(Severity::Error))
         };
         editions.iter().copied().rev().min_by_key(misfits).unwrap_or(editions[0])
     }

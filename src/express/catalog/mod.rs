@@ -175,11 +175,18 @@ impl Catalog {
         }
     }
 
-    fn missing(&self, message: String) -> Error {
-        let mut fault = Diagnostic::new(Code::NO_SUCH_SCHEMA, message);
-        if let Some(hint) = self.skipped_files() {
-            fault = fault.with_hint(hint);
+    /// A file that was passed over may be the one that is wanted.
+    fn no_such_schema(&self, message: String) -> Diagnostic {
+        let fault = Diagnostic::new(Code::NO_SUCH_SCHEMA, message);
+        match self.skipped_files() {
+            Some(hint) => fault.with_hint(hint),
+            None => fault,
         }
+    }
+
+    /// As [`Self::no_such_schema`], with the catalog's own path as the place.
+    fn missing(&self, message: String) -> Error {
+        let fault = self.no_such_schema(message);
         let file = || self.entries.first()?.home.source.path.as_deref();
         match self.folder.as_deref().or_else(file) {
             Some(path) => fault.in_file(path).into(),

@@ -32,6 +32,11 @@ impl Links {
         Self(links)
     }
 
+    /// The instances that are referred to, each once and in file order.
+    pub(crate) fn targets(&self) -> impl Iterator<Item = u32> {
+        self.0.chunk_by(|one, next| one.target == next.target).map(|links| links[0].target)
+    }
+
     /// The references to one instance, in file order and with repeats.
     pub(crate) fn to(&self, target: usize) -> &[Link] {
         let rest = &self.0[self.0.partition_point(|link| (link.target as usize) < target)..];

@@ -12,9 +12,8 @@ pub use object::{Object, ToAttribute};
 pub(super) use shape::Shape;
 
 use self::links::Links;
-use super::model::{AttributeId, EntityId, Model};
+use super::model::{AttributeId, EntityId, Model, TypeId};
 use super::{Entity, Schema};
-use crate::document::Part;
 use crate::{Document, Id, Instance};
 
 /// The instances of a [`Document`] as the entities of a [`Schema`].
@@ -86,21 +85,6 @@ impl<'a> Population<'a> {
         indexes.into_iter().map(|index| self.at(index))
     }
 
-    /// How many shapes have an unknown keyword or, judged by their first instance, the wrong
-    /// number of parameters. That is how editions differ, and far cheaper than a check.
-    pub(super) fn misfits(&self) -> usize {
-        let mut seen = vec![false; self.shapes.len()];
-        let mut is_first =
-            |index: usize| !std::mem::replace(&mut seen[self.shape_numbers[index] as usize], true);
-        let fits = |object: Object<'_>| {
-            let is_counted_right =
-                |part: Part<'_>| object.parameters(part).count() == part.params().len();
-            object.shape().is_known() && object.instance.parts().all(is_counted_right)
-        };
-        let firsts = self.document.instances().filter(|instance| is_first(instance.index()));
-        firsts.filter(|&instance| !fits(self.object(instance))).count()
-    }
-
     pub(super) fn indexes_of(&self, entity: EntityId) -> Vec<u32> {
         let members = self.members.get_or_init(|| {
             let mut members = vec![Vec::new(); self.shapes.len()];
@@ -119,6 +103,12 @@ impl<'a> Population<'a> {
         indexes
     }
 
+    /// The type that the keyword of a typed parameter names, long or short.
+    pub(super) fn type_named(&self, keyword: &str) -> Option<TypeId> {
+        let long = || self.model.type_named(self.document.short_names().long(keyword));
+        self.model.type_named(keyword).or_else(long)
+    }
+
     /// The references that instances make through an explicit attribute, as first declared.
     pub(super) fn links(&self, attribute: AttributeId) -> &Links {
         self.links[attribute.0].get_or_init(|| Links::collect(self, attribute))
@@ -135,7 +125,7 @@ impl<'a> Population<'a> {
     }
 
     #[inline]
-    fn object<'p>(&'p self, instance: Instance<'p>) -> Object<'p> {
+    pub(super) fn object<'p>(&'p self, instance: Instance<'p>) -> Object<'p> {
         Object { population: self, instance }
     }
 }

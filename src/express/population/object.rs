@@ -148,10 +148,10 @@ impl<'a> Object<'a> {
         }
     }
 
-    /// The first of its keywords that the schema lacks.
-    pub(crate) fn unknown_keyword(self) -> Option<&'a str> {
-        let position = self.shape().parts.iter().position(Option::is_none)?;
-        self.instance.parts().nth(position).map(|part| part.keyword())
+    /// Those of its keywords that the schema lacks.
+    pub(crate) fn unknown_keywords(self) -> impl Iterator<Item = &'a str> {
+        let parts = self.instance.parts().zip(&self.shape().parts);
+        parts.filter(|(_, entity)| entity.is_none()).map(|(part, _)| part.keyword())
     }
 
     #[cold]
@@ -169,7 +169,8 @@ impl<'a> Object<'a> {
     /// A keyword that the schema lacks is the likelier cause of a missing attribute.
     #[cold]
     fn no_attribute(self, missing: Diagnostic) -> Error {
-        let unknown = self.unknown_keyword().filter(|_| missing.code() == Code::NO_SUCH_ATTRIBUTE);
+        let unknown =
+            self.unknown_keywords().next().filter(|_| missing.code() == Code::NO_SUCH_ATTRIBUTE);
         let unknown = unknown.map(|keyword| self.population.schema.unknown_entity(keyword));
         self.instance.locate(unknown.unwrap_or(missing)).into()
     }

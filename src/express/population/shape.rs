@@ -33,7 +33,6 @@ impl Shape {
     }
 
     /// The part that holds the attributes which `entity` introduces.
-    #[expect(dead_code)]
     pub(crate) fn part_of(&self, entity: EntityId) -> Option<usize> {
         self.entry(entity)?.map(|start| start.part)
     }

@@ -3,20 +3,16 @@
 use super::builder::{Builder, Declared};
 use crate::Result;
 use crate::diagnostic::{Code, Diagnostics, MAX_SUPERTYPES};
-use crate::express::domain::{Combination, Domain};
+use crate::express::domain::Combination;
 use crate::express::model::{EntityId, Named, TypeId, Underlying};
 use crate::express::parse::ast::{self, Name, SubtypeConstraint};
 
 impl Builder<'_> {
     /// Finds the base of each type that renames another.
     pub(super) fn link_types(&mut self) -> Result<()> {
-        let renamed = |underlying: &Underlying| match *underlying {
-            Underlying::Domain(Domain::Named(Named::Type(other))) => Some(other),
-            _ => None,
-        };
         let order = parents_first(self.types.len(), |index, nth| {
             let defined = &self.model.types[index];
-            renamed(&defined.underlying).or(defined.based_on).filter(|_| nth == 0).map(|id| id.0)
+            defined.underlying.renamed().or(defined.based_on).filter(|_| nth == 0).map(|id| id.0)
         });
         let order = order.map_err(|index| {
             let Declared { unit, name, .. } = self.types[index];
@@ -24,7 +20,7 @@ impl Builder<'_> {
             self.fault(Code::CIRCULAR_DECLARATION, unit, name, message)
         })?;
         for id in order.into_iter().map(TypeId) {
-            if let Some(other) = renamed(&self.model[id].underlying) {
+            if let Some(other) = self.model[id].underlying.renamed() {
                 self.model[id].base = self.model[other].base;
             }
         }
@@ -43,7 +39,7 @@ impl Builder<'_> {
             let Some(base) = defined.based_on.and_then(choices) else { continue };
             let is_value = |item: &Named| {
                 matches!(*item, Named::Type(id)
-                    if !matches!(self.model[self.model[id].base].underlying, Underlying::Select(_)))
+                    if !matches!(self.model.underlying(id), Underlying::Select(_)))
             };
             let problem = match &defined.underlying {
                 _ if !base.extensible => "is based on a type that is not EXTENSIBLE",

@@ -1,11 +1,14 @@
 //! A resolved schema as flat tables, and what inheritance makes of them.
 
+mod choices;
+
 use std::ops::{Index, IndexMut};
 use std::sync::{Arc, OnceLock};
 
 use foldhash::{HashMap, HashSet};
-use indexmap::IndexMap;
 use smallvec::SmallVec;
+
+pub(crate) use choices::Choices;
 
 use super::domain::{Combination, Domain};
 use super::parse::ast::Extent;
@@ -80,7 +83,6 @@ pub(crate) struct EntityDef {
     pub(crate) where_rules: Vec<Extent>,
 }
 
-#[expect(dead_code)]
 pub(crate) struct UniqueRule {
     pub(crate) label: Option<Box<str>>,
     pub(crate) attributes: Vec<AttributeId>,
@@ -110,6 +112,12 @@ pub(crate) enum Role {
     },
 }
 
+impl Role {
+    pub(crate) fn is_inverse(self) -> bool {
+        matches!(self, Self::Inverse { .. })
+    }
+}
+
 pub(crate) struct TypeDef {
     pub(crate) name: Box<str>,
     pub(crate) home: Arc<Home>,
@@ -127,14 +135,14 @@ pub(crate) enum Underlying {
     Select(Vec<Named>),
 }
 
-/// All that an enumeration or select allows, through extensions and nested selects.
-#[derive(Default)]
-pub(crate) struct Choices {
-    pub(crate) values: IndexMap<Key, Box<str>, foldhash::fast::RandomState>,
-    /// Sorted.
-    pub(crate) entities: Vec<EntityId>,
-    /// The types that a typed parameter may name. Sorted.
-    pub(crate) types: Vec<TypeId>,
+impl Underlying {
+    /// The type that this one merely renames.
+    pub(crate) fn renamed(&self) -> Option<TypeId> {
+        match *self {
+            Self::Domain(Domain::Named(Named::Type(other))) => Some(other),
+            _ => None,
+        }
+    }
 }
 
 /// The outcome of looking for an attribute by name.
@@ -164,6 +172,11 @@ impl Model {
         let mut names: Vec<_> = leaves.map(|&entity| &*self[entity].name).collect();
         names.sort_unstable();
         names.join("+")
+    }
+
+    /// The names of some entities, for a message.
+    pub(crate) fn list(&self, entities: impl IntoIterator<Item = EntityId>) -> String {
+        abridged(entities.into_iter().map(|entity| &self[entity].name))
     }
 
     pub(crate) fn entity_named(&self, name: impl AsRef<[u8]>) -> Option<EntityId> {
@@ -220,76 +233,15 @@ impl Model {
         binding.sort_by_key(|&declaration| self[declaration].role != Role::Derived);
         binding
     }
-
-    /// Worked out on first use: most selects of a large schema are never asked about.
-    pub(crate) fn choices(&self, of: TypeId) -> &Choices {
-        self[of].choices.get_or_init(|| {
-            let mut choices = Choices::default();
-            let mut pending = vec![(of, Reach::Extensions)];
-            let mut seen = HashSet::default();
-            while let Some((current, reach)) = pending.pop() {
-                if seen.insert((current, reach)) {
-                    self.gather(current, reach, &mut choices, &mut pending);
-                }
-            }
-            choices.entities.sort_unstable();
-            choices.entities.dedup();
-            choices.types.sort_unstable();
-            choices.types.dedup();
-            choices
-        })
-    }
-
-    fn gather(
-        &self,
-        from: TypeId,
-        reach: Reach,
-        choices: &mut Choices,
-        pending: &mut Vec<(TypeId, Reach)>,
-    ) {
-        if reach == Reach::Extensions {
-            pending.extend(self[from].extensions.iter().rev().map(|&wider| (wider, reach)));
-        }
-        pending.extend(self[from].based_on.map(|base| (base, Reach::BasesOnly)));
-        match &self[from].underlying {
-            Underlying::Domain(Domain::Named(Named::Type(renamed))) => {
-                pending.push((*renamed, reach));
-            }
-            Underlying::Domain(_) => {}
-            Underlying::Enumeration(values) => {
-                choices
-                    .values
-                    .extend(values.iter().map(|value| (Key::new(&**value), value.clone())));
-            }
-            Underlying::Select(items) => {
-                for &item in items {
-                    match item {
-                        Named::Entity(entity) => choices.entities.push(entity),
-                        Named::Type(inner) => self.gather_type(inner, choices, pending),
-                    }
-                }
-            }
-        }
-    }
-
-    fn gather_type(&self, item: TypeId, choices: &mut Choices, pending: &mut Vec<(TypeId, Reach)>) {
-        match self[self[item].base].underlying {
-            Underlying::Select(_) => pending.push((item, Reach::Extensions)),
-            Underlying::Domain(Domain::Named(Named::Entity(entity))) => {
-                choices.entities.push(entity);
-            }
-            _ => {}
-        }
-        // A nested select adds no keyword of its own, but a type that renames one does.
-        if !matches!(self[item].underlying, Underlying::Select(_)) {
-            choices.types.push(item);
-        }
-    }
 }
 
-/// A type gets the items of its extensions and of its bases, but not those of its siblings.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Reach {
-    Extensions,
-    BasesOnly,
+/// The first few of a list that may be long, for a message.
+pub(crate) fn abridged(items: impl IntoIterator<Item = impl ToString>) -> String {
+    const SHOWN: usize = 8;
+    let mut items = items.into_iter();
+    let shown: Vec<_> = items.by_ref().take(SHOWN).map(|item| item.to_string()).collect();
+    match items.count() {
+        0 => shown.join(", "),
+        more => format!("{} and {more} more", shown.join(", ")),
+    }
 }
