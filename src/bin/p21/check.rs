@@ -1,18 +1,22 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+use part21::express::Population;
 use part21::{Diagnostic, Document, ReadOptions, Severity};
 use serde_json::json;
 use walkdir::WalkDir;
 
-use crate::support::{self, Failure, Outcome, ReadArgs, Status, counted, findings};
+use crate::support::{self, Failure, Outcome, ReadArgs, Schemas, Status, counted, findings};
 
 const EXTENSIONS: [&str; 9] =
     ["stp", "step", "p21", "stpz", "stpnc", "210", "sfc", "ifc", "ifczip"];
 
-/// Report syntax faults, duplicate ids and dangling references
+/// Report syntax faults, duplicate ids and dangling references, and with --schema schema faults
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  p21 check gearbox.stp\n  p21 check --strict --json exports/")]
+#[command(after_help = "Examples:
+  p21 check gearbox.stp
+  p21 check --strict --json exports/
+  p21 check --schema ifc4.exp house.ifc")]
 pub(crate) struct Args {
     /// Files, or folders in which to find exchange files by their extensions
     #[arg(required = true)]
@@ -39,10 +43,21 @@ struct Summary {
 
 pub(crate) fn run(args: &Args) -> Outcome {
     let options = args.read.options()?;
+    let mut schemas = args.read.schemas()?;
+    let outcome = args.read.on_threads(|| check_all(args, &options, schemas.as_mut()))?;
+    if schemas.is_some() {
+        findings::print_note(
+            "the schema's WHERE rules, global rules and derived attributes were not evaluated",
+        );
+    }
+    outcome
+}
+
+fn check_all(args: &Args, options: &ReadOptions, mut schemas: Option<&mut Schemas>) -> Outcome {
     let mut summary = Summary::default();
     let mut out = support::stdout();
     for file in args.files.iter().flat_map(|path| exchange_files(path)) {
-        match file.and_then(|file| Ok((check(&options, &file)?, file))) {
+        match file.and_then(|file| Ok((check(options, schemas.as_deref_mut(), &file)?, file))) {
             Ok((found, file)) => {
                 summary.add(&found);
                 if args.json {
@@ -90,18 +105,28 @@ fn exchange_files(path: &Path) -> Vec<Result<PathBuf, Failure>> {
     files
 }
 
-fn check(options: &ReadOptions, file: &Path) -> Result<Vec<Diagnostic>, Failure> {
+fn check(
+    options: &ReadOptions,
+    schemas: Option<&mut Schemas>,
+    file: &Path,
+) -> Result<Vec<Diagnostic>, Failure> {
     match ReadArgs::load_quietly(options, file) {
-        Ok(document) => Ok(check_document(&document)),
+        Ok(document) => Ok(check_document(&document, schemas)),
         Err(error) => {
             error.diagnostic().cloned().map(|fatal| vec![fatal]).ok_or_else(|| error.into())
         }
     }
 }
 
-fn check_document(document: &Document<'_>) -> Vec<Diagnostic> {
+fn check_document(document: &Document<'_>, schemas: Option<&mut Schemas>) -> Vec<Diagnostic> {
     let mut found = document.diagnostics().to_vec();
-    found.extend(document.check_references());
+    let check_schema = || match schemas.map(|schemas| schemas.of(document)) {
+        Some(Ok(schema)) => Population::new(document, &schema).par_check().to_vec(),
+        Some(Err(error)) => error.diagnostic().into_iter().cloned().collect(),
+        None => Vec::new(),
+    };
+    let (of_schema, of_references) = rayon::join(check_schema, || document.check_references());
+    found.extend(of_references.into_iter().chain(of_schema));
     // This is about our tables and no fault of the file, so it does not count.
     findings::print(None, &document.check_short_names());
     found
@@ -109,7 +134,7 @@ fn check_document(document: &Document<'_>) -> Vec<Diagnostic> {
 
 fn as_json(file: &Path, diagnostic: &Diagnostic) -> serde_json::Value {
     json!({
-        "file": file.to_string_lossy(),
+        "file": diagnostic.file().unwrap_or(file).to_string_lossy(),
         "severity": diagnostic.severity().to_string(),
         "code": diagnostic.code().as_str(),
         "message": diagnostic.message(),

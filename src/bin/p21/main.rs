@@ -4,6 +4,7 @@ mod check;
 mod completions;
 mod convert;
 mod json;
+mod schema;
 mod stats;
 mod support;
 
@@ -34,6 +35,7 @@ enum Command {
     Check(check::Args),
     Json(json::Args),
     Convert(convert::Args),
+    Schema(schema::Args),
     Completions(completions::Args),
 }
 
@@ -43,6 +45,7 @@ fn main() -> ExitCode {
         Command::Check(args) => check::run(&args),
         Command::Json(args) => json::run(&args),
         Command::Convert(args) => convert::run(&args),
+        Command::Schema(args) => schema::run(&args),
         Command::Completions(args) => completions::run(&args),
     })
 }

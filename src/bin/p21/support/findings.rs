@@ -1,5 +1,6 @@
 //! Diagnostics for people, on standard error, laid out as rustc does.
 
+use std::collections::HashSet;
 use std::fmt::Write as _;
 use std::io::Write;
 use std::path::Path;
@@ -33,6 +34,15 @@ pub(crate) fn print<'a>(
         render(&mut text, diagnostic.file().or(file), diagnostic).expect("a string takes any text");
         emit(&text);
     }
+}
+
+/// Prints the diagnostics that are not yet among the `printed`.
+pub(crate) fn print_once(diagnostics: &[Diagnostic], printed: &mut HashSet<String>) {
+    print(None, diagnostics.iter().filter(|diagnostic| printed.insert(diagnostic.to_string())));
+}
+
+pub(crate) fn print_note(message: &str) {
+    emit(&format!("{BOLD}note{BOLD:#}: {}", printable(message)));
 }
 
 pub(crate) fn print_error(message: &str) {

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use part21::{Document, Encoding, Limits, Mode, NameForm, ReadOptions, Reader, ShortNames};
 
-use super::{Failure, findings, progress};
+use super::{Failure, Schemas, findings, progress};
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 pub(crate) enum Names {
@@ -34,8 +34,8 @@ pub(crate) struct ReadArgs {
     short_names: Vec<PathBuf>,
     /// An EXPRESS schema, or a folder in which to find the one that the file names
     #[arg(long, value_name = "FILE_OR_FOLDER")]
-    pub(crate) schema: Option<PathBuf>,
-    /// Threads for loading [default: one for each core]
+    schema: Option<PathBuf>,
+    /// Threads for loading and checking [default: one for each core]
     #[arg(long, value_name = "N", default_value_t = 0, hide_default_value = true)]
     threads: usize,
     /// The `nesting` limit: levels of parentheses [default: 256]
@@ -98,6 +98,21 @@ impl ReadArgs {
             options = options.short_names(names);
         }
         Ok(options)
+    }
+
+    /// The schemas that `--schema` names, if it is given.
+    pub(crate) fn schemas(&self) -> Result<Option<Schemas>, Failure> {
+        Ok(self.schema.as_deref().map(Schemas::open).transpose()?)
+    }
+
+    /// Runs `work` with as many threads for `rayon` as `--threads` allows.
+    pub(crate) fn on_threads<T: Send>(
+        &self,
+        work: impl FnOnce() -> T + Send,
+    ) -> Result<T, Failure> {
+        const MOST_THREADS: usize = 256;
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.min(MOST_THREADS));
+        Ok(pool.build().map_err(io::Error::other)?.install(work))
     }
 
     /// Loads a file without printing its diagnostics.

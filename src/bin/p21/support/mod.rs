@@ -6,12 +6,14 @@ pub(crate) mod json;
 mod outcome;
 mod output;
 pub(crate) mod progress;
+mod schemas;
 
 use std::io::{self, BufWriter, Write};
 
 pub(crate) use input::{Names, ReadArgs, Stream};
 pub(crate) use outcome::{Failure, Outcome, Status, exit_code};
 pub(crate) use output::write_output;
+pub(crate) use schemas::Schemas;
 
 /// Buffered standard output. Flush it, so that a failed write is noticed.
 pub(crate) fn stdout() -> impl Write {
