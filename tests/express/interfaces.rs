@@ -1,37 +1,14 @@
 //! Short forms and folders.
 
-use std::fs;
-
 use part21::express::{Catalog, Schema};
 use part21::{Code, Document};
-use tempfile::TempDir;
 
-use crate::{choices, exchange_file, parameter_names};
+use crate::{choices, exchange_file, folder, parameter_names};
 
-const RESOURCES: &str = "
-    SCHEMA support; TYPE label = STRING; END_TYPE; END_SCHEMA;
-    SCHEMA resources;
-      REFERENCE FROM support (label);
-      TYPE target = EXTENSIBLE GENERIC_ENTITY SELECT; END_TYPE;
-      ENTITY thing; name : label; END_ENTITY;
-      ENTITY product SUPERTYPE OF (ONEOF (part, tool)) SUBTYPE OF (thing); END_ENTITY;
-      ENTITY part SUBTYPE OF (product); END_ENTITY;
-      ENTITY tool SUBTYPE OF (product); END_ENTITY;
-      ENTITY approval; items : SET OF target; END_ENTITY;
-    END_SCHEMA;";
+const RESOURCES: &str = include_str!("../data/schemas/short_forms.exp");
 
 fn resolve(name: &str, schemas: &str) -> part21::Result<Schema> {
     Catalog::parse(format!("{RESOURCES} {schemas}"))?.schema(name)
-}
-
-fn folder(files: &[(&str, &str)]) -> TempDir {
-    let folder = TempDir::new().unwrap();
-    for (name, text) in files {
-        let path = folder.path().join(name);
-        fs::create_dir_all(path.parent().unwrap()).unwrap();
-        fs::write(path, text).unwrap();
-    }
-    folder
 }
 
 #[test]
@@ -141,11 +118,16 @@ fn the_header_picks_from_a_folder_the_edition_that_fits() {
     let folder = folder(&[
         ("e1.exp", "SCHEMA workshop; ENTITY pin; a : REAL; END_ENTITY; END_SCHEMA;"),
         ("e2.exp", "SCHEMA Workshop; ENTITY pin; a, b : REAL; END_ENTITY; END_SCHEMA;"),
+        ("e3.exp", "SCHEMA workshop; ENTITY pin; a, b : REAL; UNIQUE a; END_ENTITY; END_SCHEMA;"),
         ("other.exp", "SCHEMA other; ENTITY nut; END_ENTITY; END_SCHEMA;"),
     ]);
     let catalog = Catalog::open(folder.path()).unwrap();
     let schema_for = |text: &str| catalog.schema_for(&Document::parse(text).unwrap());
-    for (data, file) in [("#1=PIN(1.);", "e1.exp"), ("#1=PIN(1.,2.);", "e2.exp"), ("", "e2.exp")] {
+    for (data, file) in [
+        ("#1=PIN(1.);", "e1.exp"),
+        ("#1=PIN(1.,2.); #2=PIN(1.,3.);", "e2.exp"),
+        ("#1=PIN(1.,2.);", "e3.exp"),
+    ] {
         assert!(
             schema_for(&exchange_file(data)).unwrap().file().unwrap().ends_with(file),
             "{data}"

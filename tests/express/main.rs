@@ -2,11 +2,17 @@
 
 mod attributes;
 mod bad_schemas;
+mod checking;
+#[cfg(feature = "cli")]
+mod command;
 mod declarations;
 mod interfaces;
 mod published;
 
+use std::fs;
+
 use part21::express::{Entity, Schema};
+use tempfile::TempDir;
 
 const WORKSHOP: &str = include_str!("../data/schemas/workshop.exp");
 
@@ -20,6 +26,16 @@ fn exchange_file(data: &str) -> String {
          FILE_NAME('','',(''),(''),'','',''); FILE_SCHEMA(('WORKSHOP')); ENDSEC;
          DATA;\n{data}\nENDSEC; END-ISO-10303-21;"
     )
+}
+
+fn folder(files: &[(&str, &str)]) -> TempDir {
+    let folder = TempDir::new().unwrap();
+    for (name, text) in files {
+        let path = folder.path().join(name);
+        fs::create_dir_all(path.parent().unwrap()).unwrap();
+        fs::write(path, text).unwrap();
+    }
+    folder
 }
 
 fn schema_of(declarations: &str) -> part21::Result<Schema> {

@@ -4,7 +4,8 @@ use std::collections::HashMap;
 use std::fs;
 use std::path::PathBuf;
 
-use part21::express::{Attribute, Catalog, DeclarationKind, Schema};
+use part21::express::{Attribute, Catalog, DeclarationKind, Population, Schema};
+use part21::{Document, Severity};
 
 use crate::choices;
 
@@ -76,4 +77,22 @@ fn a_module_widens_the_selects_of_those_that_it_uses() {
         |module| choices(&catalog.schema(module).unwrap(), "approval_item").contains(&"contract");
     assert!(!allows_contracts("Approval_mim"));
     assert!(allows_contracts("Management_resource_information_mim"));
+}
+
+#[test]
+#[ignore = "needs PART21_SHARED"]
+fn real_files_that_conform_raise_no_alarm() {
+    let catalog = Catalog::open(shared("schemas/long")).unwrap();
+    for file in [
+        "sparkfun+SparkFun-KiCad-Libraries/CF20221V0R0-NH.STEP",
+        "stepcode+stepcode/as1-oc-214.stp",
+        "stepcode+stepcode/Cable_db.stp",
+        "tsun7170+STEPswiftcode/nist_ctc_02_asme1_ap242-e1.stp",
+        "ThatOpen+engine_web-ifc/IfcOpenHouse_IFC4.ifc",
+        "xBimTeam+XbimEssentials/wall_door_columnt_rgb4x3.ifc",
+    ] {
+        let document = Document::open(shared("corpus").join(file)).unwrap();
+        let found = Population::new(&document, &catalog.schema_for(&document).unwrap()).check();
+        assert_eq!(found.count(Severity::Error), 0, "{file}: {found:#?}");
+    }
 }
