@@ -135,5 +135,6 @@ fn the_header_picks_from_a_folder_the_edition_that_fits() {
     }
     let naming = |schemas| schema_for(&exchange_file("").replace("'WORKSHOP'", schemas));
     assert_eq!(naming("'WORKSHOP','OTHER'").unwrap().entities().len(), 2);
+    assert_eq!(naming("'OTHER_LF'").unwrap().name(), "other");
     assert_eq!(naming("'ABSENT'").unwrap_err().diagnostic().unwrap().code(), Code::NO_SUCH_SCHEMA);
 }

@@ -3,9 +3,12 @@
 use foldhash::HashSet;
 
 use super::Catalog;
-use crate::diagnostic::{Code, Diagnostic, quoted};
+use crate::diagnostic::{Code, Diagnostic};
 use crate::express::{Population, Schema};
 use crate::{Document, Result, Severity};
+
+/// The names of published schemas are long, and differ at their ends.
+const MOST_NAME_CHARS: usize = 120;
 
 impl Catalog {
     /// Resolves the schema that the `FILE_SCHEMA` of a document names. If it names several, they
@@ -21,7 +24,7 @@ impl Catalog {
     pub fn schema_for(&self, document: &Document<'_>) -> Result<Schema> {
         let (mut roots, mut absent, mut seen) = (Vec::new(), Vec::new(), HashSet::default());
         for name in document.header().schema_names() {
-            match self.entries_named(name) {
+            match self.editions_of(name) {
                 [] => absent.push(name),
                 editions if seen.insert(editions[0]) => {
                     roots.push(self.best_fit(editions, document))
@@ -30,7 +33,7 @@ impl Catalog {
             }
         }
         let named = match absent.first() {
-            Some(name) => format!("the file names the schema {}", quoted(name)),
+            Some(name) => format!("the file names the schema `{name:.MOST_NAME_CHARS$}`"),
             None if roots.is_empty() => "the file names no schema".to_owned(),
             None => return self.resolve(&roots),
         };
@@ -42,7 +45,7 @@ impl Catalog {
             ([], None) => self.top_schema()?,
             _ => self.resolve(&roots)?,
         };
-        let message = format!("{named}, but is read as {}", quoted(schema.name()));
+        let message = format!("{named}, but is read as `{:.MOST_NAME_CHARS$}`", schema.name());
         schema.warnings.push(Diagnostic::new(Code::OTHER_SCHEMA, message));
         Ok(schema)
     }
@@ -61,6 +64,17 @@ impl Catalog {
                 "none of these {} schemas includes all the others, so one has to be named",
                 self.entries.len()
             ))),
+        }
+    }
+
+    /// A long form has the name of its short form with `_LF`, and headers use either.
+    fn editions_of(&self, name: &str) -> &[usize] {
+        let name = name.to_ascii_uppercase();
+        let other_form =
+            name.strip_suffix("_LF").map_or_else(|| format!("{name}_LF"), str::to_owned);
+        match self.entries_named(&name) {
+            [] => self.entries_named(&other_form),
+            editions => editions,
         }
     }
 

@@ -8,7 +8,7 @@ use crate::express::Population;
 use crate::express::domain::{Aggregate, AggregateKind, Domain, Width};
 use crate::express::model::{Choices, EntityId, Model, Named, TypeId, Underlying};
 use crate::express::source::Key;
-use crate::syntax::bytes::{first_marked, mark_below, mark_equal, word_at};
+use crate::syntax::bytes::{byte_at, first_marked, mark_below, mark_equal, word_at};
 use crate::syntax::number::digits;
 use crate::syntax::view::Cursor;
 use crate::syntax::{List, Text};
@@ -315,7 +315,8 @@ fn real_length(text: &[u8]) -> Option<usize> {
         length += step;
         step = end_in(word_at(text, length));
     }
-    Some(length + step)
+    // The scan also stops at the `#` of `1.#INF`, which is no end.
+    matches!(byte_at(text, length + step), b',' | b')').then_some(length + step)
 }
 
 fn characters(text: Text<'_>) -> usize {
