@@ -297,6 +297,17 @@ fn a_subtype_may_stand_in_several_operands() {
 }
 
 #[test]
+fn a_file_is_not_blamed_for_an_entity_that_its_schema_both_declares_and_forbids() {
+    let schema = schema_of(
+        "ENTITY s SUPERTYPE OF (ONEOF (a, b)); END_ENTITY; ENTITY a SUBTYPE OF (s); END_ENTITY;
+         ENTITY b SUBTYPE OF (s); END_ENTITY; ENTITY both SUBTYPE OF (a, b); END_ENTITY;",
+    )
+    .unwrap();
+    assert!(check_with(&schema, "#1=BOTH();").is_empty());
+    assert!(check_with(&schema, "#1=(A()B()S());").has(Code::ILLEGAL_COMBINATION));
+}
+
+#[test]
 fn unique_rules() {
     assert_faults(
         Code::NOT_UNIQUE,

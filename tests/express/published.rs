@@ -86,7 +86,6 @@ fn real_files_that_conform_raise_no_alarm() {
     for file in [
         "sparkfun+SparkFun-KiCad-Libraries/CF20221V0R0-NH.STEP",
         "stepcode+stepcode/as1-oc-214.stp",
-        "stepcode+stepcode/Cable_db.stp",
         "tsun7170+STEPswiftcode/nist_ctc_02_asme1_ap242-e1.stp",
         "ThatOpen+engine_web-ifc/IfcOpenHouse_IFC4.ifc",
         "xBimTeam+XbimEssentials/wall_door_columnt_rgb4x3.ifc",

@@ -30,7 +30,7 @@ pub(super) fn faults(model: &Model, shape: &Shape) -> Vec<(Code, String)> {
             }
         }
         for combination in &definition.combinations {
-            if let Some(breach) = judge(combination, shape).breach {
+            if let Some(breach) = judge(model, combination, shape).breach {
                 let message = format!("among the subtypes of {name}, {}", breach.words(model));
                 faults.push((Code::ILLEGAL_COMBINATION, message));
             }
@@ -105,7 +105,7 @@ enum Breach {
 
 /// Long forms name one subtype in several operands. It is then enough that one operand which
 /// holds accounts for it.
-fn judge(combination: &Combination<Option<EntityId>>, shape: &Shape) -> Judged {
+fn judge(model: &Model, combination: &Combination<Option<EntityId>>, shape: &Shape) -> Judged {
     let (operator, operands) = match combination {
         Combination::Subtype(subtype) => {
             let present = subtype.filter(|&subtype| shape.is_a(subtype)).into_iter().collect();
@@ -113,7 +113,7 @@ fn judge(combination: &Combination<Option<EntityId>>, shape: &Shape) -> Judged {
         }
         Combination::Joined(operator, operands) => (operator, operands),
     };
-    let judged = operands.iter().map(|operand| judge(operand, shape));
+    let judged = operands.iter().map(|operand| judge(model, operand, shape));
     let involved: Vec<_> = judged.filter(|operand| !operand.present.is_empty()).collect();
     if involved.is_empty() {
         return Judged::default();
@@ -122,9 +122,13 @@ fn judge(combination: &Combination<Option<EntityId>>, shape: &Shape) -> Judged {
     let sound = || involved.iter().filter(|operand| operand.breach.is_none());
     let covers_all = |operand: &Judged| operand.present.len() == present.len();
     let inner = || involved.iter().find_map(|operand| operand.breach.clone());
+    // Published schemas declare entities that their own ONEOF forbids. That is no fault of a file.
+    let inherits_all =
+        |&entity: &EntityId| present.iter().all(|&subtype| model.is_a(entity, subtype));
     let breach = match operator {
         Operator::OneOf if sound().any(covers_all) => None,
         Operator::OneOf if involved.iter().any(covers_all) => inner(),
+        Operator::OneOf if shape.types.iter().any(inherits_all) => None,
         Operator::OneOf => Some(Breach::Excluded(present.clone())),
         Operator::And if involved.len() < operands.len() => Some(Breach::Alone(present.clone())),
         Operator::And => inner(),
