@@ -156,3 +156,8 @@ fn saving_keeps_links_and_permissions() {
     assert!(link.is_symlink() && fs::read(&path).unwrap() == file("#1=A();"));
     assert_eq!(fs::metadata(&path).unwrap().permissions().mode() & 0o777, 0o640);
 }
+
+#[test]
+fn a_missing_header_is_added_before_a_missing_data_section() {
+    crate::laws::what_is_written_reads_back(b"ISO-10303-21;\nEND-ISO-10303-21;");
+}

@@ -117,7 +117,7 @@ impl Editor<'_> {
         if (self.header.is_some() || needed > Level::Edition1)
             && outline.header != *document.header()
         {
-            splices.change_header(document, &outline.header)?;
+            splices.ahead_of_others(|splices| splices.change_header(document, &outline.header))?;
         }
         Ok(splices)
     }

@@ -12,7 +12,9 @@ pub(super) struct Splices<'a> {
     pub(super) encoder: Encoder,
     /// A range of the source, and the range of the new text that replaces it.
     ranges: Vec<(Range<usize>, Range<usize>)>,
-    pub(super) line_break: &'static str,
+    /// How much of the new text belongs to a splice.
+    spliced: usize,
+    line_break: &'static str,
 }
 
 fn is_line_break(byte: &u8) -> bool {
@@ -31,7 +33,7 @@ impl<'a> Splices<'a> {
             Some([b'\r', ..]) => "\r",
             _ => "\n",
         };
-        Self { source, encoder, ranges: Vec::new(), line_break }
+        Self { source, encoder, ranges: Vec::new(), spliced: 0, line_break }
     }
 
     pub(super) fn is_empty(&self) -> bool {
@@ -40,11 +42,20 @@ impl<'a> Splices<'a> {
 
     /// Puts what has been encoded since the last splice in the place of `old`.
     pub(super) fn replace(&mut self, old: Range<usize>) {
-        let new = self.ranges.last().map_or(0, |(_, new)| new.end)..self.encoder.out.len();
+        let new = self.spliced..self.encoder.out.len();
         if self.source[old.clone()] == self.encoder.out[new.clone()] {
             return self.encoder.out.truncate(new.start);
         }
+        self.spliced = new.end;
         self.ranges.push((old, new));
+    }
+
+    /// Makes the splices of `build` come first among those that insert at one place.
+    pub(super) fn ahead_of_others<T>(&mut self, build: impl FnOnce(&mut Self) -> T) -> T {
+        let count = self.ranges.len();
+        let outcome = build(self);
+        self.ranges.rotate_left(count);
+        outcome
     }
 
     /// Where the line starts, if only indentation stands before `at`.
