@@ -9,23 +9,28 @@ use part21::{Document, Event, Reader, Record, Value, params};
 fn decode_record(record: Record<'_>) -> u64 {
     let mut checksum = record.id().get();
     for part in record.parts() {
-        for event in part.params().events() {
-            checksum ^= match event {
-                Event::Value(Value::Real(real)) => real.to_bits(),
-                Event::Value(Value::Integer(integer)) => integer as u64,
-                Event::Value(Value::Reference(id)) => id.get(),
-                Event::Value(Value::String(text)) => black_box(text.decode()).len() as u64,
-                Event::Value(Value::Enumeration(name)) | Event::StartTyped(name) => {
-                    black_box(name).len() as u64
-                }
-                Event::Value(Value::Binary(binary)) => {
-                    binary.bits().filter(|&bit| bit).count() as u64
-                }
-                _ => 1,
-            };
-        }
+        checksum = part.params().events().fold(
+            checksum,
+            #[inline(always)]
+            |checksum, event| checksum ^ digest(event),
+        );
     }
     checksum
+}
+
+#[inline(always)]
+fn digest(event: Event<'_>) -> u64 {
+    match event {
+        Event::Value(Value::Real(real)) => real.to_bits(),
+        Event::Value(Value::Integer(integer)) => integer as u64,
+        Event::Value(Value::Reference(id)) => id.get(),
+        Event::Value(Value::String(text)) => black_box(&*text.decode()).len() as u64,
+        Event::Value(Value::Enumeration(name)) | Event::StartTyped(name) => {
+            black_box(name).len() as u64
+        }
+        Event::Value(Value::Binary(binary)) => binary.bits().filter(|&bit| bit).count() as u64,
+        _ => 1,
+    }
 }
 
 /// From bytes, checks all syntax and converts every value. Returns the number of instances.

@@ -21,6 +21,12 @@ impl Entry {
         Self([id.get(), (start as u64) << 25 | u64::from(is_repaired) << 24 | u64::from(keyword.0)])
     }
 
+    /// Fills in the keyword of an entry that was made as a complex one.
+    #[inline(always)]
+    pub(super) fn with_keyword(self, keyword: Keyword) -> Self {
+        Self([self.0[0], self.0[1] | u64::from(keyword.0)])
+    }
+
     #[inline(always)]
     pub(super) fn id(self) -> Id {
         Id::new(self.0[0])

@@ -1,9 +1,11 @@
 //! Keywords: interning them, and their short names.
 
 mod built_in;
+mod keyword_cache;
 mod keywords;
 mod short_names;
 mod table_text;
 
-pub(crate) use keywords::{Keyword, KeywordCache, Keywords};
+pub(crate) use keyword_cache::{Fingerprint, KeywordCache};
+pub(crate) use keywords::{Keyword, Keywords};
 pub use short_names::{NameForm, ShortNames};

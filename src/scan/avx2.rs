@@ -1,7 +1,7 @@
 //! Masks in four 64-bit lanes, for processors with AVX2.
 //!
-//! Every `unsafe` block here calls intrinsics that need AVX2 and touch no memory. That is sound
-//! because [`Wide`] is private to this file, and only [`Avx2::scan`] runs code on it.
+//! Every `unsafe` block here calls intrinsics that touch no memory. Those on [`Wide`] need AVX2,
+//! which is sound because [`Wide`] is private to this file, and only [`Avx2::scan`] runs code on it.
 
 use std::arch::x86_64::*;
 use std::ops::{BitAnd, BitOr, BitXor, Not};
@@ -24,24 +24,46 @@ impl Avx2 {
         is_present.then_some(Self(()))
     }
 
-    pub(super) fn scan(self, scanner: &Scanner, input: &[u8], start: usize, batch: &mut Batch) {
+    /// Runs `work`, which is compiled with these instructions as far as it is inlined.
+    #[inline(always)]
+    pub(super) fn run<T>(self, work: impl FnOnce() -> T) -> T {
         #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
-        fn scan(scanner: &Scanner, input: &[u8], start: usize, batch: &mut Batch) {
-            scanner.scan_with::<Wide>(input, start, batch);
+        fn run<T>(work: impl FnOnce() -> T) -> T {
+            work()
         }
         // SAFETY: `self` exists only where `detect` found these four features.
-        unsafe { scan(scanner, input, start, batch) }
+        unsafe { run(work) }
     }
+
+    pub(super) fn scan(self, scanner: &Scanner, input: &[u8], start: usize, batch: &mut Batch) {
+        self.run(
+            #[inline(always)]
+            || scanner.scan_with::<Wide>(input, start, batch),
+        );
+    }
+}
+
+#[inline(always)]
+pub(super) fn prefetch(address: *const u8) {
+    // SAFETY: a prefetch is only a hint that never faults, and every x86-64 processor has it.
+    unsafe { _mm_prefetch::<_MM_HINT_T1>(address.cast()) }
+}
+
+/// Marks the bytes below `0` or beyond ASCII.
+#[inline(always)]
+pub(super) fn name_stops(bytes: &[u8; 16]) -> u32 {
+    // SAFETY: this needs only SSE2, which every x86-64 processor has.
+    unsafe { _mm_movemask_epi8(_mm_cmplt_epi8(cast(*bytes), _mm_set1_epi8(b'0' as i8))) as u32 }
 }
 
 #[derive(Clone, Copy)]
 struct Wide(__m256i);
 
-/// For each set of four bits, all ones in the lanes that it names.
-static LANE_MASKS: [__m256i; 16] = {
-    let mut masks = [[0_u64; 4]; 16];
+/// For each set of five bits, all ones in the lanes that the low four name.
+static LANE_MASKS: [__m256i; 32] = {
+    let mut masks = [[0_u64; 4]; 32];
     let mut index = 0;
-    while index < 64 {
+    while index < 128 {
         masks[index / 4][index % 4] = ((index / 4) as u64 >> (index % 4) & 1).wrapping_neg();
         index += 1;
     }
@@ -58,8 +80,8 @@ impl Wide {
     /// Of five bits, the low four go into the lanes and the fifth to the next block.
     #[inline(always)]
     fn spread(bits: u32, carry: &mut Carry) -> __m256i {
-        *carry = bits >> 4 & 1;
-        LANE_MASKS[bits as usize & 15]
+        *carry = bits & 16 != 0;
+        LANE_MASKS[bits as usize & 31]
     }
 }
 
@@ -117,7 +139,16 @@ impl Mask for Wide {
             interleave!(_mm256_unpacklo_epi16, _mm256_unpackhi_epi16: (0, 1) (2, 3) (4, 5) (6, 7));
             interleave!(_mm256_unpacklo_epi32, _mm256_unpackhi_epi32: (0, 2) (1, 3) (4, 6) (5, 7));
             interleave!(_mm256_unpacklo_epi64, _mm256_unpackhi_epi64: (0, 4) (1, 5) (2, 6) (3, 7));
-            rows.map(Self)
+            [
+                Self(rows[0]),
+                Self(rows[1]),
+                Self(rows[2]),
+                Self(rows[3]),
+                Self(rows[4]),
+                Self(rows[5]),
+                Self(rows[6]),
+                Self(rows[7]),
+            ]
         }
     }
 
@@ -151,7 +182,7 @@ impl Mask for Wide {
 
     #[inline(always)]
     fn advance(self, carry: &mut Carry) -> Self {
-        let minus_ones = Self::spread(2 * self.top_bits() + *carry, carry);
+        let minus_ones = Self::spread(2 * self.top_bits() + u32::from(*carry), carry);
         // SAFETY: AVX2 is present; see the top of the file.
         Self(unsafe { _mm256_sub_epi64(_mm256_add_epi64(self.0, self.0), minus_ones) })
     }
@@ -164,7 +195,7 @@ impl Mask for Wide {
             let overflowed = (self | superset & !sum).top_bits();
             let full = Self(_mm256_cmpeq_epi64(sum.0, Self::splat(!0).0)).top_bits();
             // A scalar addition ripples the carries through the lanes that are all ones.
-            let carried_into = (2 * overflowed + *carry + full) ^ full;
+            let carried_into = (2 * overflowed + u32::from(*carry) + full) ^ full;
             Self(_mm256_sub_epi64(sum.0, Self::spread(carried_into, carry)))
         }
     }
@@ -172,7 +203,7 @@ impl Mask for Wide {
     #[inline(always)]
     fn parity(self, carry: &mut Carry) -> Self {
         let within_lanes = self.parity_within_lanes();
-        let mut odd_before = 2 * within_lanes.top_bits() + *carry;
+        let mut odd_before = 2 * within_lanes.top_bits() + u32::from(*carry);
         odd_before ^= odd_before << 1;
         odd_before ^= odd_before << 2;
         odd_before ^= odd_before << 4;

@@ -16,7 +16,7 @@ pub(crate) enum Depth {
 
 /// A batch stops after this many bytes, so that its records are still in the first-level cache
 /// when they are visited, or after this many records.
-const BATCH_BYTES: usize = 16 * 1024;
+pub(crate) const BATCH_BYTES: usize = 16 * 1024;
 const BATCH_RECORDS: usize = 512;
 
 /// Successive plain records.
@@ -108,6 +108,16 @@ impl Scanner {
             Backend::Avx2(avx2) => avx2.scan(self, input, start, batch),
             Backend::Portable => self.scan_with::<u64>(input, start, batch),
             Backend::None => {}
+        }
+    }
+
+    /// Runs `work` with the instructions that the scanner uses, as far as it is inlined.
+    #[inline(always)]
+    pub(crate) fn accelerate<T>(&self, work: impl FnOnce() -> T) -> T {
+        match self.backend {
+            #[cfg(target_arch = "x86_64")]
+            Backend::Avx2(avx2) => avx2.run(work),
+            _ => work(),
         }
     }
 

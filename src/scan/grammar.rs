@@ -228,10 +228,10 @@ impl TokenOrder {
         let previous = Previous { keyword: a & b, open: !a & b & !c, close: a & c, equals: b & c };
         let (after_value_or_close, after_semicolon) = (a & !b, !(a | b | c));
 
-        let mut in_head = self.not_in_head ^ 1;
+        let mut in_head = !self.not_in_head;
         let head = code.blank | code.digit | code.hash;
         let after_head = code.semicolon.sweep(head, &mut in_head).landed;
-        self.not_in_head = in_head ^ 1;
+        self.not_in_head = !in_head;
 
         let keyword_start = code.word_start & code.capital;
         let value_start = code.word_start & !code.capital;
@@ -267,7 +267,7 @@ impl Nesting {
         let flip_twos = open & !ones | close & ones;
         let twos = flip_twos.parity(carry_2);
         let flip_fours = flip_twos & (open ^ twos);
-        let is_deep = flip_fours.any() || *carry_4 != 0;
+        let is_deep = flip_fours.any() || *carry_4;
         let fours = if is_deep { flip_fours.parity(carry_4) } else { none };
         let nested = ones | twos | fours;
         let at_depth_1 = ones & !(twos | fours);
@@ -277,7 +277,7 @@ impl Nesting {
         let keyword_after_close = code.word_start & previous.close;
         let mut typed_open = open & previous.keyword & !at_depth_1;
         let complex_open = open & previous.equals;
-        if complex_open.any() || self.complex != 0 {
+        if complex_open.any() || self.complex {
             let complex = complex_open.sweep(!code.semicolon, &mut self.complex).covered;
             let between_parts = complex & at_depth_1;
             let part_open = complex & open & twos & !(ones | fours);
@@ -300,7 +300,7 @@ impl Nesting {
         let next = typed_open.sweep(!(parentheses | code.comma), &mut self.typed).landed;
         let list_open = next & code.open & previous.open;
         let doubt = next & !(list_open | code.close & !previous.open);
-        if !list_open.any() && self.typed_list | self.after_typed_list == 0 {
+        if !list_open.any() && !(self.typed_list | self.after_typed_list) {
             return doubt;
         }
         let list_close = list_open.sweep(!parentheses, &mut self.typed_list).landed;

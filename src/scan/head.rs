@@ -1,8 +1,8 @@
-//! The `#12 =` that starts a record.
+//! The `#12 = KEYWORD` that starts a record.
 
 use crate::diagnostic::Id;
-use crate::syntax::bytes::{byte_at, skip_separators};
-use crate::syntax::number::{digits, digits_end};
+use crate::syntax::bytes::{plain_comment_end, skip_separators, window_at, word_at};
+use crate::syntax::number::{digits, digits_end, leading_digits};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Head {
@@ -17,19 +17,82 @@ impl Head {
     /// Reads the head of the record that follows `at`, if it is plain.
     #[inline(always)]
     pub(crate) fn read(input: &[u8], at: usize) -> Option<Self> {
-        let start = skip_separators(input, at);
+        Self::read_usual(input, at).or_else(|| Self::read_any(input, at))
+    }
+
+    /// At most a line break before the `#`, eight digits, and a space on each side of the `=`.
+    /// An exporter keeps to one form, so these branches are predicted.
+    #[inline(always)]
+    fn read_usual(input: &[u8], at: usize) -> Option<Self> {
+        let window: &[u8; 16] = window_at(input, at)?;
+        let hash = match window {
+            [b'\n', b'#', ..] => 1,
+            [b'\r', b'\n', b'#', ..] => 2,
+            [b'#', ..] => 0,
+            _ => return None,
+        };
+        let (id, count) = leading_digits(word_at(window, hash + 1));
+        let after_id = hash + 1 + count;
+        let body = match window[after_id..] {
+            _ if count == 0 => return None,
+            [b'=', b'A'..=b'Z', ..] => after_id + 1,
+            [b'=', b' ', b'A'..=b'Z', ..] => after_id + 2,
+            [b' ', b'=', b' ', b'A'..=b'Z', ..] => after_id + 3,
+            _ => return None,
+        };
+        Some(Self { id: Id::new(id), start: at + hash, body: at + body })
+    }
+
+    #[inline(never)]
+    fn read_any(input: &[u8], at: usize) -> Option<Self> {
+        let start = find(input, at, b'#')?;
         let (id, id_end) = digits(input, start + 1);
-        let equals = skip_separators(input, id_end);
-        let is_plain = byte_at(input, start) == b'#'
-            && byte_at(input, equals) == b'='
-            && (2..=19).contains(&(id_end - start));
-        is_plain.then(|| Self { id: Id::new(id), start, body: skip_separators(input, equals + 1) })
+        let body = skip_separators(input, find(input, id_end, b'=')? + 1);
+        (2..=19).contains(&(id_end - start)).then_some(Self { id: Id::new(id), start, body })
     }
 
     /// The position of the body of a record that is known to start at `start`.
     #[inline(always)]
     pub(crate) fn body_of(input: &[u8], start: usize) -> usize {
-        let equals = skip_separators(input, digits_end(input, start + 1));
-        skip_separators(input, equals + 1)
+        let after_id = digits_end(input, start + 1);
+        match window_at(input, after_id) {
+            Some([b'=', b'A'..=b'Z', _, _]) => after_id + 1,
+            _ => skip_separators(input, skip_separators(input, after_id) + 1),
+        }
     }
+}
+
+/// The position of `wanted`, if only separators come before it.
+#[inline(always)]
+fn find(input: &[u8], mut at: usize, wanted: u8) -> Option<usize> {
+    loop {
+        match *input.get(at)? {
+            byte if byte == wanted => return Some(at),
+            0..=b' ' => at += 1,
+            b'/' => at = plain_comment_end(input, at),
+            _ => return None,
+        }
+    }
+}
+
+/// Asks for the input at `at` to be fetched into the cache, if it exists.
+#[inline(always)]
+pub(crate) fn prefetch(input: &[u8], at: usize) {
+    #[cfg(target_arch = "x86_64")]
+    super::avx2::prefetch(input.as_ptr().wrapping_add(at));
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = (input, at);
+}
+
+/// How many of these bytes come before the first that is below `0`.
+#[inline(always)]
+pub(crate) fn name_length(bytes: &[u8; 32]) -> usize {
+    #[cfg(target_arch = "x86_64")]
+    {
+        let halves = bytes.as_chunks().0;
+        let stops = super::avx2::name_stops(&halves[0]) | super::avx2::name_stops(&halves[1]) << 16;
+        stops.trailing_zeros() as usize
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    crate::syntax::bytes::name_end(bytes, 0)
 }

@@ -2,8 +2,8 @@
 
 use std::ops::{BitAnd, BitOr, BitXor, Not};
 
-/// What one operation hands from a block to the next: 0 or 1.
-pub(super) type Carry = u32;
+/// What one operation hands from a block to the next.
+pub(super) type Carry = bool;
 
 /// The most bytes in a block of any implementation.
 pub(super) const LARGEST_BLOCK: usize = 512;

@@ -15,9 +15,9 @@ mod portable;
 mod regions;
 mod spot_checks;
 
-pub(crate) use batch::{Batch, Depth, Scanner, Stop};
+pub(crate) use batch::{BATCH_BYTES, Batch, Depth, Scanner, Stop};
 pub(crate) use grammar::DEEPEST_NESTING;
-pub(crate) use head::Head;
+pub(crate) use head::{Head, name_length, prefetch};
 pub(crate) use spot_checks::RawText;
 
 /// Which code reads the records. All give the same results.

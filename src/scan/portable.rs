@@ -51,20 +51,20 @@ impl Mask for u64 {
 
     #[inline(always)]
     fn advance(self, carry: &mut Carry) -> Self {
-        self << 1 | u64::from(std::mem::replace(carry, (self >> 63) as Carry))
+        self << 1 | u64::from(std::mem::replace(carry, self >> 63 != 0))
     }
 
     #[inline(always)]
     fn add_superset(self, superset: Self, carry: &mut Carry) -> Self {
         let sum = u128::from(self) + u128::from(superset) + u128::from(*carry);
-        *carry = (sum >> 64) as Carry;
+        *carry = sum >> 64 != 0;
         sum as u64
     }
 
     #[inline(always)]
     fn parity(self, carry: &mut Carry) -> Self {
         let parity = self.parity_within_lanes() ^ u64::from(*carry).wrapping_neg();
-        *carry = (parity >> 63) as Carry;
+        *carry = parity >> 63 != 0;
         parity
     }
 }

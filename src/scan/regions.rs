@@ -35,7 +35,7 @@ impl RegionFinder {
         let slashes = classes.is(b'/') & !strings;
         let carries = &mut self.comments;
         let pending = carries.inside | carries.after_slash | carries.after_star;
-        if !slashes.any() && pending == 0 {
+        if !slashes.any() && !pending {
             return Regions { strings, comments: M::splat(0), doubt: M::splat(0) };
         }
 

@@ -28,6 +28,13 @@ pub(crate) fn byte_at(bytes: &[u8], at: usize) -> u8 {
     bytes.get(at).copied().unwrap_or(0)
 }
 
+/// The `N` bytes from `at`. Within them, the compiler can drop all bounds checks.
+#[inline(always)]
+pub(crate) fn window_at<const N: usize>(bytes: &[u8], at: usize) -> Option<&[u8; N]> {
+    // In this form, one of the two comparisons does not depend on `at` and leaves a loop.
+    (at <= bytes.len().checked_sub(N)?).then(|| bytes[at..].first_chunk())?
+}
+
 /// Eight bytes from `at`, first byte lowest, with zeros past the end.
 #[inline(always)]
 pub(crate) fn word_at(bytes: &[u8], at: usize) -> u64 {
@@ -36,7 +43,7 @@ pub(crate) fn word_at(bytes: &[u8], at: usize) -> u64 {
         let rest = bytes.get(at..).unwrap_or_default();
         rest.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte))
     }
-    match bytes.get(at..at.wrapping_add(8)).and_then(<[u8]>::first_chunk) {
+    match window_at(bytes, at) {
         Some(word) => u64::from_le_bytes(*word),
         None => padded(bytes, at),
     }

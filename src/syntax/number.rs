@@ -5,11 +5,9 @@ use super::bytes::{byte_at, first_marked, is_ignored, splat, word_at};
 const POWERS_OF_TEN: [u64; 9] =
     [1, 10, 100, 1_000, 10_000, 100_000, 1_000_000, 10_000_000, 100_000_000];
 
-/// The powers of ten that an `f64` holds exactly.
-const EXACT_POWERS: [f64; 23] = [
-    1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16,
-    1e17, 1e18, 1e19, 1e20, 1e21, 1e22,
-];
+/// An `f64` holds each of these exactly.
+const EXACT_POWERS: [f64; 17] =
+    [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16];
 
 /// How many digits `word` starts with.
 #[inline(always)]
@@ -32,7 +30,7 @@ pub(crate) fn digits_end(bytes: &[u8], mut at: usize) -> usize {
 
 /// The value and count of the digits that `word` starts with.
 #[inline(always)]
-fn leading_digits(word: u64) -> (u64, usize) {
+pub(crate) fn leading_digits(word: u64) -> (u64, usize) {
     let (values, count) = (word ^ splat(b'0'), leading_digit_count(word));
     // Two shifts, because one of 64 bits would not clear the word.
     let half_shift = 32 - 4 * count;
@@ -70,39 +68,53 @@ pub(crate) enum Number {
     Real(f64),
 }
 
-/// The number at `start` of checked text, and its end. Reals are correctly rounded.
+/// Room for a sign, three words of digits, a point and what follows.
+pub(crate) type NumberWindow = [u8; 32];
+
+/// The number that checked text starts with, and its length, if it has few digits and no exponent.
 #[inline(always)]
-pub(crate) fn number(bytes: &[u8], start: usize) -> (Number, usize) {
-    let first = byte_at(bytes, start);
-    let negative = first == b'-';
-    let digits_start = start + usize::from(first < b'0');
-    let (whole, point) = digits(bytes, digits_start);
-    if byte_at(bytes, point) != b'.' {
-        let value = whole as i64;
-        return (Number::Integer(if negative { value.wrapping_neg() } else { value }), point);
+pub(crate) fn usual_number(window: &NumberWindow) -> Option<(Number, usize)> {
+    let negative = window[0] == b'-';
+    let start = usize::from(window[0] < b'0');
+    let (whole, whole_digits) = leading_digits(word_at(window, start));
+    let point = start + whole_digits;
+    if window[point] != b'.' {
+        let integer = if negative { -(whole as i64) } else { whole as i64 };
+        return (whole_digits < 8).then_some((Number::Integer(integer), point));
     }
-    let (mantissa, end) = append_digits(bytes, point + 1, whole);
+    let (mut mantissa, mut decimals) = (whole, 0);
+    for _ in 0..2 {
+        let (digits, count) = leading_digits(word_at(window, point + 1 + decimals));
+        mantissa = mantissa.wrapping_mul(POWERS_OF_TEN[count]).wrapping_add(digits);
+        decimals += count;
+        if count < 8 {
+            break;
+        }
+    }
     // With both operands exact, one division rounds correctly. Nineteen digits cannot wrap.
-    let is_exact = end - digits_start <= 20 && mantissa <= 1 << 53;
-    if is_exact && !matches!(byte_at(bytes, end), b'E' | b'#') {
-        let magnitude = mantissa as i64 as f64 / EXACT_POWERS[end - point - 1];
-        let real = f64::from_bits(magnitude.to_bits() | u64::from(negative) << 63);
-        return (Number::Real(real), end);
-    }
-    let (real, end) = any_real(bytes, start, end);
-    (Number::Real(real), end)
+    let end = point + 1 + decimals;
+    let is_exact = whole_digits + decimals <= 19 && mantissa <= 1 << 53;
+    (is_exact && window[end] < b'0' && window[end] != b'#').then(|| {
+        let magnitude = mantissa as i64 as f64 / EXACT_POWERS[decimals];
+        (Number::Real(f64::from_bits(magnitude.to_bits() | u64::from(negative) << 63)), end)
+    })
 }
 
+/// The number that checked text starts with, and its length. Reals are correctly rounded.
 #[inline(never)]
-fn any_real(bytes: &[u8], start: usize, fraction_end: usize) -> (f64, usize) {
-    if byte_at(bytes, fraction_end) == b'#' {
-        let end = super::bytes::name_end(bytes, fraction_end + 1);
-        return (non_finite(&bytes[start..end]).unwrap_or(f64::NAN), end);
+pub(crate) fn any_number(text: &[u8]) -> (Number, usize) {
+    let first = byte_at(text, 0);
+    let (whole, point) = digits(text, usize::from(first < b'0'));
+    if byte_at(text, point) != b'.' {
+        let value = whole as i64;
+        return (Number::Integer(if first == b'-' { value.wrapping_neg() } else { value }), point);
     }
-    match fast_float2::parse_partial(&bytes[start..]) {
-        Ok((real, length)) => (real, start + length),
-        Err(_) => (f64::NAN, fraction_end),
+    if byte_at(text, point + 1) == b'#' {
+        let end = super::bytes::name_end(text, point + 2);
+        return (Number::Real(non_finite(&text[..end]).unwrap_or(f64::NAN)), end);
     }
+    let (real, length) = fast_float2::parse_partial(text).unwrap_or((f64::NAN, point + 1));
+    (Number::Real(real), length)
 }
 
 /// The value of a word that C libraries print for a non-finite real.
@@ -141,6 +153,12 @@ mod tests {
 
     use super::*;
 
+    fn number(text: &str) -> (Number, usize) {
+        let padded = format!("{text:32}");
+        let usual = usual_number(padded.as_bytes().first_chunk().unwrap());
+        usual.unwrap_or_else(|| any_number(text.as_bytes()))
+    }
+
     proptest! {
         #![proptest_config(crate::testing::seeded(4000))]
 
@@ -149,7 +167,7 @@ mod tests {
             text in r"[+-]?[0-9]{1,12}\.[0-9]{0,24}(E[+-]?[0-9]{1,3})?",
             tail in r"(,1\.5,2\.5\))?",
         ) {
-            let (Number::Real(real), end) = number(format!("{text}{tail}").as_bytes(), 0) else {
+            let (Number::Real(real), end) = number(&format!("{text}{tail}")) else {
                 panic!("{text} is a real");
             };
             prop_assert_eq!((real.to_bits(), end), (text.parse::<f64>()?.to_bits(), text.len()));
@@ -158,7 +176,7 @@ mod tests {
         #[test]
         fn integers_keep_their_value(value: i64, shift in 0..64, width in 0..30_usize) {
             let text = format!("{:0width$}", value >> shift);
-            prop_assert_eq!(number(text.as_bytes(), 0), (Number::Integer(value >> shift), text.len()));
+            prop_assert_eq!(number(&text), (Number::Integer(value >> shift), text.len()));
         }
     }
 }

@@ -3,20 +3,22 @@
 #[cfg(feature = "threads")]
 mod pieces;
 mod repairs;
+mod staging;
 
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, PoisonError};
 
 pub(super) use repairs::Repairs;
+use staging::Staging;
 
 use super::arena::{Arena, Entry};
 use crate::diagnostic::{
     Code, Diagnostic, Error, LineIndex, MAX_INSTANCES, MAX_KEYWORDS, MAX_TEXT_BYTES, Place, Result,
 };
-use crate::names::{KeywordCache, Keywords};
+use crate::names::{Fingerprint, KeywordCache, Keywords};
 use crate::read::structure::{Found, Step, Structure, Window};
 use crate::read::{Progress, ReadOptions, Stage};
-use crate::scan::{Batch, Depth, Head, Stop};
+use crate::scan::{Batch, Depth, Stop};
 
 const PROGRESS_BYTES: usize = 1 << 20;
 
@@ -72,8 +74,7 @@ struct Loader<'a> {
     repairs: Repairs,
     keywords: KeywordCache<'a>,
     batch: Batch,
-    /// The entries of one batch, on their way to the arena.
-    staged: Vec<[u64; 2]>,
+    staging: Staging,
     at: usize,
     reported_until: usize,
     is_finished: bool,
@@ -88,7 +89,7 @@ impl<'a> Loader<'a> {
             repairs: Repairs::default(),
             keywords: KeywordCache::new(&job.keywords),
             batch: Batch::new(),
-            staged: Vec::new(),
+            staging: Staging::default(),
             at,
             reported_until: at,
             is_finished: false,
@@ -124,22 +125,16 @@ impl<'a> Loader<'a> {
     fn fast_batch(&mut self, stop: usize) -> bool {
         let text = self.job.text;
         self.structure.scanner.scan(&text[..stop.min(text.len())], self.at, &mut self.batch);
-        let (ends, ids) = (self.batch.ends(), &mut self.structure.ids);
-        let checks_ids = self.job.depth == Depth::Grammar;
-        let mut at = self.at;
-        self.staged.clear();
-        for &end in ends {
-            let Some(head) = Head::read(text, at) else { break };
-            let Some(keyword) = self.keywords.at(text, head.body) else { break };
-            if checks_ids && !ids.insert(head.id.get()) {
-                break;
-            }
-            self.staged.push(Entry::new(head.id, head.start, false, keyword).0);
-            at = end;
-        }
-        self.at = at;
-        self.arena.extend(&self.staged);
-        self.staged.len() == ends.len() && self.batch.stop == Stop::Full
+        let (ends, start) = (self.batch.ends(), self.at);
+        let ids = (self.job.depth == Depth::Grammar).then_some(&mut self.structure.ids);
+        let (staging, keywords) = (&mut self.staging, &mut self.keywords);
+        let entries = self.structure.scanner.accelerate(
+            #[inline(always)]
+            move || staging.entries(text, start, ends, keywords, ids),
+        );
+        self.at = ends[..entries.len()].last().map_or(start, |&end| end);
+        self.arena.extend(entries);
+        entries.len() == ends.len() && self.batch.stop == Stop::Full
     }
 
     fn careful_step(&mut self) -> Result<()> {
@@ -152,12 +147,11 @@ impl<'a> Loader<'a> {
     }
 
     fn add(&mut self, found: Found) -> Result<()> {
-        let keyword = if found.needs_repair {
-            let (text, body) = self.repairs.add(self.job.text, found, self.structure.encoding);
-            self.keywords.at(text, body)
-        } else {
-            self.keywords.at(self.job.text, found.body)
+        let (text, body) = match found.needs_repair {
+            true => self.repairs.add(self.job.text, found, self.structure.encoding),
+            false => (self.job.text, found.body),
         };
+        let keyword = self.keywords.at(text, body, Fingerprint::of(text, body));
         let keyword =
             keyword.ok_or_else(|| beyond_limit(MAX_KEYWORDS as u64, "different keywords"))?;
         self.arena.extend(&[Entry::new(found.id, found.start, found.needs_repair, keyword).0]);

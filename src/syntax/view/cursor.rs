@@ -2,9 +2,11 @@ use super::{Binary, Event, Value};
 use crate::diagnostic::Id;
 use crate::syntax::bytes::{
     ascii, byte_at, first_marked, is_ignored, mark_below, mark_equal, name_end, plain_comment_end,
-    skip_separators, splat, word_at,
+    skip_separators, splat, window_at, word_at,
 };
-use crate::syntax::number::{Number, digits, number};
+use crate::syntax::number::{
+    Number, NumberWindow, any_number, digits, leading_digits, usual_number,
+};
 use crate::syntax::text::{Encoding, Text, string_end};
 
 /// A position in plain text. The text may run on past the record.
@@ -68,52 +70,86 @@ impl<'a> Cursor<'a> {
 
     #[inline(always)]
     pub(crate) fn event(&mut self) -> Event<'a> {
-        let first = self.peek();
-        let start = self.at;
-        let value = match first {
-            b'0'..=b'9' | b'-' | b'+' => {
-                let (number, end) = number(self.text, start);
-                self.at = end;
-                match number {
-                    Number::Integer(integer) => Value::Integer(integer),
-                    Number::Real(real) => Value::Real(real),
+        self.with_event(|event| event)
+    }
+
+    /// Reads the next token and passes it on.
+    ///
+    /// Each branch calls `take` itself, so that a caller's `match` is resolved when compiling.
+    /// Helpers that are not inlined get no reference to the cursor, so it stays in registers.
+    #[inline(always)]
+    pub(crate) fn with_event<T>(&mut self, take: impl FnOnce(Event<'a>) -> T) -> T {
+        let mut padded;
+        loop {
+            let window: &NumberWindow = match window_at(self.text, self.at) {
+                Some(window) => window,
+                None => {
+                    padded = padded_window(self.rest());
+                    &padded
                 }
+            };
+            // Taking the usual comma with its value spares the next call a branch.
+            macro_rules! value {
+                ($value:expr, $length:expr) => {{
+                    self.at += $length + usize::from(window[$length] == b',');
+                    take(Event::Value($value))
+                }};
+                ($value:expr) => {{
+                    let value = $value;
+                    self.at += usize::from(byte_at(self.text, self.at) == b',');
+                    take(Event::Value(value))
+                }};
             }
-            b'#' => match digits(self.text, start + 1) {
-                (_, end) if end == start + 1 => Value::Constant(self.constant()),
-                (id, end) => {
-                    self.at = end;
-                    Value::Reference(Id::new(id))
+            return match window[0] {
+                b'0'..=b'9' | b'-' | b'+' => match usual_number(window) {
+                    Some((Number::Real(real), length)) => value!(Value::Real(real), length),
+                    Some((Number::Integer(integer), length)) => {
+                        value!(Value::Integer(integer), length)
+                    }
+                    None => value!(self.any_number().into()),
+                },
+                b'#' => match leading_digits(word_at(window, 1)) {
+                    (id, count) if window[1 + count] < b'0' => {
+                        value!(Value::Reference(Id::new(id)), 1 + count)
+                    }
+                    _ => value!(self.name(|id| Value::Reference(Id::new(id)))),
+                },
+                b'$' => value!(Value::Unset, 1),
+                b'*' => value!(Value::Derived, 1),
+                b'\'' if window[1] == b'\'' && matches!(window[2], b',' | b')') => {
+                    value!(Value::String(Text::new(&[], None)), 2)
                 }
-            },
-            b'\'' => Value::String(self.string()),
-            b'(' => {
-                self.bump();
-                return Event::StartList;
-            }
-            b')' => {
-                self.bump();
-                return Event::End;
-            }
-            b'$' => {
-                self.bump();
-                Value::Unset
-            }
-            b'*' => {
-                self.bump();
-                Value::Derived
-            }
-            b'.' => Value::Enumeration(self.enumeration()),
-            b'"' | b'<' | b'@' => {
-                let (value, end) = self.rare_value(first);
-                self.at = end;
-                value
-            }
-            _ => return Event::StartTyped(ascii(self.keyword())),
-        };
-        // Taking the usual comma here spares the next call a branch that is hard to predict.
-        self.at += usize::from(byte_at(self.text, self.at) == b',');
-        Event::Value(value)
+                b'\'' => value!(Value::String(self.string())),
+                b'.' => value!(Value::Enumeration(self.enumeration())),
+                b'@' => value!(self.name(Value::ValueReference)),
+                b'"' => value!(Value::Binary(Binary::new(self.delimited(b'"')))),
+                b'<' => value!(Value::Resource(ascii(self.delimited(b'>')))),
+                b'(' => {
+                    self.bump();
+                    take(Event::StartList)
+                }
+                b')' => {
+                    self.at += 1 + usize::from(window[1] == b',');
+                    take(Event::End)
+                }
+                0..=b' ' | b',' => {
+                    self.bump();
+                    continue;
+                }
+                b'/' => {
+                    self.at = plain_comment_end(self.text, self.at);
+                    continue;
+                }
+                _ => take(Event::StartTyped(ascii(self.keyword()))),
+            };
+        }
+    }
+
+    #[inline(always)]
+    fn any_number(&mut self) -> Number {
+        let (number, length) = any_number(self.rest());
+        self.at += length;
+        number
     }
 
     #[inline(always)]
@@ -131,33 +167,24 @@ impl<'a> Cursor<'a> {
         }
     }
 
+    /// A `#` or `@`, with a number or the name of a constant.
     #[inline(always)]
-    fn constant(&mut self) -> &'a str {
+    fn name(&mut self, numbered: impl FnOnce(u64) -> Value<'a>) -> Value<'a> {
         let start = self.at;
         self.at = name_end(self.text, start + 1);
-        ascii(self.slice(start, self.at))
+        match byte_at(self.text, start + 1) {
+            b'0'..=b'9' => numbered(digits(self.text, start + 1).0),
+            _ => Value::Constant(ascii(self.slice(start, self.at))),
+        }
     }
 
-    #[cold]
-    fn rare_value(mut self, first: u8) -> (Value<'a>, usize) {
-        let start = self.at + 1;
-        let end_at = |closer| {
-            let length = memchr::memchr(closer, self.slice(start, self.text.len()));
-            length.map_or(self.text.len(), |length| start + length)
-        };
-        if first != b'@' {
-            let end = end_at(if first == b'"' { b'"' } else { b'>' });
-            let inner = self.slice(start, end);
-            let value = match first {
-                b'"' => Value::Binary(Binary::new(inner)),
-                _ => Value::Resource(ascii(inner)),
-            };
-            return (value, end + 1);
-        }
-        match digits(self.text, start) {
-            (_, end) if end == start => (Value::Constant(self.constant()), self.at),
-            (number, end) => (Value::ValueReference(number), end),
-        }
+    #[inline(always)]
+    fn delimited(&mut self, closer: u8) -> &'a [u8] {
+        self.bump();
+        let rest = self.rest();
+        let inner = &rest[..memchr::memchr(closer, rest).unwrap_or(rest.len())];
+        self.at += inner.len() + 1;
+        inner
     }
 
     #[inline(always)]
@@ -181,16 +208,10 @@ impl<'a> Cursor<'a> {
         let next = byte_at(self.text, end + 1);
         let is_simple = byte_at(self.text, end) == b'\'' && next != b'\'' && !is_ignored(next);
         if !is_simple {
-            end = self.careful_string_end(start);
+            end = start + careful_string_length(self.slice(start, self.text.len()), self.encoding);
         }
         self.at = end + 1;
         Text::new(self.slice(start, end), (!is_simple).then_some(self.encoding))
-    }
-
-    #[inline(never)]
-    fn careful_string_end(self, start: usize) -> usize {
-        let rest = self.slice(start, self.text.len());
-        start + string_end(rest, self.encoding).unwrap_or(rest.len())
     }
 
     /// Moves to the next parenthesis, apostrophe or slash, or to a `#` if asked.
@@ -243,4 +264,15 @@ impl<'a> Cursor<'a> {
     pub(crate) fn leave(&mut self) {
         self.advance(&mut 1, false);
     }
+}
+
+/// The end of the text reads as closing parentheses.
+#[cold]
+fn padded_window(rest: &[u8]) -> NumberWindow {
+    std::array::from_fn(|index| rest.get(index).copied().unwrap_or(b')'))
+}
+
+#[inline(never)]
+fn careful_string_length(rest: &[u8], encoding: Encoding) -> usize {
+    string_end(rest, encoding).unwrap_or(rest.len())
 }

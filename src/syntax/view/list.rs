@@ -1,5 +1,6 @@
 use std::fmt;
 use std::iter::FusedIterator;
+use std::ops::ControlFlow;
 
 use super::{Cursor, Typed, Value};
 use crate::diagnostic::Id;
@@ -44,7 +45,7 @@ impl<'a> List<'a> {
     }
 
     /// Everything in the list at any depth, in one flat pass. This is the fastest way to visit
-    /// every value, and needs no recursion.
+    /// every value, above all with `fold` and a closure that is inlined, and needs no recursion.
     ///
     /// ```
     /// use part21::{Document, Event, Value};
@@ -173,6 +174,32 @@ impl<'a> Iterator for Events<'a> {
             }
         }
         Some(event)
+    }
+
+    #[inline(always)]
+    fn fold<B, F: FnMut(B, Event<'a>) -> B>(self, mut folded: B, mut fold: F) -> B {
+        let Self { mut cursor, mut depth } = self;
+        if depth == 0 {
+            return folded;
+        }
+        loop {
+            let step = cursor.with_event(
+                #[inline(always)]
+                |event| {
+                    match event {
+                        Event::Value(_) => {}
+                        Event::StartList | Event::StartTyped(_) => depth += 1,
+                        Event::End if depth == 1 => return ControlFlow::Break(folded),
+                        Event::End => depth -= 1,
+                    }
+                    ControlFlow::Continue(fold(folded, event))
+                },
+            );
+            match step {
+                ControlFlow::Continue(next) => folded = next,
+                ControlFlow::Break(last) => return last,
+            }
+        }
     }
 }
 

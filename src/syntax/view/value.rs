@@ -4,6 +4,7 @@ use super::{Binary, Cursor, List};
 use crate::diagnostic::{Id, quoted};
 use crate::syntax::Text;
 use crate::syntax::bytes::ascii;
+use crate::syntax::number::Number;
 
 /// A parameter, or a member of a list, borrowed from the input.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -106,5 +107,15 @@ impl PartialEq for Typed<'_> {
 impl fmt::Debug for Typed<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_tuple(self.keyword()).field(&self.value()).finish()
+    }
+}
+
+impl From<Number> for Value<'_> {
+    #[inline(always)]
+    fn from(number: Number) -> Self {
+        match number {
+            Number::Integer(integer) => Self::Integer(integer),
+            Number::Real(real) => Self::Real(real),
+        }
     }
 }

@@ -1,0 +1,122 @@
+//! Finds the keyword of a record in a few instructions.
+
+use std::sync::{Mutex, PoisonError};
+
+use foldhash::HashMap;
+
+use super::{Keyword, Keywords};
+use crate::scan::name_length;
+use crate::syntax::bytes::{
+    ascii, byte_at, is_standard_keyword, name_end, skip_separators, window_at, word_at,
+};
+
+const SLOTS: usize = 1024;
+const KEY_BYTES: usize = 32;
+const MOST_REMEMBERED: usize = 4096;
+
+/// A keyword and the byte that ends it, then zeros.
+type Key = [u8; KEY_BYTES];
+
+/// Ones and then zeros, so that a window on it keeps a prefix of any length.
+static PREFIX_MASKS: [u8; 2 * KEY_BYTES] = {
+    let mut masks = [0; 2 * KEY_BYTES];
+    masks.split_at_mut(KEY_BYTES).0.copy_from_slice(&[0xFF; KEY_BYTES]);
+    masks
+};
+
+/// Where in the cache a keyword belongs.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Fingerprint {
+    slot: u16,
+    length: u8,
+}
+
+impl Fingerprint {
+    /// Mixes the length of the name at `at`, within its first 32 bytes, with its last eight.
+    #[inline(always)]
+    pub(crate) fn of(text: &[u8], at: usize) -> Self {
+        let Some(window) = window_at(text, at) else {
+            return Self::default();
+        };
+        let length = name_length(window);
+        let covered = length.clamp(1, 8);
+        let tail = word_at(window, length.max(8) - 8) << (64 - 8 * covered);
+        let mixed = tail.wrapping_add(length as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+        Self { slot: (mixed >> (64 - SLOTS.ilog2())) as u16, length: length as u8 }
+    }
+
+    #[inline(always)]
+    fn key(self, text: &[u8], at: usize) -> Option<Key> {
+        let window: &Key = window_at(text, at)?;
+        let mask: &Key =
+            PREFIX_MASKS[(KEY_BYTES - 1).checked_sub(self.length.into())?..].first_chunk()?;
+        let mut key = *window;
+        for index in 0..KEY_BYTES {
+            key[index] &= mask[index];
+        }
+        Some(key)
+    }
+}
+
+/// One thread's memory of keywords, in front of the table that all threads share.
+pub(crate) struct KeywordCache<'a> {
+    shared: &'a Mutex<Keywords>,
+    slots: Box<[(Key, Keyword); SLOTS]>,
+    /// For long keywords, and those that compete for a slot.
+    remembered: HashMap<Box<[u8]>, Keyword>,
+}
+
+impl<'a> KeywordCache<'a> {
+    pub(crate) fn new(shared: &'a Mutex<Keywords>) -> Self {
+        // No key is all letters, because it has the byte after its name.
+        let empty = ([b'A'; _], Keyword::COMPLEX);
+        Self { shared, slots: Box::new([empty; _]), remembered: HashMap::default() }
+    }
+
+    /// The keyword of the record whose body is at `at`, if it is plain and within the limit.
+    #[inline(always)]
+    pub(crate) fn at(
+        &mut self,
+        text: &[u8],
+        at: usize,
+        fingerprint: Fingerprint,
+    ) -> Option<Keyword> {
+        let (key, keyword) = &self.slots[usize::from(fingerprint.slot) % SLOTS];
+        if fingerprint.key(text, at).as_ref() == Some(key) {
+            Some(*keyword)
+        } else {
+            self.miss(text, at, fingerprint)
+        }
+    }
+
+    #[inline(never)]
+    fn miss(&mut self, text: &[u8], at: usize, fingerprint: Fingerprint) -> Option<Keyword> {
+        let name_start = at + usize::from(byte_at(text, at) == b'!');
+        let end = name_end(text, name_start);
+        if byte_at(text, skip_separators(text, end)) != b'(' {
+            return None;
+        }
+        let keyword = match self.remembered.get(&text[at..end]) {
+            Some(&keyword) => keyword,
+            None if end == at => Keyword::COMPLEX,
+            None if is_standard_keyword(&text[name_start..end]) => self.intern(&text[at..end])?,
+            None => return None,
+        };
+        // After a line break, another record's keyword might go on.
+        if let Some(key) =
+            fingerprint.key(text, at).filter(|_| name_start == at && text[end] >= b' ')
+        {
+            self.slots[usize::from(fingerprint.slot) % SLOTS] = (key, keyword);
+        }
+        Some(keyword)
+    }
+
+    fn intern(&mut self, name: &[u8]) -> Option<Keyword> {
+        let keyword =
+            self.shared.lock().unwrap_or_else(PoisonError::into_inner).intern(ascii(name))?;
+        if self.remembered.len() < MOST_REMEMBERED {
+            self.remembered.insert(name.into(), keyword);
+        }
+        Some(keyword)
+    }
+}
