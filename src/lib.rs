@@ -1,4 +1,43 @@
 //! Reads and writes ISO 10303-21 exchange files: the `.stp` and `.ifc` files of CAD, PLM and BIM.
+//!
+//! ```
+//! use part21::{Document, Instance};
+//!
+//! let doc = Document::open("tests/data/hinge.stp")?;
+//! for vertex in doc.instances_of("VERTEX_POINT") {
+//!     let point: Instance = vertex.get(1)?;
+//!     let [x, y, z]: [f64; 3] = point.get(1)?;
+//!     println!("{} is at {x} {y} {z}", vertex.id());
+//! }
+//! # Ok::<(), part21::Error>(())
+//! ```
+//!
+//! | To | Start at |
+//! |---|---|
+//! | look up instances and follow references | [`Document`] |
+//! | pass over a file of any size | [`Reader`] |
+//! | read damaged files, set limits, use threads | [`ReadOptions`] |
+//! | edit, build, filter or normalize a file | [`write`](mod@write) |
+//! | list an assembly, extract a part, compare files | [`graph`] |
+//! | name attributes and check against a schema | [`express`] |
+//! | exchange messages, requirements and management data | [`modules`] |
+//!
+//! Whatever can fail returns an [`Error`], which holds a [`Diagnostic`] if the input is at fault.
+//! The library never prints, never panics on input, and never opens a URI that a file names. It
+//! is no geometry kernel: it gives you the instances, not their meshes or volumes.
+//!
+//! # Features
+//!
+//! | Feature | What it adds |
+//! |---|---|
+//! | `compression` | Reading and writing gzip and ZIP |
+//! | `encodings` | Guessing and naming legacy encodings, which are otherwise read as ISO 8859-1 |
+//! | `threads` | Loading, iterating and checking on several threads |
+//! | `serde` | `Serialize` for ids and for the objects of [`modules`] |
+//! | `cli` (default) | The `p21` command, and all of the above |
+//!
+//! A library should turn the default off and name the features that it needs. The minimum Rust
+//! version is 1.89.
 
 pub mod diagnostic;
 pub mod document;
@@ -20,3 +59,12 @@ pub use self::{
     syntax::{Encoding, Event, FromValue, Header, OwnedValue, Record, Value},
     write::{Editor, Writer},
 };
+
+/// Runs the Rust in the manual.
+#[cfg(all(doctest, feature = "cli"))]
+mod manual {
+    #[doc = include_str!("../docs/reading.md")]
+    struct Reading;
+    #[doc = include_str!("../docs/writing.md")]
+    struct Writing;
+}

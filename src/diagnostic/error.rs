@@ -1,5 +1,5 @@
-use std::io;
 use std::path::{Path, PathBuf};
+use std::{fmt, io};
 
 use super::{Diagnostic, printable};
 
@@ -7,9 +7,16 @@ use super::{Diagnostic, printable};
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Why an operation failed: a [`Diagnostic`], failed I/O, or a cancellation.
-#[derive(Debug, thiserror::Error)]
+#[derive(thiserror::Error)]
 #[error(transparent)]
 pub struct Error(Box<Cause>);
+
+/// The message, since this is what `main` and `unwrap` print. `{:#?}` shows the fields.
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if f.alternate() { fmt::Debug::fmt(&self.0, f) } else { write!(f, "{self}") }
+    }
+}
 
 #[derive(Debug, thiserror::Error)]
 enum Cause {

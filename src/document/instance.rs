@@ -7,7 +7,7 @@ use crate::diagnostic::{Code, Id, Result};
 use crate::names::Keyword;
 use crate::scan::Head;
 use crate::syntax::view::Cursor;
-use crate::syntax::{FromValue, Mismatch, Record, Value};
+use crate::syntax::{FromValue, List, Mismatch, Record, Value};
 
 /// An entity instance of a [`Document`]. It is a small handle, and equal only to itself.
 #[derive(Clone, Copy)]
@@ -62,6 +62,12 @@ impl<'a> Instance<'a> {
             Some(own) => self.document.short_names().is_same(own, keyword),
             None => self.part(keyword).is_some(),
         }
+    }
+
+    /// The parameters. Those of a complex instance belong to its [`parts`](Self::parts).
+    #[inline]
+    pub fn params(self) -> Option<List<'a>> {
+        self.record().params()
     }
 
     /// The parts of a complex instance as written, or the one part of a simple instance.

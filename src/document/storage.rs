@@ -7,6 +7,7 @@ use std::ops::Deref;
 use memmap2::MmapMut;
 
 use super::threads::fan_out;
+use crate::diagnostic::Result;
 
 pub(super) const HUGE_PAGE: usize = 2 << 20;
 /// From this size of input on, huge pages pay for being rounded up.
@@ -46,8 +47,8 @@ impl Bytes<'static> {
     pub(super) fn read_file(
         mut file: File,
         threads: impl FnOnce(usize) -> usize,
-        progress: &(impl Fn(usize, u64) -> crate::Result<()> + Sync),
-    ) -> crate::Result<Self> {
+        progress: &(impl Fn(usize, u64) -> Result<()> + Sync),
+    ) -> Result<Self> {
         let metadata = file.metadata()?;
         let size = usize::try_from(metadata.len())
             .ok()

@@ -47,6 +47,19 @@ fn conversion_errors_name_the_instance_and_the_parameter() {
 }
 
 #[test]
+fn an_error_returned_from_main_reads_as_its_message() {
+    let error = recovered("").instance(3).unwrap_err();
+    assert_eq!(format!("{error:?}"), "error[no-such-instance]: #3: the file has no such instance");
+}
+
+#[test]
+fn only_a_simple_instance_has_parameters_of_its_own() {
+    let doc = recovered("#1=A(1,(2));#2=(B(3)C());");
+    let own: Vec<_> = doc.instances().map(|it| it.params().map(|list| list.to_vec())).collect();
+    assert_eq!(own, [Some(part21::params![1, [2]]), None]);
+}
+
+#[test]
 fn types_include_parts_and_users_are_listed_once() {
     let doc = recovered("#9=B(#5,#5,#7);#5=(A()B(#9));#18446744073709551615=A('#5',#5);");
     let numbers = |found: &mut dyn Iterator<Item = Instance<'_>>| {

@@ -54,6 +54,12 @@ impl<'a> Record<'a> {
         (!self.is_complex()).then(|| ascii(self.body.keyword()))
     }
 
+    /// The parameters. Those of a complex instance belong to its [`parts`](Self::parts).
+    #[inline]
+    pub fn params(self) -> Option<List<'a>> {
+        (!self.is_complex()).then(|| self.contents())
+    }
+
     /// The parts of a complex instance as written, or the one part of a simple instance.
     #[inline]
     pub fn parts(mut self) -> RecordParts<'a> {
