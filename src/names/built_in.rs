@@ -26,7 +26,7 @@ const PROTOCOLS: [&str; 16] = [
 
 /// Whether a schema is built on the integrated resources. ARM schemas reuse their long names for
 /// other entities, and have no short ones.
-pub(super) fn applies_to(schema: &str) -> bool {
+pub(crate) fn applies_to(schema: &str) -> bool {
     let schema = schema.to_ascii_uppercase();
     let words = || schema.split(|character: char| !character.is_ascii_alphanumeric());
     let is_protocol_number =

@@ -6,6 +6,7 @@ mod keywords;
 mod short_names;
 mod table_text;
 
+pub(crate) use built_in::applies_to as is_step_schema;
 pub(crate) use keyword_cache::{Fingerprint, KeywordCache};
 pub(crate) use keywords::{Keyword, Keywords};
 pub use short_names::{NameForm, ShortNames};
