@@ -1,0 +1,119 @@
+//! Builders, on new files and on existing ones.
+
+use jiff::civil::date;
+use jiff::tz::Offset;
+use part21::modules::*;
+use part21::{Code, Document, Id};
+
+use crate::{DISPATCH, file_in, finished, numbers, only, sample, sound};
+
+fn count(document: &Document<'_>, keyword: &str) -> usize {
+    document.instances_of(keyword).count()
+}
+
+#[test]
+fn the_mim_form_has_the_marks_of_the_mapping_and_shares_them() -> part21::Result<()> {
+    let mut builder = Builder::new(Protocol::Ap239Mim)?;
+    for id in ["1", "2"] {
+        let message =
+            builder.add(Message::new(id, "note").contains([ContentItem::new("a", "b")]))?;
+        let envelope = builder.add(Envelope::new(id).wrapping(message))?;
+        builder.add(DateAssignment::new(date(1999, 1, 4), Envelope::SENT, [envelope]))?;
+    }
+    let document = finished(builder);
+    let text = String::from_utf8_lossy(document.as_bytes());
+    for (piece, times) in [
+        ("=APPLICATION_CONTEXT(", 1),
+        ("'product_life_cycle_support'", 1),
+        ("=PRODUCT_CONTEXT('',#1,'message');", 1),
+        ("=PRODUCT_RELATED_PRODUCT_CATEGORY('message',$,(#", 1),
+        ("=PRODUCT_RELATED_PRODUCT_CATEGORY('envelope',$,(#", 1),
+        ("=REPRESENTATION_CONTEXT('','message content item');", 1),
+        ("=DATE_ROLE('Envelope sent');", 1),
+        ("('message content item identifer','a');", 2),
+        ("=CALENDAR_DATE(1999,4,1);", 2),
+        ("=ENVELOPE('',$,'2','',$,(#", 1),
+    ] {
+        assert_eq!(text.matches(piece).count(), times, "{piece} in {text}");
+    }
+    Ok(())
+}
+
+#[test]
+fn an_edit_uses_what_the_document_has_and_changes_only_the_category() -> part21::Result<()> {
+    let before = Document::open(DISPATCH)?;
+    let model = sound(&before);
+    let asking = model.awaiting_answer().next().unwrap();
+    let mut builder = Builder::edit(&before)?;
+    let misfit = builder.answer(asking, "no", Acknowledge::DeliveryFailure).unwrap_err();
+    assert_eq!(misfit.diagnostic().unwrap().code(), Code::BAD_ANSWER);
+    let answer = builder.answer(asking, "yes", Acknowledge::AcknowledgeRead)?;
+    builder.add(PartyAssignment::new(
+        model.get::<Organization>(10).unwrap(),
+        Envelope::RECIPIENT,
+        [answer],
+    ))?;
+    let after = finished(builder);
+
+    assert_eq!(after.len(), before.len() + 3);
+    let [old, new] = [&before, &after].map(|it| String::from_utf8_lossy(it.as_bytes()));
+    let changed: Vec<_> = old.lines().filter(|line| !new.contains(line)).collect();
+    assert_eq!(changed, ["#6=PRODUCT_RELATED_PRODUCT_CATEGORY('envelope',$,(#50,#55,#60));"]);
+    assert_eq!(
+        numbers(after.instance(6)?.get::<Vec<Id>>(2)?),
+        [50, 55, 60, answer.instance().get()]
+    );
+    assert_eq!(sound(&after).awaiting_answer().count(), 0);
+    assert!(Source::new(&after).check().is_empty());
+    Ok(())
+}
+
+#[test]
+fn a_translation_does_not_spread_through_a_shared_role() -> part21::Result<()> {
+    let text = std::fs::read_to_string("tests/data/modules/refit.stp")?;
+    let text = text.replace("#33=", "#29=APPLIED_DATE_ASSIGNMENT(#3,#33,(#12));\n#33=");
+    let before = Document::parse(text.as_bytes())?;
+    let model = sound(&before);
+    let mut builder = Builder::edit(&before)?;
+    let english = model.get::<Language>(55).unwrap();
+    builder.add(AttributeTranslationAssignment::new(29, "role", english, "start"))?;
+    let later = builder.add(DateAssignment::new(date(2031, 5, 1), "actual start", [10]))?;
+    let after = finished(builder);
+
+    let model = sound(&after);
+    let texts = |id: Id| -> Vec<_> {
+        model
+            .assigned::<AttributeTranslationAssignment>(id)
+            .map(|it| &*it.object().translation_text)
+            .collect()
+    };
+    assert_eq!(texts(29.into()), ["Beginn", "start"]);
+    assert_eq!(texts(32.into()), ["Beginn"]);
+    assert_eq!(texts(later.into()), [""; 0]);
+    assert_eq!(count(&after, "DATE_ROLE"), 3);
+    Ok(())
+}
+
+#[test]
+fn what_cannot_be_written_is_refused_and_leaves_nothing() -> part21::Result<()> {
+    let elsewhere = sound(&sample("refit.stp"));
+    let mut builder = Builder::new(Protocol::Ap239Mim)?;
+    let odd = When::DateTime(date(2031, 1, 1).at(0, 0, 0, 0), Offset::from_seconds(90).unwrap());
+    let refusals = [
+        (builder.add(Project::new("P", "")).err(), "`responsible_organizations` needs"),
+        (builder.add(AliasIdentification::new("A", [0; 0])).err(), "`items` needs"),
+        (builder.add(DateAssignment::new(odd, "r", [1])).err(), "not whole minutes"),
+        (
+            builder.add(ContractAssignment::new(only::<Contract>(&elsewhere), [1])).err(),
+            "#10 is no Contract",
+        ),
+        (Builder::edit(&file_in("IFC4", "")).err(), "`IFC4` is not known"),
+    ];
+    for (error, words) in refusals {
+        let error = error.expect(words);
+        assert_eq!(error.diagnostic().unwrap().code(), Code::UNWRITABLE_OBJECT);
+        assert!(error.to_string().contains(words), "{error}");
+    }
+    assert_eq!(finished(builder).len(), finished(Builder::new(Protocol::Ap239Mim)?).len());
+    Ok(())
+}

@@ -1,0 +1,89 @@
+//! What is written reads back equal.
+
+use std::collections::HashMap;
+
+use part21::modules::{AnyObject, Form, Kind, Model, Protocol, Source};
+use part21::{Code, Document, Id, NameForm};
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+use serde_json::Value;
+
+use crate::generate::Generator;
+use crate::sound;
+
+fn written(
+    protocol: Protocol,
+    seed: [u8; 32],
+    names: NameForm,
+) -> (Document<'static>, Vec<(Id, AnyObject)>) {
+    let mut generator = Generator::new(protocol, seed);
+    generator.everything(true);
+    generator.finish(names)
+}
+
+/// The objects with each id replaced by the place of its object.
+fn unnumbered(model: &Model) -> Vec<(Kind, Value)> {
+    fn replace(value: &mut Value, places: &HashMap<u64, usize>) {
+        match value {
+            Value::Number(id) => *value = places[&id.as_u64().unwrap()].into(),
+            Value::Array(members) => members.iter_mut().for_each(|it| replace(it, places)),
+            Value::Object(fields) => fields.values_mut().for_each(|it| replace(it, places)),
+            _ => {}
+        }
+    }
+    let places = model.objects().zip(0..).map(|((id, _), place)| (id.get(), place)).collect();
+    let spell = |(_, object): (Id, &AnyObject)| {
+        let mut value = serde_json::to_value(object).unwrap();
+        replace(&mut value, &places);
+        (object.kind(), value)
+    };
+    model.objects().map(spell).collect()
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        rng_seed: RngSeed::Fixed(1270),
+        failure_persistence: None,
+        max_shrink_iters: 0,
+        ..ProptestConfig::with_cases(16)
+    })]
+
+    #[test]
+    fn every_object_reads_back_equal(seed: [u8; 32]) {
+        for protocol in [Protocol::Ap239Arm, Protocol::Ap239Mim] {
+            for names in [NameForm::Long, NameForm::Short] {
+                let (document, objects) = written(protocol, seed, names);
+                let model = sound(&document);
+                for (read, (id, object)) in model.objects().zip(&objects) {
+                    prop_assert_eq!(read, (*id, object));
+                }
+                prop_assert_eq!(model.objects().len(), objects.len());
+                prop_assert_eq!(Source::new(&document).check().to_vec(), []);
+            }
+        }
+    }
+
+    #[test]
+    fn conversion_keeps_every_object(seed: [u8; 32]) {
+        let (mut document, _) = written(Protocol::Ap239Mim, seed, NameForm::Short);
+        let expected = unnumbered(&sound(&document));
+        for form in [Form::Arm, Form::Mim] {
+            let conversion = Source::new(&document).convert(form)?;
+            let losses = conversion.diagnostics().iter().find(|it| it.code() != Code::UNDECLARED_OBJECT);
+            prop_assert_eq!(losses, None);
+            document = Document::from_vec(conversion.finish()?.to_vec()?)?;
+            prop_assert_eq!(Form::of(document.header()), Some(form));
+            prop_assert_eq!(&unnumbered(&sound(&document)), &expected);
+        }
+    }
+}
+
+#[test]
+fn the_generator_makes_every_kind_and_short_names() {
+    let (document, objects) = written(Protocol::Ap239Mim, [7; 32], NameForm::Short);
+    for &kind in Kind::ALL {
+        assert!(objects.iter().any(|(_, object)| object.kind() == kind), "{kind}");
+    }
+    let keywords = document.keyword_counts();
+    assert_eq!(keywords.iter().find(|(keyword, _)| keyword.len() > 6), None);
+}
