@@ -1,9 +1,11 @@
 //! The application modules: reading, writing, rules, conversion and `p21 report`.
 
+mod command;
 mod conversion;
 mod editing;
 mod faults;
 mod generate;
+mod published;
 mod reading;
 mod round_trip;
 

@@ -2,6 +2,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use part21::express::Population;
+use part21::modules::Source;
 use part21::{Diagnostic, Document, ReadOptions, Severity};
 use serde_json::json;
 use walkdir::WalkDir;
@@ -11,7 +12,7 @@ use crate::support::{self, Failure, Outcome, ReadArgs, Schemas, Status, counted,
 const EXTENSIONS: [&str; 9] =
     ["stp", "step", "p21", "stpz", "stpnc", "210", "sfc", "ifc", "ifczip"];
 
-/// Report syntax faults, duplicate ids and dangling references, and with --schema schema faults
+/// Report syntax faults, duplicate ids, dangling references and broken module rules, and with --schema schema faults
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   p21 check gearbox.stp
@@ -120,10 +121,15 @@ fn check(
 
 fn check_document(document: &Document<'_>, schemas: Option<&mut Schemas>) -> Vec<Diagnostic> {
     let mut found = document.diagnostics().to_vec();
-    let check_schema = || match schemas.map(|schemas| schemas.of(document)) {
-        Some(Ok(schema)) => Population::new(document, &schema).par_check().to_vec(),
-        Some(Err(error)) => error.diagnostic().into_iter().cloned().collect(),
-        None => Vec::new(),
+    let check_schema = || {
+        let schema = schemas.map(|schemas| schemas.of(document));
+        let mut found = match &schema {
+            Some(Ok(schema)) => Population::new(document, schema).par_check().to_vec(),
+            Some(Err(error)) => error.diagnostic().into_iter().cloned().collect(),
+            None => Vec::new(),
+        };
+        found.extend(Source::new(document).schema(schema.iter().flatten().next()).check());
+        found
     };
     let (of_schema, of_references) = rayon::join(check_schema, || document.check_references());
     found.extend(of_references.into_iter().chain(of_schema));

@@ -2,17 +2,19 @@ use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
 use part21::Document;
+use part21::modules::{Form, Source};
 use part21::write::NormalizeOptions;
 
-use crate::support::{Failure, Names, Outcome, ReadArgs, Status, write_output};
+use crate::support::{Failure, Names, Outcome, ReadArgs, Status, findings, write_output};
 
-/// Copy, pack, unpack, normalize, renumber, or switch between long and short names
+/// Copy, pack, unpack, normalize, renumber, or switch names or the form of the modules
 #[derive(clap::Args)]
 #[command(after_help = "With no other flag the copy is byte for byte.
 
 Examples:
   p21 convert gearbox.stpZ -o gearbox.stp
   p21 convert --normalize --renumber house.ifc -o house.ifc
+  p21 convert --to arm dispatch.stp -o dispatch-arm.stp
   p21 convert --names long --short-names ap242.csv part.stp -o -")]
 pub(crate) struct Args {
     file: PathBuf,
@@ -31,8 +33,20 @@ pub(crate) struct Args {
     /// Keep what can be recovered of a damaged file; implies --normalize
     #[arg(long)]
     recover: bool,
+    /// Rewrite the objects of the application modules in this form
+    #[arg(long, value_name = "FORM")]
+    to: Option<To>,
+    /// With --to, leave out the instances that are not part of those objects
+    #[arg(long, requires = "to")]
+    drop: bool,
     #[command(flatten)]
     read: ReadArgs,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum To {
+    Arm,
+    Mim,
 }
 
 pub(crate) fn run(args: &Args) -> Outcome {
@@ -42,6 +56,12 @@ pub(crate) fn run(args: &Args) -> Outcome {
             "the file has errors, so nothing is written; `--recover` keeps what can be read";
         return Err(Failure::Refused(refusal.to_owned()));
     }
+    let mut status = Status::of(document.diagnostics());
+    let document = match args.to {
+        Some(To::Arm) => in_form(Form::Arm, document, args, &mut status)?,
+        Some(To::Mim) => in_form(Form::Mim, document, args, &mut status)?,
+        None => document,
+    };
     let normalizes = args.normalize || args.renumber || args.recover;
     if !normalizes
         && args.output == Path::new("-")
@@ -66,7 +86,25 @@ pub(crate) fn run(args: &Args) -> Outcome {
         }
         editor.write_to(out)
     })?;
-    Ok(Status::of(document.diagnostics()))
+    Ok(status)
+}
+
+/// A file that has the form already stays whole, unless the rest is to be dropped.
+fn in_form(
+    form: Form,
+    document: Document<'static>,
+    args: &Args,
+    status: &mut Status,
+) -> Result<Document<'static>, Failure> {
+    if Form::of(document.header()) == Some(form) && !args.drop {
+        return Ok(document);
+    }
+    let schema = args.read.schemas()?.map(|mut schemas| schemas.of(&document)).transpose()?;
+    let conversion = Source::new(&document).schema(schema.as_ref()).convert(form)?;
+    findings::print(Some(&args.file), conversion.diagnostics());
+    *status = Status::of(conversion.diagnostics());
+    let editor = if args.drop { conversion.finish_lossy() } else { conversion.finish()? };
+    Ok(Document::from_vec(editor.to_vec()?)?)
 }
 
 fn has_controls(document: &Document<'_>) -> bool {

@@ -4,6 +4,7 @@ mod check;
 mod completions;
 mod convert;
 mod json;
+mod report;
 mod schema;
 mod stats;
 mod support;
@@ -36,6 +37,7 @@ enum Command {
     Json(json::Args),
     Convert(convert::Args),
     Schema(schema::Args),
+    Report(report::Args),
     Completions(completions::Args),
 }
 
@@ -46,6 +48,7 @@ fn main() -> ExitCode {
         Command::Json(args) => json::run(&args),
         Command::Convert(args) => convert::run(&args),
         Command::Schema(args) => schema::run(&args),
+        Command::Report(args) => report::run(&args),
         Command::Completions(args) => completions::run(&args),
     })
 }

@@ -85,21 +85,6 @@ impl<'a> Population<'a> {
         indexes.into_iter().map(|index| self.at(index))
     }
 
-    /// How many shapes have an unknown keyword or, judged by their first instance, the wrong
-    /// number of parameters. That is how editions differ, and far cheaper than a check.
-    pub(super) fn misfits(&self) -> usize {
-        let mut seen = vec![false; self.shapes.len()];
-        let mut is_first =
-            |index: usize| !std::mem::replace(&mut seen[self.shape_numbers[index] as usize], true);
-        let fits = |object: Object<'_>| {
-            let is_counted_right =
-                |part: Part<'_>| object.parameters(part).count() == part.params().len();
-            object.shape().is_known() && object.instance.parts().all(is_counted_right)
-        };
-        let firsts = self.document.instances().filter(|instance| is_first(instance.index()));
-        firsts.filter(|&instance| !fits(self.object(instance))).count()
-    }
-
     /// Whether the document has an instance of an entity of this schema. It builds no index.
     pub(crate) fn has_any(&self, entity: Entity<'_>) -> bool {
         self.shapes.iter().any(|shape| shape.is_a(entity.id))

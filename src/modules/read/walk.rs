@@ -29,6 +29,14 @@ struct Walk<'g> {
     junctions: HashMap<(usize, usize), bool>,
 }
 
+/// A step to the instances of an entity, and the path from there.
+struct Hop<'p> {
+    entity: &'static Declared,
+    attribute: &'static str,
+    step: &'p Step,
+    rest: &'p [Step],
+}
+
 impl<'g> Reader<'g> {
     /// All the ends of a path.
     pub(super) fn follow(&mut self, node: Node<'g>, path: &[Step]) -> Result<Vec<End<'g>>, Fault> {
@@ -64,8 +72,14 @@ impl<'g> Reader<'g> {
         let Some((step, rest)) = path.split_first() else { return Ok(true) };
         let passes = match step {
             Step::Get(name) => return self.get(node, node.entity.slot(name), walk),
-            Step::To(..) | Step::Maybe(..) => return self.forward(node, step, rest, walk),
-            Step::Back(..) | Step::Claim(..) => return self.backward(node, step, rest, walk),
+            Step::To(attribute, name) | Step::Maybe(attribute, name) => {
+                let hop = Hop { entity: self.graph.tables.entity(name), attribute, step, rest };
+                return self.forward(node, hop, walk);
+            }
+            Step::Back(name, attribute) | Step::Claim(name, attribute) => {
+                let hop = Hop { entity: self.graph.tables.entity(name), attribute, step, rest };
+                return self.backward(node, hop, walk);
+            }
             Step::Itself => {
                 walk.ends.push(End::Itself(node));
                 true
@@ -124,12 +138,11 @@ impl<'g> Reader<'g> {
     fn forward(
         &mut self,
         node: Node<'g>,
-        step: &Step,
-        rest: &[Step],
+        hop: Hop<'_>,
         walk: &mut Walk<'g>,
     ) -> Result<bool, Fault> {
-        let (Step::To(name, entity) | Step::Maybe(name, entity)) = step else { return Ok(false) };
-        let (slot, entity) = (node.entity.slot(name), self.graph.tables.entity(entity));
+        let Hop { entity, attribute, step, rest } = hop;
+        let slot = node.entity.slot(attribute);
         let mut leads_on = false;
         for value in self.members(node, slot)? {
             let next = match (step, value) {
@@ -161,16 +174,14 @@ impl<'g> Reader<'g> {
     fn backward(
         &mut self,
         node: Node<'g>,
-        step: &Step,
-        rest: &[Step],
+        hop: Hop<'_>,
         walk: &mut Walk<'g>,
     ) -> Result<bool, Fault> {
-        let (Step::Back(entity, name) | Step::Claim(entity, name)) = step else { return Ok(false) };
-        let entity = self.graph.tables.entity(entity);
+        let Hop { entity, attribute, step, rest } = hop;
         let mut leads_on = false;
-        for user in self.users(node.instance, entity, name)? {
+        for user in self.users(node.instance, entity, attribute)? {
             if self.step(user, rest, walk)? {
-                leads_on = self.used_if(true, user, entity.slot(name));
+                leads_on = self.used_if(true, user, entity.slot(attribute));
                 if matches!(step, Step::Claim(..)) {
                     self.claims.insert((user.instance.index(), node.instance.index()));
                 }

@@ -1,0 +1,51 @@
+//! The modules on 10,000 and on 100,000 messages. Linear time shows as equal throughput.
+#![allow(missing_docs)]
+
+use std::time::Duration;
+
+use criterion::{BenchmarkId, Criterion, SamplingMode, Throughput};
+use part21::Document;
+use part21::modules::*;
+
+/// Each message has a content item, a definer and an envelope with a date. They all share their
+/// categories, their roles and the assignment of their recipient.
+fn mail(protocol: Protocol, messages: u64) -> part21::Result<Vec<u8>> {
+    let mut file = Builder::new(protocol)?;
+    let depot = file.add(Organization::new("North Depot"))?;
+    let sent: When = "2031-04-09T08:15:00+02:00".parse()?;
+    let mut envelopes = Vec::new();
+    for number in 0..messages {
+        let message = Message::new(format!("M-{number}"), "field input")
+            .contains([ContentItem::new("seal.jpg", "photograph")])
+            .defined_by([depot]);
+        let envelope = Envelope::new(format!("E-{number}")).wrapping(file.add(message)?);
+        let envelope = file.add(envelope.acknowledge(Acknowledge::AskMessageRead))?;
+        file.add(DateAssignment::new(sent, Envelope::SENT, [envelope]))?;
+        envelopes.push(envelope);
+    }
+    file.add(PartyAssignment::new(depot, Envelope::RECIPIENT, envelopes))?;
+    file.finish()?.to_vec()
+}
+
+fn main() {
+    let mut criterion = Criterion::default().configure_from_args();
+    for protocol in [Protocol::Ap239Mim, Protocol::Ap239Arm] {
+        let mut group = criterion.benchmark_group(protocol.form().to_string());
+        group.sample_size(10).sampling_mode(SamplingMode::Flat);
+        group.warm_up_time(Duration::from_millis(100)).measurement_time(Duration::from_secs(2));
+        for messages in [10_000, 100_000] {
+            let bytes = mail(protocol, messages).unwrap();
+            group.throughput(Throughput::Elements(messages));
+            group.bench_function(BenchmarkId::new("read", messages), |b| {
+                b.iter(|| {
+                    let model = Model::read(&Document::parse(&bytes).unwrap());
+                    assert_eq!(model.awaiting_answer().count() as u64, messages);
+                });
+            });
+            group.bench_function(BenchmarkId::new("write", messages), |b| {
+                b.iter(|| mail(protocol, messages).unwrap());
+            });
+        }
+    }
+    criterion.final_summary();
+}
