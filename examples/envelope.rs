@@ -1,26 +1,27 @@
-//! Answers every envelope that awaits an answer, and prints the file with the answers added.
+//! Sends a message in an envelope. The recipient then reads the file, answers every envelope that
+//! awaits an answer, and prints the file with the answers added.
 //!
-//!     cargo run --example envelope [FILE]
+//!     cargo run --example envelope
 
 use jiff::Timestamp;
 use part21::Document;
-use part21::modules::{Acknowledge, Builder, DateAssignment, Envelope, Model};
+use part21::modules::Acknowledge::{AcknowledgeArrival, AcknowledgeRead, AskMessageRead};
+use part21::modules::{Builder, Envelope, Message, Model, Organization, Protocol};
 
 fn main() -> part21::Result<()> {
-    let path = std::env::args_os().nth(1).unwrap_or("tests/data/dispatch.stp".into());
-    let document = Document::open(path)?;
-    let model = Model::read(&document);
-    model.diagnostics().iter().for_each(|fault| eprintln!("{fault}"));
+    let mut file = Builder::new(Protocol::Ap239Mim)?;
+    let depot = file.add(Organization::new("North Depot"))?;
+    let message = file.add(Message::new("M-7", "field input").purpose("Pump 3 leaks"))?;
+    let envelope = file.add(Envelope::new("E-1").wrapping(message).acknowledge(AskMessageRead))?;
+    file.send(envelope, [depot], Timestamp::now())?;
+    let sent = file.finish()?.to_vec()?;
 
-    let mut file = Builder::edit(&document)?;
-    for asking in model.awaiting_answer() {
-        let reply = match asking.acknowledge {
-            Some(Acknowledge::AskMessageRead) => Acknowledge::AcknowledgeRead,
-            _ => Acknowledge::AcknowledgeArrival,
-        };
-        let answer = file.answer(asking, format!("{}-R", asking.id), reply)?;
-        file.add(DateAssignment::new(Timestamp::now(), Envelope::SENT, [answer]))?;
-        eprintln!("{:?}: {reply}", asking.id);
+    let received = Document::parse(&sent)?;
+    let mut file = Builder::edit(&received)?;
+    for asking in Model::read(&received).awaiting_answer() {
+        let is_about_reading = asking.acknowledge == Some(AskMessageRead);
+        let answer = if is_about_reading { AcknowledgeRead } else { AcknowledgeArrival };
+        file.answer(asking, format!("{}-R", asking.id), answer)?;
     }
 
     file.finish()?.write_to(std::io::stdout())?;

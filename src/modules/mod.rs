@@ -8,21 +8,27 @@
 //! |---|---|
 //! | read the objects and ask about them | [`Model`] |
 //! | write them, into a new file or an existing one | [`Builder`] |
-//! | read with a schema, check the modules' rules, or change the form | [`Source`] |
+//! | read with a schema, check the modules' rules, or tell or change the form | [`Source`] |
+//!
+//! Sending a message in an envelope, and acknowledging it:
 //!
 //! ```
+//! use jiff::Timestamp;
 //! use part21::Document;
-//! use part21::modules::{Acknowledge, Builder, Envelope, Message, Model, Protocol};
+//! use part21::modules::Acknowledge::{AcknowledgeRead, AskMessageRead};
+//! use part21::modules::{Builder, Envelope, Message, Model, Organization, Protocol};
 //!
 //! let mut file = Builder::new(Protocol::Ap239Mim)?;
+//! let depot = file.add(Organization::new("North Depot"))?;
 //! let message = file.add(Message::new("M-7", "field input").purpose("Pump 3 leaks"))?;
-//! file.add(Envelope::new("E-1").wrapping(message).acknowledge(Acknowledge::AskMessageRead))?;
-//! let document = Document::from_vec(file.finish()?.to_vec()?)?;
+//! let envelope = file.add(Envelope::new("E-1").wrapping(message).acknowledge(AskMessageRead))?;
+//! file.send(envelope, [depot], Timestamp::now())?;
+//! file.answer(envelope, "E-2", AcknowledgeRead)?;
+//! let document = Document::from_vec(file.finish()?.to_vec()?)?; // or .save("mail.stp")
 //!
 //! let model = Model::read(&document);
-//! let envelope = model.awaiting_answer().next().unwrap();
-//! assert_eq!(envelope.id, "E-1");
-//! assert_eq!(envelope.message().unwrap().purpose.as_deref(), Some("Pump 3 leaks"));
+//! assert_eq!(model[message].purpose.as_deref(), Some("Pump 3 leaks"));
+//! assert_eq!(model.awaiting_answer().count(), 0);
 //! # Ok::<(), part21::Error>(())
 //! ```
 

@@ -29,12 +29,17 @@ const ARM_SCHEMAS: [&str; 8] = [
     "CLASS_OF_CONNECTION_OF_PRODUCT_ARM",
 ];
 
+/// Whether a schema is an ARM, of these modules or of others.
+pub(super) fn is_arm(schema: &str) -> bool {
+    schema.split('_').any(|word| word.eq_ignore_ascii_case("ARM"))
+}
+
 impl Form {
     /// The form of a file, if its `FILE_SCHEMA` is one that may hold these modules.
-    pub fn of(header: &Header) -> Option<Self> {
+    pub(super) fn of(header: &Header) -> Option<Self> {
         header.schema_names().find_map(|name| {
             let name = name.to_ascii_uppercase();
-            if name.split('_').any(|word| word == "ARM") {
+            if is_arm(&name) {
                 return ARM_SCHEMAS.iter().any(|known| name.contains(known)).then_some(Self::Arm);
             }
             (is_step_schema(&name) || name == "PRODUCT_LIFE_CYCLE_SUPPORT").then_some(Self::Mim)

@@ -47,10 +47,10 @@ pub(super) fn check(model: &Model, document: &Document<'_>) -> Diagnostics {
 }
 
 /// Says that an answer does not fit.
-pub(super) fn misfit(answer: Acknowledge, asking: Entry<'_, Envelope>) -> Diagnostic {
+pub(super) fn misfit(answer: Acknowledge, id: Id, asking: &Envelope) -> Diagnostic {
     let asked =
         asking.acknowledge.map_or_else(|| "asks nothing".to_owned(), |it| format!("says `{it}`"));
-    let (name, id) = (quoted(&asking.id), asking.instance());
+    let name = quoted(&asking.id);
     let message = format!("`{answer}` is no answer to the envelope {name} ({id}), which {asked}");
     Diagnostic::new(Code::BAD_ANSWER, message)
 }
@@ -114,7 +114,7 @@ impl Check<'_> {
         for (link, original) in originals {
             if !answer.answers(&original) && (is_acknowledgement(link) || !fits_one) {
                 self.report(envelope, Code::BAD_ANSWER, || {
-                    misfit(answer, original).message().to_owned()
+                    misfit(answer, original.instance(), &original).message().to_owned()
                 });
             }
         }

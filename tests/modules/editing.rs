@@ -107,7 +107,6 @@ fn what_cannot_be_written_is_refused_and_leaves_nothing() -> part21::Result<()> 
             builder.add(ContractAssignment::new(only::<Contract>(&elsewhere), [1])).err(),
             "#10 is no Contract",
         ),
-        (Builder::edit(&file_in("IFC4", "")).err(), "`IFC4` is not known"),
     ];
     for (error, words) in refusals {
         let error = error.expect(words);
@@ -115,5 +114,44 @@ fn what_cannot_be_written_is_refused_and_leaves_nothing() -> part21::Result<()> 
         assert!(error.to_string().contains(words), "{error}");
     }
     assert_eq!(finished(builder).len(), finished(Builder::new(Protocol::Ap239Mim)?).len());
+    Ok(())
+}
+
+#[test]
+fn a_new_envelope_is_sent_and_answered() -> part21::Result<()> {
+    for protocol in [Protocol::Ap239Arm, Protocol::Ap239Mim] {
+        let mut builder = Builder::new(protocol)?;
+        let depot = builder.add(Organization::new("Depot"))?;
+        let message = builder.add(Message::new("M", "note"))?;
+        let asking =
+            Envelope::new("E").wrapping(message).acknowledge(Acknowledge::AskMessageArrival);
+        let asking = builder.add(asking)?;
+        let stranger = sound(&Document::open(DISPATCH)?).get::<Organization>(11).unwrap().link();
+        assert!(builder.send(asking, [depot, stranger], date(2030, 1, 1)).is_err());
+        builder.send(asking, [depot], date(2031, 4, 9))?;
+        assert!(builder.answer(asking, "no", Acknowledge::AcknowledgeRead).is_err());
+        let answer = builder.answer(asking, "yes", Acknowledge::DeliveryFailure)?;
+        let document = finished(builder);
+
+        let model = sound(&document);
+        let asking = model.get::<Envelope>(asking).unwrap();
+        assert_eq!(numbers(asking.recipients()), numbers([depot]));
+        assert_eq!(asking.sent(), Some(date(2031, 4, 9).into()));
+        assert_eq!(numbers(asking.answers()), numbers([answer]));
+        assert!(Source::new(&document).check().is_empty());
+    }
+    Ok(())
+}
+
+#[test]
+fn a_file_in_an_unknown_schema_is_edited_only_if_the_schema_is_given() -> part21::Result<()> {
+    let document = file_in("POST", "");
+    let refusal = Builder::edit(&document).unwrap_err();
+    assert_eq!(refusal.diagnostic().unwrap().code(), Code::UNRELATED_SCHEMA);
+    let schema = "SCHEMA post; ENTITY Content_item; END_ENTITY; END_SCHEMA;";
+    let schema = part21::express::Schema::parse(schema)?;
+    let mut builder = Source::new(&document).schema(&schema).edit()?;
+    builder.add(Message::new("M", "note"))?;
+    assert_eq!(count(&finished(builder), "MESSAGE"), 1);
     Ok(())
 }

@@ -98,6 +98,27 @@ fn the_check_leaves_other_schemas_and_other_data_alone() {
 }
 
 #[test]
+fn the_rules_hold_whatever_the_schema_is_called() {
+    let of_arm = "#1=MESSAGE('M','',(),$,$); #2=MESSAGE('M','',(),$,$);";
+    let of_mim = "#1=STRUCTURED_MESSAGE('M','',$,(#3)); #2=STRUCTURED_MESSAGE('M','',$,(#3));
+                  #3=PRODUCT_CONTEXT('',#4,''); #4=APPLICATION_CONTEXT('');";
+    for (data, form) in [(of_arm, Form::Arm), (of_mim, Form::Mim)] {
+        let document = file_in("DEPOT_MAIL", data);
+        assert_eq!(Source::new(&document).form(), Some(form));
+        assert_eq!(findings(&Source::new(&document).check()), [(Code::DUPLICATE_OBJECT_ID, 2)]);
+    }
+}
+
+#[test]
+fn another_arm_is_refused_and_not_misread() {
+    let document = file_in("AP210_ARM", "#1=ORGANIZATION('Depot',$);");
+    let model = Model::read(&document);
+    assert_eq!(findings(model.diagnostics()), [(Code::UNRELATED_SCHEMA, 0)]);
+    assert_eq!(model.objects().len(), 0);
+    assert!(Source::new(&document).convert(Form::Arm).is_err());
+}
+
+#[test]
 fn long_chains_and_cycles_end() {
     let link = |id: u32| {
         let next = 10 + (id - 9) % 5000;

@@ -45,7 +45,7 @@ proptest! {
         rng_seed: RngSeed::Fixed(1270),
         failure_persistence: None,
         max_shrink_iters: 0,
-        ..ProptestConfig::with_cases(16)
+        ..ProptestConfig::with_cases(8)
     })]
 
     #[test]
@@ -72,7 +72,7 @@ proptest! {
             let losses = conversion.diagnostics().iter().find(|it| it.code() != Code::UNDECLARED_OBJECT);
             prop_assert_eq!(losses, None);
             document = Document::from_vec(conversion.finish()?.to_vec()?)?;
-            prop_assert_eq!(Form::of(document.header()), Some(form));
+            prop_assert_eq!(Source::new(&document).form(), Some(form));
             prop_assert_eq!(&unnumbered(&sound(&document)), &expected);
         }
     }

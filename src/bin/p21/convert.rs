@@ -96,11 +96,12 @@ fn in_form(
     args: &Args,
     status: &mut Status,
 ) -> Result<Document<'static>, Failure> {
-    if Form::of(document.header()) == Some(form) && !args.drop {
+    let schema = args.read.schemas()?.map(|mut schemas| schemas.of(&document)).transpose()?;
+    let source = Source::new(&document).schema(schema.as_ref());
+    if source.form() == Some(form) && !args.drop {
         return Ok(document);
     }
-    let schema = args.read.schemas()?.map(|mut schemas| schemas.of(&document)).transpose()?;
-    let conversion = Source::new(&document).schema(schema.as_ref()).convert(form)?;
+    let conversion = source.convert(form)?;
     findings::print(Some(&args.file), conversion.diagnostics());
     *status = Status::of(conversion.diagnostics());
     let editor = if args.drop { conversion.finish_lossy() } else { conversion.finish()? };

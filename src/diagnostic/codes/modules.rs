@@ -2,6 +2,9 @@ codes! {
     /// An object of an application module lacks a link or a value that it needs, or has an
     /// impossible one. The other objects are still read.
     BROKEN_OBJECT = Error "broken-object";
+    /// The file's schema is not known to hold the application modules, so no objects are read
+    /// from it or added to it.
+    UNRELATED_SCHEMA = Error "unrelated-schema";
     /// An object lacks a mandatory text, such as its id, which is read as blank.
     MISSING_TEXT = Warning "missing-text";
     /// Two messages, two envelopes or two content items of one message have the same id.

@@ -128,6 +128,18 @@ impl<'a> Graph<'a> {
         self.built_in.has_any(entity) || self.supplied.as_ref().is_some_and(is_supplied)
     }
 
+    /// Whether a simple instance of this entity has just the parameters that we declare for it.
+    pub(crate) fn has_fitting(&self, entity: &str) -> bool {
+        let declared = self.tables.entity(entity);
+        let is_fitting = |node: &Node<'_>| {
+            let params = || node.instance.parts().flat_map(|part| part.params());
+            node.is_exact()
+                && params().count() == declared.slots.len()
+                && params().zip(&declared.slots).all(|(value, slot)| self.fits(value, slot))
+        };
+        self.has_any(entity) && self.all(declared).iter().any(is_fitting)
+    }
+
     /// The instances of an entity and its subtypes, in file order.
     pub(crate) fn all<'g>(&'g self, entity: &'static Declared) -> Vec<Node<'g>> {
         let supplied = self.supplied.iter().flat_map(|supplied| {

@@ -12,7 +12,7 @@ pub(super) use self::graph::{Graph, Node};
 pub(super) use self::usage::Usage;
 use super::mapping::{Declared, Mapping};
 use super::objects::record::Datum;
-use super::{AnyObject, Kind};
+use super::{AnyObject, Kind, Object};
 use crate::diagnostic::{Code, Diagnostic, Diagnostics};
 use crate::express::Attribute;
 use crate::{Id, Instance, Value};
@@ -103,6 +103,13 @@ impl<'g> Reader<'g> {
             self.diagnostics.push(Diagnostic::new(Code::LIMIT_EXCEEDED, message));
         }
         self.objects.sort_by_key(|(instance, _)| instance.index());
+    }
+
+    /// The instance as an object of this type, if it is a sound one.
+    pub(super) fn read_one<T: Object + Clone>(mut self, instance: Instance<'g>) -> Option<T> {
+        let found = self.demand(instance, T::KIND)?;
+        // An object is done after those that it links to.
+        self.read(found).then(|| T::within(&self.objects.last()?.1).cloned())?
     }
 
     /// Whether the instance is an object of this kind, sound or not.

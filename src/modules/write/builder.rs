@@ -4,19 +4,21 @@ use foldhash::HashMap;
 
 use super::Draft;
 use super::output::Output;
-use crate::diagnostic::{Code, Diagnostic, quoted};
+use crate::diagnostic::{Code, Diagnostic};
 use crate::modules::mapping::Tables;
 use crate::modules::objects::record::{Datum, Record};
 use crate::modules::read::{Graph, Reader};
 use crate::modules::{
-    Acknowledge, Entry, Envelope, EnvelopeRelationship, Form, Kind, Object, Protocol, Ref,
+    Acknowledge, AnyObject, DateAssignment, Envelope, EnvelopeRelationship, Kind, Object, Party,
+    PartyAssignment, Protocol, Ref, Source, When, rules,
 };
 use crate::{Document, Editor, Header, Id, Result};
 
 /// Writes objects into a new file or an existing document.
 ///
 /// Contexts, categories and roles are written once, or taken from the document. The modules'
-/// rules are not enforced here: see [`Source::check`](crate::modules::Source::check).
+/// rules are not enforced here: see [`Source::check`]. Nor is an object refused that the file's
+/// schema lacks: see [`Protocol::declares`].
 ///
 /// ```
 /// use part21::Document;
@@ -37,6 +39,8 @@ pub struct Builder<'a> {
     output: Output<'a>,
     /// The kinds of the new objects.
     kinds: HashMap<Id, Kind>,
+    /// The new envelopes, so that they can be answered.
+    envelopes: HashMap<Id, Envelope>,
 }
 
 impl<'a> Builder<'a> {
@@ -55,7 +59,15 @@ impl<'a> Builder<'a> {
         if protocol.definition().is_some() {
             output.application()?;
         }
-        Ok(Self { output, kinds: HashMap::default() })
+        Ok(Self::with_output(output))
+    }
+
+    pub(in crate::modules) fn on(graph: Graph<'a>) -> Self {
+        Self::with_output(Output::new(graph.document.edit(), graph.tables, Some(graph)))
+    }
+
+    fn with_output(output: Output<'a>) -> Self {
+        Self { output, kinds: HashMap::default(), envelopes: HashMap::default() }
     }
 
     /// Starts adding to a document, in the form that it has. Apart from categories that gain
@@ -63,16 +75,9 @@ impl<'a> Builder<'a> {
     ///
     /// # Errors
     ///
-    /// If its `FILE_SCHEMA` is none that [may hold](Form::of) these modules.
+    /// [`Code::UNRELATED_SCHEMA`] if the document has no [form](Source::form).
     pub fn edit(document: &'a Document<'a>) -> Result<Self> {
-        let Some(form) = Form::of(document.header()) else {
-            let name = quoted(document.header().schema_names().next().unwrap_or_default());
-            let message = format!("the schema {name} is not known to hold the application modules");
-            return Err(Diagnostic::new(Code::UNWRITABLE_OBJECT, message).into());
-        };
-        let graph = Graph::new(document, None, form);
-        let output = Output::new(document.edit(), graph.tables, Some(graph));
-        Ok(Self { output, kinds: HashMap::default() })
+        Source::new(document).edit()
     }
 
     /// Writes an object, and returns the link by which others can refer to it.
@@ -81,25 +86,54 @@ impl<'a> Builder<'a> {
     ///
     /// [`Code::UNWRITABLE_OBJECT`], and then nothing of it is written.
     pub fn add<T: Object>(&mut self, object: T) -> Result<Ref<T>> {
-        self.write(T::KIND, object.into().into_record(), None).map(Ref::new)
+        let object = object.into();
+        let envelope = if let AnyObject::Envelope(it) = &object { Some(it.clone()) } else { None };
+        let id = self.write(T::KIND, object.into_record(), None)?;
+        self.envelopes.extend(envelope.map(|it| (id, it)));
+        Ok(Ref::new(id))
     }
 
-    /// Writes the answer to an envelope of the edited document: an envelope with the identifier
-    /// `id`, and the relationship that links the two.
+    /// Records to whom an envelope is sent, and when: the assignments with the roles
+    /// [`Envelope::RECIPIENT`] and [`Envelope::SENT`].
+    ///
+    /// # Errors
+    ///
+    /// As [`add`](Self::add).
+    pub fn send(
+        &mut self,
+        envelope: impl Into<Ref<Envelope>>,
+        recipients: impl IntoIterator<Item = impl Into<Party>>,
+        when: impl Into<When>,
+    ) -> Result<()> {
+        let envelope = envelope.into();
+        let addressed = |it| PartyAssignment::new(it, Envelope::RECIPIENT, [envelope]);
+        let recipients: Vec<_> = recipients.into_iter().map(addressed).collect();
+        // Whatever may be refused comes before the first thing that is written.
+        self.check_link(Kind::Envelope, envelope.instance())?;
+        for recipient in &recipients {
+            self.check_links(&AnyObject::from(recipient.clone()).into_record())?;
+        }
+        self.add(DateAssignment::new(when, Envelope::SENT, [envelope]))?;
+        recipients.into_iter().try_for_each(|it| self.add(it).map(drop))
+    }
+
+    /// Writes the answer to an envelope, be it new or in the edited document: an envelope with
+    /// the identifier `id`, and the relationship that links the two.
     ///
     /// # Errors
     ///
     /// [`Code::BAD_ANSWER`] if it does not fit what was asked, and as [`add`](Self::add).
     pub fn answer(
         &mut self,
-        asking: Entry<'_, Envelope>,
+        asking: impl Into<Ref<Envelope>>,
         id: impl Into<String>,
         answer: Acknowledge,
     ) -> Result<Ref<Envelope>> {
-        if !answer.answers(&asking) {
-            return Err(crate::modules::rules::misfit(answer, asking).into());
+        let asking = asking.into();
+        let question = self.envelope(asking.instance())?;
+        if !answer.answers(&question) {
+            return Err(rules::misfit(answer, asking.instance(), &question).into());
         }
-        self.check_link(Kind::Envelope, asking.instance())?;
         let answer = self.add(Envelope::new(id).acknowledge(answer))?;
         let link = EnvelopeRelationship::new(asking, answer);
         self.add(link.relation_type(EnvelopeRelationship::ACKNOWLEDGES)).map(|_| answer)
@@ -128,15 +162,30 @@ impl<'a> Builder<'a> {
     }
 
     pub(crate) fn write(&mut self, kind: Kind, mut record: Record, id: Option<Id>) -> Result<Id> {
-        for datum in record.references() {
-            if let Datum::Link(kind, id) = *datum {
-                self.check_link(kind, id)?;
-            }
-        }
+        self.check_links(&record)?;
         self.output.redirect(&mut record)?;
         let (draft, ranks) = Draft::of(&record, self.output.tables, &|id, kind| self.is(id, kind))?;
         let id = id.map_or_else(|| self.reserve(kind), Ok)?;
         self.output.object(id, draft, ranks).map(|()| id)
+    }
+
+    /// A new envelope, or one of the edited document.
+    fn envelope(&self, id: Id) -> Result<Envelope, Diagnostic> {
+        self.check_link(Kind::Envelope, id)?;
+        let old = || {
+            let graph = self.output.existing.as_ref()?;
+            Reader::new(graph).read_one(graph.document.get(id)?)
+        };
+        self.envelopes.get(&id).cloned().or_else(old).ok_or_else(|| {
+            Diagnostic::new(Code::UNWRITABLE_OBJECT, format!("the envelope {id} is broken"))
+        })
+    }
+
+    fn check_links(&self, record: &Record) -> Result<(), Diagnostic> {
+        record.references().into_iter().try_for_each(|datum| match *datum {
+            Datum::Link(kind, id) => self.check_link(kind, id),
+            _ => Ok(()),
+        })
     }
 
     fn check_link(&self, kind: Kind, id: Id) -> Result<(), Diagnostic> {
