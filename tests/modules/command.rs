@@ -65,6 +65,19 @@ fn text_answers_the_questions() {
 }
 
 #[test]
+fn text_has_other_relationships_and_requirements_without_a_view() {
+    let data = "#1=MESSAGE('A','',(),$,$); #2=MESSAGE('B','',(),$,$);
+                #3=MESSAGE_RELATIONSHIP(#1,#2,'quotes'); #4=ENVELOPE('E',$,#1);
+                #5=ENVELOPE('F',$,#1); #6=ENVELOPE_RELATIONSHIP(#4,#5,'resent as');
+                #7=REQUIREMENT('R','Quiet',$);";
+    let file = saved(text_in("AP239_PRODUCT_LIFE_CYCLE_SUPPORT_ARM_LF", data));
+    let text = |topic| p21(&["report", topic, file.to_str().unwrap()]).1;
+    let mail = text("messages");
+    assert!(mail.contains("B (#2), quotes") && mail.contains("F (#5), resent as"), "{mail}");
+    assert!(text("requirements").contains("Requirement R (#7)"));
+}
+
+#[test]
 fn faults_set_the_status_and_text_is_made_safe() {
     let data = r"#1=MESSAGE('M\X\1B[2J','',(),$,$); #2=MESSAGE('M\X\1B[2J','',(),$,$); #3=ENVELOPE('E',$,#3);";
     let file = saved(text_in("AP239_PRODUCT_LIFE_CYCLE_SUPPORT_ARM_LF", data));

@@ -32,6 +32,11 @@ impl Report<'_> {
             facts.add("contains", message.contains.iter().filter_map(|it| self.content(it)));
             facts.add("replaces", message.replaces().map(|it| self.name(it)));
             facts.add("replaced by", message.replaced_by().map(|it| self.name(it)));
+            let links = model.linking::<MessageRelationship>(message).filter(|it| {
+                it.relating == message.link() && it.relation_type != MessageRelationship::REPLACES
+            });
+            facts
+                .add("related", links.map(|it| self.remarked(it.related, Some(&it.relation_type))));
             facts.add("envelope", message.envelopes().map(|it| self.name(it)));
             self.block(out, message.instance(), facts)?;
         }
@@ -41,19 +46,28 @@ impl Report<'_> {
             let says = |it: Entry<'_, Envelope>| it.acknowledge.map(Acknowledge::as_str);
             facts.add("wraps", envelope.message().map(|it| self.name(it)));
             facts.add("says", says(envelope).map(str::to_owned));
-            facts.add(
-                "answer",
-                envelope.answers().map(|it| phrase([Some(&self.name(it)), says(it)])),
-            );
+            facts.add("answer", envelope.answers().map(|it| self.remarked(it, says(it))));
             facts.add(
                 "answer",
                 awaiting.contains(&envelope.instance()).then(|| "AWAITED".to_owned()),
+            );
+            let answers: HashSet<_> = envelope.answers().map(Entry::link).collect();
+            let links = model.linking::<EnvelopeRelationship>(envelope);
+            let links =
+                links.filter(|it| it.relating == envelope.link() && !answers.contains(&it.related));
+            facts.add(
+                "related",
+                links.map(|it| self.remarked(it.related, it.relation_type.as_deref())),
             );
             self.block(out, envelope.instance(), facts)?;
         }
         let messages = counted(model.all::<Message>().count(), "message");
         let envelopes = counted(model.all::<Envelope>().count(), "envelope");
         writeln!(out, "{messages}, {envelopes}, {} awaiting an answer", awaiting.len())
+    }
+
+    fn remarked(&self, id: impl Into<Id>, remark: Option<&str>) -> String {
+        phrase([Some(&self.name(id)), remark])
     }
 
     fn content(&self, content: &Content) -> Option<String> {
@@ -100,6 +114,15 @@ impl Report<'_> {
                 view.satisfactions().next().is_none().then(|| "nothing".to_owned()),
             );
             self.block(out, view.instance(), facts)?;
+        }
+        for requirement in model.all::<Requirement>() {
+            let mut versions = model.linking::<RequirementVersion>(requirement);
+            if !versions.any(|it| model.linking::<RequirementViewDefinition>(it).next().is_some()) {
+                let mut facts = Facts::default();
+                facts.add("name", [requirement.name.clone()]);
+                facts.add("view", ["none that is known".to_owned()]);
+                self.block(out, requirement.instance(), facts)?;
+            }
         }
         let views = counted(model.all::<RequirementViewDefinition>().count(), "requirement");
         let assignments = counted(model.all::<RequirementAssignment>().count(), "assignment");
