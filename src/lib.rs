@@ -68,4 +68,6 @@ mod manual {
     struct Reading;
     #[doc = include_str!("../docs/writing.md")]
     struct Writing;
+    #[doc = include_str!("../docs/modules.md")]
+    struct Modules;
 }
