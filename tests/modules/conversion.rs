@@ -75,3 +75,13 @@ fn the_schema_is_one_that_declares_the_objects() {
         ("fittings.stp", Protocol::Ap221.schema_name())
     );
 }
+
+#[test]
+fn a_referenced_item_is_named_as_beyond_the_published_arm() {
+    let document = mim("#3=STRMSS('M','',$,(#2)); #4=MSCNGR('',$); #5=CNTMSS(#4,(#3));
+                        #6=APGRAS(#4,(#7)); #7=ORGNZT($,'Depot',$);");
+    let (found, model) = converted(&document, Form::Arm);
+    assert_eq!(found, [(Code::UNDECLARED_OBJECT, 0)]);
+    let item = ReferencedContentItem::new(only::<Organization>(&model));
+    assert_eq!(only::<Message>(&model).contains, [item.into()]);
+}

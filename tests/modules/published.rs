@@ -2,11 +2,11 @@
 
 use part21::NameForm;
 use part21::express::Schema;
-use part21::modules::{Form, Kind, Protocol};
+use part21::modules::*;
 
-use crate::DISPATCH;
 use crate::command::{p21, report, saved};
 use crate::generate::Generator;
+use crate::{DISPATCH, finished};
 
 const SCHEMAS: [(Protocol, &str); 4] = [
     (Protocol::Ap239Arm, "schemas/long/ap239e1_arm_lf.exp"),
@@ -48,6 +48,19 @@ fn what_is_written_conforms_to_the_published_schemas() {
         let files: Vec<_> = (0..10).map(write).collect();
         assert_conforming(schema, &files.iter().map(|it| it.to_str().unwrap()).collect::<Vec<_>>());
     }
+}
+
+#[test]
+#[ignore = "needs PART21_SHARED"]
+fn a_referenced_item_conforms_to_the_mim() -> part21::Result<()> {
+    let mut file = Builder::new(Protocol::Ap239Mim)?;
+    let part = file.add(Part::new("P", "Pump"))?;
+    let version = file.add(PartVersion::new("1", part))?;
+    let view =
+        file.add(PartViewDefinition::new("", version, ViewDefinitionContext::new("", "")))?;
+    file.add(Message::new("M", "note").contains([ReferencedContentItem::new(view)]))?;
+    assert_conforming(SCHEMAS[1].1, &[saved(finished(file).as_bytes()).to_str().unwrap()]);
+    Ok(())
 }
 
 #[test]

@@ -5,10 +5,10 @@ mod leftovers;
 use foldhash::HashMap;
 
 use super::mapping::Tables;
-use super::objects::record::{Count, Datum, Record};
+use super::objects::record::{Count, Datum, Record, Structured};
 use super::read::{Graph, Reader, Usage};
 use super::write::Draft;
-use super::{Builder, Form, Kind, Protocol};
+use super::{Builder, Form, Kind, Protocol, ReferencedContentItem};
 use crate::diagnostic::{Code, Diagnostic, Diagnostics};
 use crate::{Editor, Id, Instance, Result};
 
@@ -197,10 +197,18 @@ fn protocol(rows: &[Row<'_>], form: Form, found: &mut Diagnostics) -> Protocol {
     let lacking = |protocol: Protocol| kinds.iter().filter(move |&&kind| !protocol.declares(kind));
     let candidates = Protocol::ALL.into_iter().filter(|protocol| protocol.form() == form);
     let best = candidates.min_by_key(|&it| lacking(it).count()).expect("each form has a protocol");
-    for kind in lacking(best) {
+    // A referenced item is no kind of its own, and the published ARM is older than it.
+    let refers = |row: &Row<'_>| {
+        let is_target = |datum: &&Datum| matches!(datum, Datum::Target(_));
+        row.kind == Kind::Message && row.record.references().iter().any(is_target)
+    };
+    let referenced = best == Protocol::Ap239Arm && rows.iter().any(refers);
+    let layouts = lacking(best).map(|kind| kind.layout());
+    for layout in layouts.chain(referenced.then_some(ReferencedContentItem::LAYOUT)) {
         let message = format!(
-            "{} does not declare {kind}; it is written as its module has it",
-            best.schema_name()
+            "{} does not declare {}; it is written as its module has it",
+            best.schema_name(),
+            layout.name
         );
         found.push(Diagnostic::new(Code::UNDECLARED_OBJECT, message));
     }
