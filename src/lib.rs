@@ -42,6 +42,7 @@
 pub mod diagnostic;
 pub mod document;
 pub mod express;
+pub mod graph;
 pub mod modules;
 pub mod names;
 pub mod read;

@@ -1,0 +1,26 @@
+//! Questions about how instances refer to each other. None needs a schema or a geometry kernel.
+//!
+//! | To | Use |
+//! |---|---|
+//! | see or draw what is around an instance | [`Neighbourhood`] |
+//! | get the product structure or the bill of materials | [`Assembly`] |
+//! | copy a part, or any instances, to a file of their own | [`Extract`] |
+//! | compare two files by content | [`Diff`] |
+//!
+//! Nothing here recurses along references, so cycles and long chains are safe.
+
+mod assembly;
+mod diff;
+mod extract;
+mod lists;
+mod neighbourhood;
+mod picture;
+mod pieces;
+mod readable;
+mod undefined;
+
+pub use assembly::{Assembly, Component, Definition, Product, Quantity, TreeRow};
+pub use diff::{Change, Diff, DiffOptions, Difference, ParameterChange};
+pub use extract::Extract;
+pub use neighbourhood::{Direction, Neighbour, Neighbourhood};
+pub use readable::Readable;

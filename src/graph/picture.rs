@@ -1,0 +1,88 @@
+//! A neighbourhood in the languages of Graphviz and Mermaid.
+
+use super::Neighbourhood;
+use crate::diagnostic::{Id, printable};
+use crate::syntax::Value;
+
+const MOST_LINE_CHARACTERS: usize = 60;
+const MOST_PARTS: usize = 8;
+
+impl Neighbourhood<'_> {
+    /// A Graphviz graph, with an arrow for each reference. A box shows the id, the keywords and
+    /// the first string that is not blank.
+    pub fn to_dot(&self) -> String {
+        let mut out = String::from("digraph {\n  rankdir=LR;\n  node [shape=box];\n");
+        for &id in self.distances.keys() {
+            let lines: Vec<_> = self.label(id).iter().map(|line| escape_dot(line)).collect();
+            let style = if id == self.centre() { ", style=bold" } else { "" };
+            out += &format!("  n{} [label=\"{}\"{style}];\n", id.get(), lines.join("\\n"));
+        }
+        for (user, target) in self.edges() {
+            out += &format!("  n{} -> n{};\n", user.id().get(), target.get());
+        }
+        out + "}\n"
+    }
+
+    /// As [`to_dot`](Self::to_dot), but a Mermaid flowchart.
+    pub fn to_mermaid(&self) -> String {
+        let mut out = String::from("flowchart LR\n");
+        for &id in self.distances.keys() {
+            let lines: Vec<_> = self.label(id).iter().map(|line| escape_mermaid(line)).collect();
+            out += &format!("  n{}[\"{}\"]\n", id.get(), lines.join("<br>"));
+        }
+        for (user, target) in self.edges() {
+            out += &format!("  n{} --> n{}\n", user.id().get(), target.get());
+        }
+        out + &format!("  style n{} stroke-width:3px\n", self.centre().get())
+    }
+
+    fn label(&self, id: Id) -> Vec<String> {
+        let mut lines = vec![id.to_string()];
+        let Some(instance) = self.document.get(id) else {
+            lines.push(self.uri(id).map_or_else(|| "not defined".to_owned(), clipped));
+            return lines;
+        };
+        let names = self.document.short_names();
+        let mut keywords = instance.parts().map(|part| clipped(names.long(part.keyword())));
+        lines.extend(keywords.by_ref().take(MOST_PARTS));
+        lines.extend(keywords.next().map(|_| "...".to_owned()));
+        let mut params = instance.parts().flat_map(|part| part.params());
+        lines.extend(params.find_map(|value| match value.untyped() {
+            Value::String(text) => {
+                let text = text.decode();
+                (!text.trim().is_empty()).then(|| format!("'{}'", clipped(&text)))
+            }
+            _ => None,
+        }));
+        lines
+    }
+}
+
+fn clipped(text: &str) -> String {
+    match text.char_indices().nth(MOST_LINE_CHARACTERS) {
+        Some((end, _)) => format!("{}...", printable(&text[..end])),
+        None => printable(text).into_owned(),
+    }
+}
+
+/// Graphviz reads HTML entities even in plain labels.
+fn escape_dot(text: &str) -> String {
+    text.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;")
+}
+
+/// Mermaid finds HTML, Markdown, formulas, icons and directives in labels, so all punctuation
+/// that could start one becomes a character code.
+fn escape_mermaid(text: &str) -> String {
+    let mut escaped = String::new();
+    let mut before = ' ';
+    for character in text.chars() {
+        let is_within_word = character == '_' && before.is_ascii_alphanumeric();
+        if character.is_ascii_punctuation() && !"',.-".contains(character) && !is_within_word {
+            escaped += &format!("#{};", u32::from(character));
+        } else {
+            escaped.push(character);
+        }
+        before = character;
+    }
+    escaped
+}

@@ -1,0 +1,96 @@
+use std::fmt::{self, Write};
+
+use crate::diagnostic::printable;
+use crate::document::Instance;
+use crate::syntax::{Event, List, Value};
+
+/// Displays an [`Instance`] or a [`Value`] on one line, for people.
+///
+/// The text looks like Part 21, but strings are unescaped. It holds no control characters.
+///
+/// ```
+/// use part21::{Document, graph::Readable};
+///
+/// let doc = Document::parse(r"ISO-10303-21;HEADER;ENDSEC;DATA;
+///     #7=PIN('\X\D8 4',(4.E0,$));ENDSEC;END-ISO-10303-21;")?;
+/// assert_eq!(Readable::from(doc.instance(7)?).to_string(), "#7 = PIN('Ø 4', (4.0, $))");
+/// # Ok::<(), part21::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug)]
+pub struct Readable<'a>(Subject<'a>);
+
+#[derive(Clone, Copy, Debug)]
+enum Subject<'a> {
+    Instance(Instance<'a>),
+    Value(Value<'a>),
+}
+
+impl<'a> From<Instance<'a>> for Readable<'a> {
+    fn from(instance: Instance<'a>) -> Self {
+        Self(Subject::Instance(instance))
+    }
+}
+
+impl<'a> From<Value<'a>> for Readable<'a> {
+    fn from(value: Value<'a>) -> Self {
+        Self(Subject::Value(value))
+    }
+}
+
+impl fmt::Display for Readable<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.0 {
+            Subject::Instance(instance) => write_instance(f, instance),
+            Subject::Value(value) => write_value(f, value),
+        }
+    }
+}
+
+fn write_instance(out: &mut impl Write, instance: Instance<'_>) -> fmt::Result {
+    let (opening, closing) = if instance.is_complex() { ("(", ")") } else { ("", "") };
+    write!(out, "{} = {opening}", instance.id())?;
+    for (position, part) in instance.parts().enumerate() {
+        write!(out, "{}{}", if position > 0 { " " } else { "" }, printable(part.keyword()))?;
+        write_list(out, part.params())?;
+    }
+    out.write_str(closing)
+}
+
+fn write_list(out: &mut impl Write, list: List<'_>) -> fmt::Result {
+    out.write_char('(')?;
+    let mut is_first = true;
+    for event in list.events() {
+        if !is_first && !matches!(event, Event::End) {
+            out.write_str(", ")?;
+        }
+        is_first = matches!(event, Event::StartList | Event::StartTyped(_));
+        match event {
+            Event::Value(value) => write_value(out, value)?,
+            Event::StartList => out.write_char('(')?,
+            Event::StartTyped(keyword) => write!(out, "{}(", printable(keyword))?,
+            Event::End => out.write_char(')')?,
+        }
+    }
+    out.write_char(')')
+}
+
+fn write_value(out: &mut impl Write, value: Value<'_>) -> fmt::Result {
+    match value {
+        Value::Unset => out.write_char('$'),
+        Value::Derived => out.write_char('*'),
+        Value::Integer(integer) => write!(out, "{integer}"),
+        Value::Real(real) => write!(out, "{real:?}"),
+        Value::String(text) => write!(out, "'{}'", printable(&text.decode()).replace('\'', "''")),
+        Value::Enumeration(name) => write!(out, ".{}.", printable(name)),
+        Value::Binary(binary) => write!(out, "{binary:?}"),
+        Value::Reference(id) => write!(out, "{id}"),
+        Value::ValueReference(number) => write!(out, "@{number}"),
+        Value::Constant(name) => out.write_str(&printable(name)),
+        Value::Resource(uri) => write!(out, "<{}>", printable(uri)),
+        Value::List(list) => write_list(out, list),
+        Value::Typed(typed) => {
+            out.write_str(&printable(typed.keyword()))?;
+            write_list(out, typed.contents())
+        }
+    }
+}
