@@ -3,11 +3,16 @@
 mod check;
 mod completions;
 mod convert;
+mod diff;
+mod extract;
+mod graph;
 mod json;
 mod report;
 mod schema;
+mod show;
 mod stats;
 mod support;
+mod tree;
 
 use std::process::ExitCode;
 
@@ -38,6 +43,11 @@ enum Command {
     Convert(convert::Args),
     Schema(schema::Args),
     Report(report::Args),
+    Show(show::Args),
+    Graph(graph::Args),
+    Tree(tree::Args),
+    Extract(extract::Args),
+    Diff(diff::Args),
     Completions(completions::Args),
 }
 
@@ -49,6 +59,11 @@ fn main() -> ExitCode {
         Command::Convert(args) => convert::run(&args),
         Command::Schema(args) => schema::run(&args),
         Command::Report(args) => report::run(&args),
+        Command::Show(args) => show::run(&args),
+        Command::Graph(args) => graph::run(&args),
+        Command::Tree(args) => tree::run(&args),
+        Command::Extract(args) => extract::run(&args),
+        Command::Diff(args) => diff::run(&args),
         Command::Completions(args) => completions::run(&args),
     })
 }

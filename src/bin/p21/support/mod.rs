@@ -25,3 +25,10 @@ pub(crate) fn counted(count: impl TryInto<u64>, noun: &str) -> String {
     let count = count.try_into().unwrap_or(u64::MAX);
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
+
+/// Starts a line of a tree. Deep levels are numbered, or a long chain would be mostly blanks.
+pub(crate) fn indent(out: &mut impl Write, depth: usize) -> io::Result<()> {
+    const MOST_LEVELS: usize = 24;
+    write!(out, "{:1$}", "", 2 * depth.min(MOST_LEVELS))?;
+    if depth > MOST_LEVELS { write!(out, "[{depth}] ") } else { Ok(()) }
+}

@@ -1,0 +1,20 @@
+//! Lists the parts of an assembly, with how many of each it needs in all.
+//!
+//!     cargo run --example bill_of_materials -- tests/data/hinge.stp
+
+use part21::Document;
+use part21::diagnostic::printable;
+use part21::graph::Assembly;
+
+fn main() -> Result<(), Box<dyn std::error::Error>> {
+    let path = std::env::args_os().nth(1).ok_or("usage: bill_of_materials FILE")?;
+    let doc = Document::open(path)?;
+    let assembly = Assembly::new(&doc)?;
+    if let Some(fault) = assembly.diagnostics().first() {
+        return Err(fault.to_string().into());
+    }
+    for part in assembly.products().iter().filter(|product| !product.is_assembly()) {
+        println!("{:>6}  {}", part.quantity(), printable(part.name()));
+    }
+    Ok(())
+}

@@ -1,0 +1,49 @@
+use std::path::PathBuf;
+
+use part21::Id;
+use part21::graph::Extract;
+
+use crate::support::{Failure, Outcome, ReadArgs, Status, write_output};
+
+/// Copy a part, or any instances, with all that they need
+#[derive(clap::Args)]
+#[command(after_help = "A product is taken whole: with its components, shapes, colours and \
+properties. `p21 tree` shows the id of each.
+
+Examples:
+  p21 extract gearbox.stp --id 744 -o nut.stp
+  p21 extract house.ifc --id 120 121 -o walls.ifc")]
+pub(crate) struct Args {
+    file: PathBuf,
+    /// The instances to take, as 7 or '#7'
+    #[arg(long, required = true, num_args = 1.., value_delimiter = ',')]
+    id: Vec<Id>,
+    /// Where to write; packed if it ends in .stpZ, .gz, .zip or .ifczip
+    #[arg(short, long, value_name = "OUT")]
+    output: PathBuf,
+    /// Take only what the instances refer to, even for a product
+    #[arg(long)]
+    references_only: bool,
+    /// Write even from a damaged file, or with dangling references
+    #[arg(long)]
+    recover: bool,
+    #[command(flatten)]
+    read: ReadArgs,
+}
+
+pub(crate) fn run(args: &Args) -> Outcome {
+    let document = args.read.load(&args.file)?;
+    let ids = args.id.iter().copied();
+    let extract = match args.references_only {
+        true => Extract::references_only(&document, ids),
+        false => Extract::new(&document, ids),
+    };
+    let extract = extract.map_err(|error| Failure::in_file(error, &args.file))?;
+    let mut status = Status::of(document.diagnostics());
+    write_output(&args.output, &args.file, |out| {
+        let findings = extract.keep_recovered(args.recover).write_to(out)?;
+        status = status.max(Status::of(&findings));
+        Ok(findings)
+    })?;
+    Ok(status)
+}

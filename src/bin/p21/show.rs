@@ -1,0 +1,90 @@
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use part21::diagnostic::printable;
+use part21::express::{Catalog, Population, Schema};
+use part21::graph::{Direction, Neighbour, Neighbourhood, Readable};
+use part21::{Document, Id, Instance};
+
+use crate::support::{self, Failure, Outcome, ReadArgs, Status, findings};
+
+/// Print an instance with what it refers to, or what refers to it
+#[derive(clap::Args)]
+#[command(after_help = "With --schema, parameters are shown with the names of their attributes.
+
+Examples:
+  p21 show gearbox.stp 7
+  p21 show gearbox.stp '#7' --users --depth 3
+  p21 show house.ifc 120 --schema schemas/")]
+pub(crate) struct Args {
+    file: PathBuf,
+    /// The instance, as 7 or '#7'
+    id: Id,
+    /// How many steps to follow
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    depth: usize,
+    /// Follow references backwards
+    #[arg(long)]
+    users: bool,
+    #[command(flatten)]
+    read: ReadArgs,
+}
+
+pub(crate) fn run(args: &Args) -> Outcome {
+    let document = args.read.load(&args.file)?;
+    let centre = document.instance(args.id).map_err(|error| Failure::in_file(error, &args.file))?;
+    let schema = schema(args, &document)?;
+    let population = schema.as_ref().map(|schema| Population::new(&document, schema));
+    let direction = if args.users { Direction::Users } else { Direction::References };
+    let around = Neighbourhood::new(centre, direction, args.depth);
+
+    let mut out = support::stdout();
+    around.tree().try_for_each(|row| print_row(&mut out, row, population.as_ref()))?;
+    out.flush()?;
+    let dangling = around.check_references();
+    findings::print(Some(&args.file), &dangling);
+    Ok(Status::of(document.diagnostics()).max(Status::of(&dangling)))
+}
+
+fn schema(args: &Args, document: &Document<'_>) -> Result<Option<Schema>, Failure> {
+    let Some(path) = &args.read.schema else { return Ok(None) };
+    let schema = Catalog::open(path).and_then(|it| it.schema_for(document));
+    let schema = schema.map_err(Failure::Option)?;
+    findings::print(Some(path), schema.warnings());
+    Ok(Some(schema))
+}
+
+fn print_row(
+    out: &mut impl Write,
+    row: Neighbour<'_>,
+    population: Option<&Population<'_>>,
+) -> io::Result<()> {
+    support::indent(out, row.depth())?;
+    let id = row.id();
+    match (row.instance(), row.uri(), population) {
+        _ if row.is_repeat() => writeln!(out, "{id} (shown elsewhere)"),
+        (Some(instance), _, Some(population)) => print_named(out, instance, population),
+        (Some(instance), _, None) => writeln!(out, "{}", Readable::from(instance)),
+        (None, Some(uri), _) => writeln!(out, "{id} = <{}>", printable(uri)),
+        (None, None, _) => writeln!(out, "{id} (not defined)"),
+    }
+}
+
+fn print_named(
+    out: &mut impl Write,
+    instance: Instance<'_>,
+    population: &Population<'_>,
+) -> io::Result<()> {
+    let object = population.get(instance);
+    let parts = instance.parts().map(|part| {
+        let mut attributes = object.into_iter().flat_map(|object| object.parameters(part));
+        let params = part.params().iter().map(|value| match attributes.next() {
+            Some(attribute) => format!("{}: {}", attribute.name(), Readable::from(value)),
+            None => Readable::from(value).to_string(),
+        });
+        format!("{}({})", part.keyword(), params.collect::<Vec<_>>().join(", "))
+    });
+    let parts = parts.collect::<Vec<_>>().join(" ");
+    let (opening, closing) = if instance.is_complex() { ("(", ")") } else { ("", "") };
+    writeln!(out, "{} = {opening}{}{closing}", instance.id(), printable(&parts))
+}
