@@ -11,8 +11,11 @@ pub(super) struct Lists<T = Node> {
 }
 
 impl<T: Copy> Lists<T> {
-    pub(super) fn new() -> Self {
-        Self { bounds: vec![0], members: Vec::new() }
+    /// No lists yet, with room for so many.
+    pub(super) fn with_capacity(lists: usize) -> Self {
+        let mut bounds = Vec::with_capacity(lists + 1);
+        bounds.push(0);
+        Self { bounds, members: Vec::with_capacity(2 * lists) }
     }
 
     /// The number of lists.
@@ -23,6 +26,11 @@ impl<T: Copy> Lists<T> {
     #[inline]
     pub(super) fn of(&self, node: Node) -> &[T] {
         &self.members[self.bounds[node as usize]..self.bounds[node as usize + 1]]
+    }
+
+    #[inline]
+    pub(super) fn len_of(&self, node: Node) -> usize {
+        self.bounds[node as usize + 1] - self.bounds[node as usize]
     }
 
     /// Adds a member to the list that [`Self::end_list`] will close.

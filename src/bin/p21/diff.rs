@@ -38,7 +38,7 @@ pub(crate) fn run(args: &Args) -> Outcome {
     }
     let (old, new) = (args.read.load(&args.old)?, args.read.load(&args.new)?);
     let options = DiffOptions::new().tolerance(args.tolerance).header(args.header);
-    let diff = options.diff(&old, &new).map_err(Failure::Option)?;
+    let diff = args.read.on_threads(|| options.diff(&old, &new))?.map_err(Failure::Option)?;
     let mut out = support::stdout();
     if args.json {
         print_json(&mut out, &diff)?;

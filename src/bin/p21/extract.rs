@@ -34,10 +34,10 @@ pub(crate) struct Args {
 pub(crate) fn run(args: &Args) -> Outcome {
     let document = args.read.load(&args.file)?;
     let ids = args.id.iter().copied();
-    let extract = match args.references_only {
+    let extract = args.read.on_threads(|| match args.references_only {
         true => Extract::references_only(&document, ids),
         false => Extract::new(&document, ids),
-    };
+    })?;
     let extract = extract.map_err(|error| Failure::in_file(error, &args.file))?;
     let mut status = Status::of(document.diagnostics());
     write_output(&args.output, &args.file, |out| {

@@ -2,7 +2,7 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use part21::diagnostic::printable;
-use part21::express::{Catalog, Population, Schema};
+use part21::express::{Population, Schema};
 use part21::graph::{Direction, Neighbour, Neighbourhood, Readable};
 use part21::{Document, Id, Instance};
 
@@ -47,11 +47,8 @@ pub(crate) fn run(args: &Args) -> Outcome {
 }
 
 fn schema(args: &Args, document: &Document<'_>) -> Result<Option<Schema>, Failure> {
-    let Some(path) = &args.read.schema else { return Ok(None) };
-    let schema = Catalog::open(path).and_then(|it| it.schema_for(document));
-    let schema = schema.map_err(Failure::Option)?;
-    findings::print(Some(path), schema.warnings());
-    Ok(Some(schema))
+    let Some(mut schemas) = args.read.schemas()? else { return Ok(None) };
+    Ok(Some(schemas.of(document).map_err(Failure::Option)?))
 }
 
 fn print_row(

@@ -69,7 +69,8 @@ fn label(product: &Product<'_>) -> String {
     let mut characters = product.name().chars();
     let name: String = characters.by_ref().take(MOST_CHARACTERS).collect();
     let ellipsis = if characters.next().is_some() { "..." } else { "" };
-    format!("{}{ellipsis}  {}", printable(&name), product.instance().id())
+    let name = if name.trim().is_empty() { "(no name)" } else { &name };
+    format!("{}{ellipsis}  {}", printable(name), product.instance().id())
 }
 
 #[derive(Serialize)]

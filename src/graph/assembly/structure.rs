@@ -6,7 +6,7 @@ use indexmap::IndexMap;
 use super::Quantity;
 use crate::diagnostic::{Code, Diagnostic, Diagnostics, Result};
 use crate::document::{Document, Instance};
-use crate::syntax::{FromValue, Value};
+use crate::syntax::{FromValue, List, Value};
 
 /// Other subtypes are found by being used in an assembly, or by having a shape.
 const DEFINITIONS: [&str; 2] =
@@ -149,7 +149,12 @@ impl<'a> Structure<'a> {
 }
 
 fn product_of(formation: Instance<'_>) -> Result<Instance<'_>> {
-    attribute(formation, "PRODUCT_DEFINITION_FORMATION", 2)
+    let product: Instance<'_> = attribute(formation, "PRODUCT_DEFINITION_FORMATION", 2)?;
+    if !product.is("PRODUCT") {
+        // A subtype is known by its list of contexts.
+        attribute::<List<'_>>(product, "PRODUCT", 3)?;
+    }
+    Ok(product)
 }
 
 fn quantity_of(measure: Instance<'_>) -> Result<Quantity> {

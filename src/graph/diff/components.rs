@@ -6,18 +6,20 @@ const UNSEEN: u32 = u32::MAX;
 
 /// Groups of instances that all lead to each other. Outside cycles, each instance is one.
 pub(super) struct Components {
-    /// The members of each component together, and a component after all that it refers to.
     order: Vec<Node>,
     /// For each instance, a number that only its component has.
     numbers: Vec<u32>,
+    has_cycles: bool,
 }
 
 impl Components {
     pub(super) fn new(references: &Lists) -> Self {
         let count = references.len();
-        let mut found = Self { order: Vec::with_capacity(count), numbers: vec![UNSEEN; count] };
+        let closed = |node| if references.len_of(node) == 0 { node } else { UNSEEN };
+        let numbers: Vec<_> = (0..count as Node).map(closed).collect();
         // The instances whose component is not closed yet, and the place of each among them.
-        let (mut open, mut places) = (Vec::new(), vec![UNSEEN; count]);
+        let (mut open, mut places) = (Vec::new(), numbers.clone());
+        let mut found = Self { order: Vec::new(), numbers, has_cycles: false };
         // An instance, its targets that are still to be visited, and the lowest place it reaches.
         let mut path = Vec::new();
         for start in 0..count as Node {
@@ -40,6 +42,7 @@ impl Components {
                 let (node, lowest) = (*node, *lowest);
                 path.pop();
                 if lowest == places[node as usize] {
+                    found.has_cycles |= open.len() > lowest as usize + 1;
                     for member in open.drain(lowest as usize..) {
                         found.numbers[member as usize] = node;
                         found.order.push(member);
@@ -52,13 +55,14 @@ impl Components {
         found
     }
 
-    /// Each component, after all that it refers to.
-    pub(super) fn bottom_up(&self) -> impl DoubleEndedIterator<Item = &[Node]> {
-        self.order.chunk_by(|&a, &b| self.are_together(a, b))
+    /// The members of each component together, and a component after all that it refers to.
+    /// Instances without references are left out: they are most of a file, and pass nothing on.
+    pub(super) fn order(&self) -> &[Node] {
+        &self.order
     }
 
     #[inline]
     pub(super) fn are_together(&self, a: Node, b: Node) -> bool {
-        self.numbers[a as usize] == self.numbers[b as usize]
+        a == b || (self.has_cycles && self.numbers[a as usize] == self.numbers[b as usize])
     }
 }

@@ -13,7 +13,7 @@ use crate::syntax::{Event, ExternalName, List, Value};
 
 /// What both files must share for their hashes to agree.
 pub(super) struct Hashing {
-    seed: RandomState,
+    pub(super) seed: RandomState,
     clusters: Option<Clusters>,
 }
 
@@ -43,7 +43,7 @@ impl Content {
         let content = Self {
             kind: Vec::with_capacity(document.len()),
             own: Vec::with_capacity(document.len()),
-            references: Lists::new(),
+            references: Lists::with_capacity(document.len()),
             positions: Vec::new(),
         };
         let mut pass = Pass {
@@ -96,16 +96,17 @@ impl Pass<'_> {
 
     #[inline]
     fn list(&mut self, list: List<'_>, hasher: &mut impl Hasher) {
-        for event in list.events() {
-            match event {
+        list.events().for_each(
+            #[inline(always)]
+            |event| match event {
                 Event::Value(value) => self.value(value, hasher),
                 Event::StartList => b'('.hash(hasher),
                 Event::StartTyped(name) => {
                     (b'T', self.document.short_names().long(name)).hash(hasher);
                 }
                 Event::End => b')'.hash(hasher),
-            }
-        }
+            },
+        );
         b';'.hash(hasher);
     }
 

@@ -18,11 +18,12 @@ pub(super) enum Role {
 }
 
 /// Entities that only add to one other instance, and the parameter that refers to it.
-pub(super) const DESCRIPTIONS: [(&str, usize); 9] = [
+pub(super) const DESCRIPTIONS: [(&str, usize); 10] = [
     ("APPLICATION_PROTOCOL_DEFINITION", 3),
     ("APPROVAL_DATE_TIME", 1),
     ("APPROVAL_PERSON_ORGANIZATION", 1),
     ("DESCRIPTION_ATTRIBUTE", 1),
+    ("DOCUMENT_PRODUCT_EQUIVALENCE", 2),
     ("GENERAL_PROPERTY_ASSOCIATION", 3),
     ("ID_ATTRIBUTE", 1),
     ("NAME_ATTRIBUTE", 1),
@@ -31,28 +32,17 @@ pub(super) const DESCRIPTIONS: [(&str, usize); 9] = [
 ];
 
 /// The role of each instance.
-pub(super) struct Roles<'a> {
-    document: &'a Document<'a>,
-    by_keyword: Vec<Option<Role>>,
-}
-
-impl<'a> Roles<'a> {
-    pub(super) fn new(document: &'a Document<'a>) -> Self {
-        Self { document, by_keyword: vec![None; document.keyword_numbers()] }
-    }
-
-    #[inline]
-    pub(super) fn of(&mut self, instance: Instance<'_>) -> Role {
-        let names = self.document.short_names();
-        let of_parts = || {
-            let roles = instance.parts().map(|part| of_keyword(names.long(part.keyword())));
-            roles.max().unwrap_or(Role::Other)
-        };
-        if instance.is_complex() {
-            return of_parts();
-        }
-        *self.by_keyword[instance.keyword_number()].get_or_insert_with(of_parts)
-    }
+pub(super) fn roles(document: &Document<'_>) -> Vec<Role> {
+    let mut by_keyword = vec![None; document.keyword_numbers()];
+    let of_parts = |instance: Instance<'_>| {
+        let keywords = instance.parts().map(|part| document.short_names().long(part.keyword()));
+        keywords.map(of_keyword).max().unwrap_or(Role::Other)
+    };
+    let roles = document.instances().map(|instance| match instance.is_complex() {
+        true => of_parts(instance),
+        false => *by_keyword[instance.keyword_number()].get_or_insert_with(|| of_parts(instance)),
+    });
+    roles.collect()
 }
 
 /// Subtypes are named after their supertypes, so the end of a name tells enough.

@@ -7,7 +7,7 @@
 use foldhash::{HashMap, HashSet};
 
 use super::needs::{Countdown, needs};
-use super::role::{DESCRIPTIONS, Role, Roles};
+use super::role::{DESCRIPTIONS, Role, roles};
 use crate::document::{Document, Instance};
 use crate::graph::assembly::Structure;
 use crate::graph::lists::{Lists, Node};
@@ -79,10 +79,16 @@ pub(super) fn select<'a>(
 
 fn references(document: &Document<'_>) -> Lists {
     let of_piece = |piece: Piece<'_>| {
-        let mut lists = Lists::new();
-        for instance in piece {
-            let targets = instance.references().filter_map(|id| document.index_of(id));
-            targets.for_each(|target| lists.push(target as Node));
+        let mut lists = Lists::with_capacity(piece.len());
+        let mut records = piece.map(Instance::record).peekable();
+        while let Some(record) = records.next() {
+            // Most records have no `#` after their name, which is quicker to see than to parse.
+            let range = records.peek().map(|it| record.offset() as usize + 1..it.offset() as usize);
+            let text = range.and_then(|range| document.as_bytes().get(range));
+            if text.is_none_or(|text| memchr::memchr(b'#', text).is_some()) {
+                let targets = record.references().filter_map(|id| document.index_of(id));
+                targets.for_each(|target| lists.push(target as Node));
+            }
             lists.end_list();
         }
         lists
@@ -94,7 +100,7 @@ struct Division<'a> {
     document: &'a Document<'a>,
     references: &'a Lists,
     users: &'a Lists,
-    roles: Roles<'a>,
+    roles: Vec<Role>,
     marks: Vec<Mark>,
     owned: Vec<Node>,
     barred: Vec<Node>,
@@ -109,7 +115,7 @@ impl<'a> Division<'a> {
             document,
             references,
             users,
-            roles: Roles::new(document),
+            roles: roles(document),
             marks: vec![Mark::Free; document.len()],
             owned: Vec::new(),
             barred: Vec::new(),
@@ -122,8 +128,8 @@ impl<'a> Division<'a> {
         self.marks[node as usize]
     }
 
-    fn role(&mut self, node: Node) -> Role {
-        self.roles.of(self.document.at(node as usize))
+    fn role(&self, node: Node) -> Role {
+        self.roles[node as usize]
     }
 
     /// Keeps an instance and what it needs.
@@ -242,7 +248,7 @@ impl<'a> Division<'a> {
                 for &target in self.references.of(node) {
                     if self.mark(target) == Mark::Free && self.role(target) < Role::Styling {
                         self.bar(target);
-                        pending.push(target);
+                        pending.extend((self.references.len_of(target) > 0).then_some(target));
                     }
                 }
             }

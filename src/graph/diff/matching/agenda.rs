@@ -3,12 +3,16 @@
 use super::Pair;
 use super::ties::Tie;
 
-/// What two instances must have in common to be in one group; see `Side` for the hashes.
+/// What two instances must have in common to be in one group; see `Side` and `Rest` for the hashes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Likeness {
     Around,
+    Rest,
     AboveAndBelow,
+    BelowAndShape,
     Below,
+    OwnAndShape,
+    Shape,
     Above,
     Own,
     Kind,
@@ -35,22 +39,28 @@ pub(super) enum Step {
     ReplacedTargets,
 }
 
-pub(super) const STEPS: [Step; 18] = [
+pub(super) const STEPS: [Step; 24] = [
     Step::Targets,
     Step::SoleUsers,
     Step::AgreedTargets,
     Step::LikelyTargets,
-    Step::Users(Likeness::Around),
+    Step::Users(Likeness::Rest),
     Step::Users(Likeness::AboveAndBelow),
+    Step::Users(Likeness::BelowAndShape),
     Step::Users(Likeness::Below),
+    Step::Users(Likeness::OwnAndShape),
+    Step::Users(Likeness::Shape),
     Step::Users(Likeness::Above),
     Step::Users(Likeness::Own),
     Step::Users(Likeness::Kind),
     Step::RewiredUsers(Likeness::Own),
     Step::RewiredUsers(Likeness::Kind),
-    Step::Anywhere(Likeness::Around),
+    Step::Anywhere(Likeness::Rest),
     Step::Anywhere(Likeness::AboveAndBelow),
+    Step::Anywhere(Likeness::BelowAndShape),
     Step::Anywhere(Likeness::Below),
+    Step::Anywhere(Likeness::OwnAndShape),
+    Step::Anywhere(Likeness::Shape),
     Step::Anywhere(Likeness::Own),
     Step::Anywhere(Likeness::Kind),
     Step::ReplacedTargets,

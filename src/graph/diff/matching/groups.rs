@@ -17,7 +17,7 @@ impl Groups {
         let mut numbers = HashMap::default();
         let numbers_of = [0, 1].map(|side| {
             let number_of = |&node| {
-                let next = numbers.len();
+                let next = numbers.len() as u32;
                 *numbers.entry(key(side, node)).or_insert(next)
             };
             nodes[side].iter().map(number_of).collect::<Vec<_>>()
@@ -25,12 +25,12 @@ impl Groups {
         let mut bounds = [0, 1].map(|_| vec![0; numbers.len() + 1]);
         let members = [0, 1].map(|side| {
             let ends = &mut bounds[side][1..];
-            numbers_of[side].iter().for_each(|&number| ends[number] += 1);
+            numbers_of[side].iter().for_each(|&number| ends[number as usize] += 1);
             ends.iter_mut().fold(0, |total, count| total + std::mem::replace(count, total));
             let mut members = vec![0; nodes[side].len()];
             for (&number, &node) in numbers_of[side].iter().zip(&nodes[side]) {
-                members[ends[number] as usize] = node;
-                ends[number] += 1;
+                members[ends[number as usize] as usize] = node;
+                ends[number as usize] += 1;
             }
             members
         });

@@ -7,6 +7,7 @@
 mod agenda;
 mod groups;
 mod pairs;
+mod rest;
 mod targets;
 mod ties;
 
@@ -16,18 +17,21 @@ pub(super) use pairs::{Pair, Pairs};
 
 use self::agenda::{Agenda, Likeness, Step, Task};
 use self::groups::Groups;
+use self::rest::{Basis, Rest};
 use super::colours::mix;
 use super::compare::Comparison;
 use super::side::Side;
 use crate::graph::lists::Node;
+use crate::graph::pieces::on_both;
 
-/// Searching among alike instances may take this many steps for each instance of the files.
+/// Searching and recolouring may each take this many steps for each instance of the files.
 const EFFORT_PER_INSTANCE: usize = 16;
 const LEAST_EFFORT: usize = 1 << 20;
 
 /// Fills in the pairs of `comparison`.
 pub(super) fn pair_up<'a>(sides: &[Side; 2], comparison: Comparison<'a>) -> Comparison<'a> {
     let lengths = sides.each_ref().map(|side| side.nodes().len());
+    let effort = LEAST_EFFORT + EFFORT_PER_INSTANCE * (lengths[0] + lengths[1]);
     let mut matcher = Matcher {
         sides,
         comparison,
@@ -35,7 +39,9 @@ pub(super) fn pair_up<'a>(sides: &[Side; 2], comparison: Comparison<'a>) -> Comp
         bonds: lengths.map(|length| vec![0; length]),
         is_surplus: lengths.map(|length| vec![false; length]),
         votes: HashMap::default(),
-        effort: LEAST_EFFORT + EFFORT_PER_INSTANCE * (lengths[0] + lengths[1]),
+        rest: None,
+        effort,
+        colouring_effort: effort,
     };
     matcher.pair_unique();
     while let Some((step, task)) = matcher.agenda.pop() {
@@ -54,8 +60,11 @@ struct Matcher<'m, 'a> {
     is_surplus: [Vec<bool>; 2],
     /// How many references of paired users lead to both of two targets.
     votes: HashMap<Pair, usize>,
-    /// The steps left for searching. It keeps the time linear.
+    /// Made at the first choice.
+    rest: Option<[Rest; 2]>,
+    /// The steps left for searching and for recolouring. They keep the time linear.
     effort: usize,
+    colouring_effort: usize,
 }
 
 impl Matcher<'_, '_> {
@@ -63,11 +72,19 @@ impl Matcher<'_, '_> {
         &self.comparison.pairs
     }
 
-    #[inline]
+    #[inline(always)]
     fn key(&self, likeness: Likeness, side: usize, node: Node) -> u64 {
+        let rest = |basis| {
+            let afresh = self.rest.as_ref().and_then(|rest| rest[side].colour(basis, node));
+            afresh.unwrap_or_else(|| basis.of_whole(&self.sides[side])[node as usize])
+        };
         let (side, index) = (&self.sides[side], node as usize);
         match likeness {
             Likeness::Around => side.around[index],
+            Likeness::Rest => rest(Basis::Values),
+            Likeness::BelowAndShape => mix(side.below[index], rest(Basis::Keywords)),
+            Likeness::OwnAndShape => mix(side.own[index], rest(Basis::Keywords)),
+            Likeness::Shape => rest(Basis::Keywords),
             Likeness::AboveAndBelow => mix(side.above[index], side.below[index]),
             Likeness::Below => side.below[index],
             Likeness::Above => side.above[index],
@@ -101,7 +118,9 @@ impl Matcher<'_, '_> {
                 }
             }
         }
-        self.agenda.push(Step::Targets, Task::Pair(pair));
+        if !self.sides[0].is_leaf(pair[0]) {
+            self.agenda.push(Step::Targets, Task::Pair(pair));
+        }
         if has_free_users == [true; 2] {
             self.agenda.push(Step::SoleUsers, Task::Pair(pair));
         }
@@ -109,7 +128,12 @@ impl Matcher<'_, '_> {
 
     fn pair_unique(&mut self) {
         for likeness in [Likeness::Below, Likeness::Around, Likeness::Own] {
-            let all = self.free(|_, _| true);
+            // Of most leaves, the later hashes would say nothing new.
+            let all = self.free(|side, node| match likeness {
+                Likeness::Below => true,
+                Likeness::Around => !side.is_private_leaf(node),
+                _ => !side.is_leaf(node),
+            });
             for group in Groups::new(&all, |side, node| self.key(likeness, side, node)).iter() {
                 if let [&[a], &[b]] = group {
                     self.pair([a, b]);
@@ -169,11 +193,12 @@ impl Matcher<'_, '_> {
                 }
             }
         }
-        self.agenda.push(Step::Users(Likeness::Around), Task::Pair(pair));
+        self.agenda.push(Step::Users(Likeness::Rest), Task::Pair(pair));
     }
 
     fn group_users(&mut self, step: Step, likeness: Likeness, pair: Pair) {
         let Some(users) = self.free_users(pair) else { return };
+        self.recolour(likeness, &users);
         let groups = Groups::new(&users, |side, node| match step {
             Step::Users(_) => self.bonded_key(likeness, side, node),
             _ => self.key(likeness, side, node),
@@ -185,9 +210,34 @@ impl Matcher<'_, '_> {
     }
 
     fn group_everything(&mut self, step: Step, likeness: Likeness) {
-        // Vague likeness is a reason to pair only where no user can tell better.
-        let all = self.free(|side, node| likeness <= Likeness::Below || side.is_top[node as usize]);
-        let groups = Groups::new(&all, |side, node| self.key(likeness, side, node));
-        self.add_ties(step, likeness, &groups);
+        let all = self.free(|side, node| match likeness {
+            Likeness::Rest => !side.is_private_leaf(node),
+            // Vague likeness is a reason to pair only where no user can tell better.
+            _ => likeness <= Likeness::Below || side.is_top[node as usize],
+        });
+        if all.iter().all(|free| !free.is_empty()) {
+            self.recolour(likeness, &all);
+            let groups = Groups::new(&all, |side, node| self.key(likeness, side, node));
+            self.add_ties(step, likeness, &groups);
+        }
+    }
+
+    /// Brings the hashes of `candidates` up to date, as far as `likeness` depends on the pairs.
+    fn recolour(&mut self, likeness: Likeness, candidates: &[Vec<Node>; 2]) {
+        let basis = match likeness {
+            Likeness::Rest => Basis::Values,
+            Likeness::BelowAndShape | Likeness::OwnAndShape | Likeness::Shape => Basis::Keywords,
+            _ => return,
+        };
+        if self.colouring_effort == 0 {
+            return;
+        }
+        let [old, new] = self.rest.get_or_insert_with(|| self.sides.each_ref().map(Rest::new));
+        let count = candidates[0].len() + candidates[1].len();
+        let steps = on_both([(0, old), (1, new)], count, |(side, rest)| {
+            let file = (side, &self.sides[side]);
+            rest.recolour(basis, file, &self.comparison.pairs, &candidates[side])
+        });
+        self.colouring_effort = self.colouring_effort.saturating_sub(steps[0] + steps[1]);
     }
 }

@@ -53,12 +53,18 @@ impl Matcher<'_, '_> {
 
     fn choose(&mut self, step: Step, tie: &Tie, old: Node) -> Option<Node> {
         let is_equal = tie.likeness <= Likeness::Below;
-        let is_bonded = matches!(step, Step::Users(_)) && tie.likeness != Likeness::Kind;
+        // Whether any candidate is better than none, even if most of its values differ.
+        let takes_any = match tie.likeness {
+            Likeness::OwnAndShape => true,
+            Likeness::Shape => !self.sides[0].references.of(old).is_empty(),
+            Likeness::Kind => false,
+            _ => matches!(step, Step::Users(_)),
+        };
         if self.effort == 0 || (tie.is_one_to_one && !is_equal) {
-            return tie.new.last().copied().filter(|_| is_equal || is_bonded || tie.is_one_to_one);
+            return tie.new.last().copied().filter(|_| is_equal || takes_any || tie.is_one_to_one);
         }
         if !is_equal {
-            return self.most_similar(tie, old).or(tie.new.last().copied().filter(|_| is_bonded));
+            return self.most_similar(tie, old).or(tie.new.last().copied().filter(|_| takes_any));
         }
         for new in self.nearest(tie, old).into_iter().chain(tie.new.iter().rev().copied()) {
             if self.fits(tie.likeness, [old, new]) {
