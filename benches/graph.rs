@@ -1,0 +1,113 @@
+//! The assembly tree, extracting and comparing, beside the load, which their times leave out.
+//! Set `PART21_FILES` to measure files of your own.
+#![allow(missing_docs)]
+
+#[path = "support/inputs.rs"]
+mod inputs;
+
+use std::time::Duration;
+
+use criterion::measurement::WallTime;
+use criterion::{BatchSize, BenchmarkGroup, Criterion, SamplingMode, Throughput};
+use part21::graph::{Assembly, DiffOptions, Extract};
+use part21::write::NormalizeOptions;
+use part21::{Document, Instance, ReadOptions};
+
+fn load(bytes: &[u8], threads: usize) -> Document<'_> {
+    ReadOptions::new().threads(threads).parse(bytes).unwrap()
+}
+
+/// Times `work` on freshly loaded files, so that it pays for the indexes that it needs.
+fn after_loading<const N: usize, T: Send>(
+    group: &mut BenchmarkGroup<'_, WallTime>,
+    name: &str,
+    (files, threads): ([&[u8]; N], usize),
+    work: impl Fn(&[Document<'_>; N]) -> T + Sync,
+) {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+    group.bench_function(name, |b| {
+        let loaded = || files.map(|bytes| load(bytes, threads));
+        b.iter_batched_ref(loaded, |docs| pool.install(|| work(docs)), BatchSize::PerIteration);
+    });
+}
+
+fn assemblies(group: &mut BenchmarkGroup<'_, WallTime>, bytes: &[u8], threads: usize) {
+    let Some(product) = load(bytes, 1).instances_of("PRODUCT").last().map(|it| it.id()) else {
+        return;
+    };
+    let input = ([bytes], threads);
+    after_loading(group, "tree", input, |[doc]| Assembly::new(doc).unwrap().tree().count());
+    after_loading(group, "extract", input, |[doc]| {
+        Extract::new(doc, [product]).unwrap().write_to(std::io::sink()).unwrap()
+    });
+}
+
+fn comparisons(group: &mut BenchmarkGroup<'_, WallTime>, bytes: &[u8], threads: usize) {
+    let doc = load(bytes, 1);
+    let mut renumbered = Vec::new();
+    doc.normalize(&mut renumbered, NormalizeOptions::new().renumber(true)).unwrap();
+    let mut compare = |name, other: &[u8], tolerance, expected| {
+        after_loading(group, name, ([bytes, other], threads), |[old, new]| {
+            let diff = DiffOptions::new().tolerance(tolerance).diff(old, new).unwrap();
+            assert_eq!(diff.differences().len(), expected);
+        });
+    };
+    compare("diff", &renumbered, 0.0, 0);
+    compare("diff with a tolerance", &renumbered, 1e-9, 0);
+
+    let mut editor = doc.edit();
+    let has_text = |it: &Instance<'_>| it.get::<String>(0).is_ok();
+    editor.set(doc.instances().skip(doc.len() / 2).find(has_text).unwrap(), 0, "changed").unwrap();
+    compare("diff with one change", &editor.to_vec().unwrap(), 0.0, 1);
+}
+
+/// Gives the generated edges to parts, a hundred each, and puts the parts in one assembly.
+fn generated_assembly() -> Vec<u8> {
+    use part21::params;
+
+    let bytes = inputs::generated(40_000);
+    let doc = load(&bytes, 1);
+    let edges: Vec<_> = doc.instances_of("EDGE_CURVE").map(|edge| edge.id()).collect();
+    let mut editor = doc.edit();
+    let mut add =
+        |keyword: &str, params: &[part21::OwnedValue]| editor.add(keyword, params).unwrap();
+    let mut root = None;
+    for edges in edges.chunks(100) {
+        let product = add("PRODUCT", &params!["", "part"]);
+        let version = add("PRODUCT_DEFINITION_FORMATION", &params!["", "", product]);
+        let definition = add("PRODUCT_DEFINITION", &params!["", "", version]);
+        let shape = add("PRODUCT_DEFINITION_SHAPE", &params!["", "", definition]);
+        let representation = add("SHAPE_REPRESENTATION", &params!["", edges]);
+        add("SHAPE_DEFINITION_REPRESENTATION", &params![shape, representation]);
+        match root {
+            None => root = Some(definition),
+            Some(root) => {
+                add("NEXT_ASSEMBLY_USAGE_OCCURRENCE", &params!["", "", "", root, definition]);
+            }
+        }
+    }
+    editor.to_vec().unwrap()
+}
+
+fn main() {
+    let mut criterion = Criterion::default()
+        .sample_size(10)
+        .warm_up_time(Duration::from_millis(500))
+        .measurement_time(Duration::from_secs(2))
+        .configure_from_args();
+    let inputs = match std::env::var_os("PART21_FILES") {
+        Some(_) => inputs::inputs(),
+        None => vec![("generated".to_owned(), generated_assembly())],
+    };
+    for (name, bytes) in inputs {
+        for (label, threads) in [("one thread", 1), ("all cores", 0)] {
+            let mut group = criterion.benchmark_group(format!("graph of {name}, {label}"));
+            group.sampling_mode(SamplingMode::Flat);
+            group.throughput(Throughput::Bytes(bytes.len() as u64));
+            group.bench_function("load", |b| b.iter(|| load(&bytes, threads)));
+            assemblies(&mut group, &bytes, threads);
+            comparisons(&mut group, &bytes, threads);
+        }
+    }
+    criterion.final_summary();
+}

@@ -1,0 +1,146 @@
+use part21::graph::{Diff, Extract, Readable};
+use part21::{Code, Document, Mode, ReadOptions};
+
+use crate::assembly::{bill, mapped_assembly};
+use crate::{HINGE, document, exchange_file, load, product, summary, usage, with_short_names};
+
+pub(crate) fn extracted(doc: &Document<'_>, ids: &[u64]) -> Document<'static> {
+    let mut text = Vec::new();
+    Extract::new(doc, ids.iter().copied()).unwrap().write_to(&mut text).unwrap();
+    let extract = load(text);
+    assert_eq!(*extract.check_references(), []);
+    extract
+}
+
+fn ids(doc: &Document<'_>) -> Vec<u64> {
+    doc.instances().map(|instance| instance.id().get()).collect()
+}
+
+/// A part whose solid is linked to its shape, and coloured. It shares all that it can.
+fn part(n: usize) -> String {
+    product(n, "part")
+        + &format!(
+            "#{n}3=PRODUCT_DEFINITION_SHAPE('','',#{n}2);
+             #{n}4=SHAPE_DEFINITION_REPRESENTATION(#{n}3,#{n}5);
+             #{n}5=SHAPE_REPRESENTATION('',(#2),#1);
+             #{n}6=SHAPE_REPRESENTATION_RELATIONSHIP('','',#{n}5,#{n}7);
+             #{n}7=ADVANCED_BREP_SHAPE_REPRESENTATION('',(#{n}8),#1);
+             #{n}8=MANIFOLD_SOLID_BREP('',#2);#{n}9=STYLED_ITEM('',(#3),#{n}8);"
+        )
+}
+
+/// Part 1 holds part 2, which holds part 3. Part 4 is beside part 2.
+fn family() -> String {
+    let placed = |id: usize, parent: usize, child: usize| {
+        usage(id, parent, child)
+            + &format!(
+                "#{id}1=PRODUCT_DEFINITION_SHAPE('','',#{id});
+                 #{id}2=CONTEXT_DEPENDENT_SHAPE_REPRESENTATION(#{id}3,#{id}1);
+                 #{id}3=(REPRESENTATION_RELATIONSHIP('','',#{child}7,#{parent}5)
+                   REPRESENTATION_RELATIONSHIP_WITH_TRANSFORMATION($)
+                   SHAPE_REPRESENTATION_RELATIONSHIP());"
+            )
+    };
+    "#1=GEOMETRIC_REPRESENTATION_CONTEXT('','',3);#2=CARTESIAN_POINT('',(0.,0.,0.));
+     #3=PRESENTATION_STYLE_ASSIGNMENT((#4));#4=COLOUR_RGB('',1.,0.,0.);
+     #5=MECHANICAL_DESIGN_GEOMETRIC_PRESENTATION_REPRESENTATION('',(#19,#29,#39,#49),#1);
+     #6=PRESENTATION_LAYER_ASSIGNMENT('','',(#18,#48));
+     #7=PRODUCT_RELATED_PRODUCT_CATEGORY('part',$,(#10,#20,#30,#40));"
+        .to_owned()
+        + &(1..=4).map(part).collect::<String>()
+        + &placed(100, 1, 2)
+        + &placed(200, 2, 3)
+        + &placed(300, 1, 4)
+}
+
+#[test]
+fn a_part_comes_without_its_parents_and_siblings() {
+    let expected: Vec<_> = [1, 2, 3, 4, 5, 7].into_iter().chain(30..40).collect();
+    let doc = document(&family());
+    for product_version_or_definition in [30, 31, 32] {
+        assert_eq!(ids(&extracted(&doc, &[product_version_or_definition])), expected);
+    }
+    assert_eq!(ids(&extracted(&with_short_names(&doc), &[30])), expected);
+}
+
+#[test]
+fn a_sub_assembly_comes_with_its_components_and_their_placements() {
+    let extract = extracted(&document(&family()), &[20]);
+    let expected = [1, 2, 3, 4, 5, 7].into_iter().chain(20..40).chain([200, 2001, 2002, 2003]);
+    assert_eq!(ids(&extract), expected.collect::<Vec<_>>());
+    assert_eq!(
+        Readable::from(extract.instance(7).unwrap()).to_string(),
+        "#7 = PRODUCT_RELATED_PRODUCT_CATEGORY('part', $, (#20, #30))"
+    );
+}
+
+#[test]
+fn the_root_is_the_whole_file() {
+    for (doc, root) in [(document(&family()), 10), (Document::open(HINGE).unwrap(), 7)] {
+        assert_eq!(summary(&Diff::new(&doc, &extracted(&doc, &[root]))), [""; 0]);
+    }
+}
+
+#[test]
+fn a_shared_list_that_is_asked_for_stays_whole() {
+    let extract = extracted(&document(&family()), &[30, 7]);
+    assert_eq!(extract.instance(7).unwrap().references().count(), 4);
+}
+
+#[test]
+fn mapped_items_make_components() {
+    let doc = document(&mapped_assembly());
+    assert_eq!(bill(&extracted(&doc, &[10])), "1 frame, 2 bar");
+    assert_eq!(ids(&extracted(&doc, &[20])), [20, 21, 22, 23, 24, 25, 26]);
+}
+
+#[test]
+fn a_shared_approval_keeps_its_details_and_a_siblings_stays_behind() {
+    let data = product(1, "a")
+        + &product(2, "b")
+        + "#1=PERSON();#2=APPROVAL();#3=APPROVAL();#4=APPROVAL_PERSON_ORGANIZATION(#1,#2,$);
+           #5=APPROVAL_PERSON_ORGANIZATION(#1,#3,$);#6=CC_DESIGN_APPROVAL(#2,(#11,#21));
+           #7=CC_DESIGN_APPROVAL(#3,(#22));";
+    assert_eq!(ids(&extracted(&document(&data), &[10])), [10, 11, 12, 1, 2, 4, 6]);
+}
+
+#[test]
+fn other_instances_bring_only_what_they_refer_to() {
+    let doc = document("#1=A(#2);#2=A((#3,#1));#3=A();#4=A(#1);");
+    assert_eq!(ids(&extracted(&doc, &[2])), [1, 2, 3]);
+    let doc = document(&family());
+    assert_eq!(Extract::references_only(&doc, [32]).unwrap().instances().count(), 3);
+}
+
+#[test]
+fn a_cyclic_assembly_can_be_extracted() {
+    let doc = document(&(product(1, "a") + &product(2, "b") + &usage(3, 1, 2) + &usage(4, 2, 1)));
+    assert_eq!(extracted(&doc, &[20]).len(), doc.len());
+}
+
+#[test]
+fn only_the_anchors_and_references_that_concern_it_come_along() {
+    let sections = "ANCHOR;<in>=#1;<out>=#2;ENDSEC;REFERENCE;#7=<a>;#8=<b>;@9=<c>;ENDSEC;DATA;";
+    let doc = load(exchange_file("#1=A(#7,@9);#2=A(#8);").replace("DATA;", sections));
+    let extract = extracted(&doc, &[1]);
+    let outline = extract.outline();
+    assert_eq!(outline.anchors().iter().map(|it| it.name()).collect::<Vec<_>>(), ["in"]);
+    assert_eq!(outline.references().iter().map(|it| it.uri()).collect::<Vec<_>>(), ["a", "c"]);
+}
+
+#[test]
+fn what_would_not_be_valid_is_refused() {
+    let refusal = |data: &str, id: u64| {
+        let text = exchange_file(data);
+        let doc = ReadOptions::new().mode(Mode::Recover).parse(&text).unwrap();
+        let written = Extract::new(&doc, [id]).and_then(|it| it.write_to(Vec::new()));
+        written.unwrap_err().diagnostic().unwrap().code()
+    };
+    assert_eq!(refusal("#1=A();", 2), Code::NO_SUCH_INSTANCE);
+    assert_eq!(refusal("#1=A(#2);", 1), Code::DANGLING_REFERENCE);
+    assert_eq!(refusal("#1=A();\n#2=A(=);", 1), Code::INCOMPLETE_DOCUMENT);
+
+    let doc = document("#1=A(#2);");
+    let findings = Extract::new(&doc, [1]).unwrap().keep_recovered(true).write_to(Vec::new());
+    assert!(findings.unwrap().has(Code::DANGLING_REFERENCE));
+}
