@@ -124,7 +124,7 @@ def renamed_ifc(setup: Setup) -> Iterator[Verdict]:
         cwd=Path(__file__).resolve().parent.parent,
     )
     after = ifcopenshell.open(edited)
-    name = after.by_id(project).Name
+    name = after.by_type("IfcProject")[0].Name
     yield (
         f"IfcOpenShell reads the new name {name}",
         name == NEW_NAME and len(list(after)) == len(list(before)),
