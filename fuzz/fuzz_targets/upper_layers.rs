@@ -1,0 +1,49 @@
+//! The graph and the modules take any file, and what they write reads back.
+#![no_main]
+
+use part21::graph::{Assembly, Diff, Direction, Extract, Neighbourhood};
+use part21::modules::{Form, Model, Source};
+use part21::write::NormalizeOptions;
+use part21::{Document, Mode};
+use part21_fuzz::{Input, laws};
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let input = Input::new(bytes);
+    let Ok(doc) = laws::options(Mode::Recover).parse(&input.file) else { return };
+    if input.mode == Mode::Recover { modules(&doc) } else { graph(&doc, input.number) }
+});
+
+fn graph(doc: &Document<'_>, choice: usize) {
+    _ = Assembly::new(doc).map(|assembly| assembly.tree().count());
+
+    let mut text = Vec::new();
+    doc.normalize(&mut text, NormalizeOptions::new().renumber(true).keep_recovered(true)).unwrap();
+    let copy = Document::parse(&text).unwrap();
+    let is_whole = doc.check_references().is_empty() && doc.outline().references().is_empty();
+    assert!(Diff::new(doc, &copy).is_empty() || !is_whole);
+
+    let Some(centre) = doc.instances().nth(choice * doc.len() / 32) else { return };
+    let around = Neighbourhood::new(centre, Direction::Both, 3);
+    let pictures = around.to_dot() + &around.to_mermaid();
+    assert!(!pictures.contains(|it: char| it.is_control() && it != '\n'));
+
+    let mut text = Vec::new();
+    if Extract::new(doc, [centre]).and_then(|part| part.write_to(&mut text)).is_ok() {
+        let part = Document::parse(&text).unwrap();
+        assert!(part.get(centre).is_some());
+        assert!(part.check_references().is_empty() || !is_whole);
+    }
+}
+
+fn modules(doc: &Document<'_>) {
+    let model = Model::read(doc);
+    model.objects().for_each(|(id, _)| _ = model.label(id));
+    _ = model.awaiting_answer().count() + model.unsatisfied_requirements().count();
+    Source::new(doc).check();
+    for form in [Form::Arm, Form::Mim] {
+        let converted = Source::new(doc).convert(form);
+        if let Ok(text) = converted.and_then(|converted| converted.finish_lossy().to_vec()) {
+            assert!(Document::parse(&text).unwrap().check_references().is_empty());
+        }
+    }
+}
