@@ -39,7 +39,9 @@ fn no_layer_reaches_upward() {
         // The root re-exports from the layers up to `write`, so those must not go through it.
         let may_use_root = !higher.contains(&"write");
         let is_allowed = |root: &str| {
-            lower.contains(&root) || root == "testing" || (may_use_root && !higher.contains(&root))
+            lower.contains(&root)
+                || ["params", "testing"].contains(&root)
+                || (may_use_root && !higher.contains(&root))
         };
         for path in sources(&Path::new("src").join(layer)) {
             for (line, number) in fs::read_to_string(&path).unwrap().lines().zip(1..) {

@@ -43,6 +43,8 @@ mod source;
 mod write;
 
 pub use convert::Conversion;
+/// The crate of the dates and times in a [`When`].
+pub use jiff;
 pub use model::{Entry, Model};
 pub use objects::*;
 pub use protocol::{Form, Protocol};

@@ -7,7 +7,7 @@ use part21::syntax::HeaderEntity;
 use part21::write::OutputFile;
 use part21::{Code, Document, Editor, Header, Id, OwnedValue, params};
 
-use crate::laws::file;
+use crate::laws::{CLOSING, file};
 use crate::sections::EDITION_3;
 use crate::{data_of, fault, recovered};
 
@@ -160,4 +160,18 @@ fn saving_keeps_links_and_permissions() {
 #[test]
 fn a_missing_header_is_added_before_a_missing_data_section() {
     crate::laws::what_is_written_reads_back(b"ISO-10303-21;\nEND-ISO-10303-21;");
+}
+
+#[test]
+fn unreadable_header_text_cannot_swallow_an_edit() {
+    for unfinished in ["FILE_NAME", "NOTE('open"] {
+        let text = format!("ISO-10303-21;\nHEADER;\n{unfinished}\nDATA;\n#1=A(1);{CLOSING}");
+        let doc = Document::parse(&text).unwrap();
+        let (mut editor, mut saved) = (doc.edit(), Vec::new());
+        editor.header_mut().set_name(");");
+        let warnings = editor.write_to(&mut saved).unwrap();
+        assert_eq!((warnings[0].code(), warnings[0].line()), (Code::OUTLINE_ADJUSTED, Some(3)));
+        let edited = Document::parse(&saved).unwrap();
+        assert_eq!((edited.header().name(), edited.len()), (");", 1));
+    }
 }

@@ -86,6 +86,8 @@ enum Phase {
 pub(crate) struct Layout {
     pub(crate) has_header: bool,
     pub(crate) header_entities: Vec<(HeaderEntity, Span)>,
+    /// Text in the header that was skipped.
+    pub(crate) unreadable_header: Vec<Span>,
     /// Where the statement after the last header entity starts.
     pub(crate) header_end: u64,
     /// Each DATA section, from its opening to the start of the statement that closes it.

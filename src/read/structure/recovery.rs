@@ -65,6 +65,8 @@ impl Structure {
             Diagnostic::new(Code::STRAY_TEXT, "text between sections is ignored")
                 .at(window.span(start..start + 1))
         } else {
+            let text = start..start + skipped.trim_ascii_end().len();
+            self.layout.unreadable_header.push(window.span(text));
             let message =
                 format!("a header entity cannot be read, and is skipped: {}", fault.message());
             Diagnostic::new(Code::BAD_HEADER, message).at(window.span(range))

@@ -1,7 +1,7 @@
 //! Changes to the header, down to single parameters.
 
 use super::splices::Splices;
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::document::Document;
 use crate::syntax::spans::SourceRecord;
 use crate::syntax::{Header, HeaderEntity};
@@ -15,6 +15,7 @@ impl Splices<'_> {
     ) -> Result<(), Diagnostic> {
         let (old, layout) = (document.header(), &document.layout);
         self.encoder.subject = None;
+        layout.unreadable_header.iter().for_each(|&span| self.drop_unreadable(document, span));
         if !layout.has_header {
             self.encoder.header(new)?;
             self.insert_lines(layout.header_end as usize);
@@ -53,6 +54,15 @@ impl Splices<'_> {
         }
         unclaimed.into_iter().for_each(|(_, span)| self.delete(span.range()));
         Ok(())
+    }
+
+    /// Such text may be unfinished, and could swallow what an edit puts after it.
+    fn drop_unreadable(&mut self, document: &Document<'_>, span: Span) {
+        self.delete(span.range());
+        self.encoder.warnings.report(Code::OUTLINE_ADJUSTED, || {
+            let message = "editing the header drops this text, which cannot be read";
+            document.locate(Diagnostic::new(Code::OUTLINE_ADJUSTED, message).at(span))
+        });
     }
 
     fn insert_entity(&mut self, entity: &HeaderEntity, at: usize) -> Result<(), Diagnostic> {
