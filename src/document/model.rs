@@ -38,6 +38,8 @@ pub struct Document<'a> {
     pub(crate) wide: Option<Wide>,
     pub(crate) layout: Layout,
     pub(crate) limits: Limits,
+    /// 0 if there are no instances.
+    pub(crate) highest_id: u64,
     outline: Outline,
     diagnostics: Diagnostics,
     short_names: Cow<'static, ShortNames>,
@@ -50,7 +52,7 @@ pub struct Document<'a> {
 impl<'a> Document<'a> {
     pub(super) fn new(text: Text<'a>, loaded: Loaded, options: &ReadOptions) -> Self {
         let Loaded { structure, arena, repairs, keywords } = loaded;
-        let Structure { outline, layout, diagnostics, encoding, wide, .. } = structure;
+        let Structure { outline, layout, diagnostics, encoding, wide, ids, .. } = structure;
         Self {
             short_names: ShortNames::for_file(outline.header(), options.short_names.as_deref()),
             text,
@@ -61,6 +63,7 @@ impl<'a> Document<'a> {
             wide,
             layout,
             limits: options.limits,
+            highest_id: ids.highest().unwrap_or(0),
             outline,
             diagnostics,
             lines: LineIndex::default(),
@@ -232,6 +235,11 @@ impl<'a> Document<'a> {
     /// Adds the line, column and excerpt of a diagnostic's span.
     pub(crate) fn locate(&self, diagnostic: Diagnostic) -> Diagnostic {
         diagnostic.located(self.as_bytes(), &self.lines)
+    }
+
+    /// The text and the repaired copies. Each record stands in one of them with unbroken tokens.
+    pub(crate) fn plain_texts(&self) -> [&[u8]; 2] {
+        [self.as_bytes(), &self.repairs.text]
     }
 
     /// The bytes that were read, where they cannot be had back from the text.

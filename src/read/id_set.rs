@@ -73,6 +73,17 @@ impl Page {
         }
     }
 
+    fn highest(&self) -> u16 {
+        match *self {
+            Self::Stride { step, next, .. } => (next - step) as u16,
+            Self::Sorted(ref lows) => lows.last().copied().unwrap_or(0),
+            Self::Bits(ref words) => {
+                let index = words.iter().rposition(|&word| word != 0).unwrap_or(0);
+                64 * index as u16 + words[index].checked_ilog2().unwrap_or(0) as u16
+            }
+        }
+    }
+
     fn lows(&self) -> Vec<u16> {
         match *self {
             Self::Stride { first, step, next } => {
@@ -123,6 +134,11 @@ impl IdSet {
         self.pages[index].insert(low)
     }
 
+    pub(crate) fn highest(&self) -> Option<u64> {
+        let (number, &index) = self.directory.iter().max()?;
+        Some(number << 16 | u64::from(self.pages[index].highest()))
+    }
+
     pub(crate) fn contains(&self, id: u64) -> bool {
         self.directory.get(&(id >> 16)).is_some_and(|&index| self.pages[index].contains(id as u16))
     }
@@ -160,20 +176,21 @@ mod tests {
     use super::*;
 
     proptest! {
-        #![proptest_config(crate::testing::seeded(100))]
+            #![proptest_config(crate::testing::seeded(100))]
 
-        #[test]
-        fn it_agrees_with_a_hash_set(
-            runs in prop::collection::vec((0..200_000_u64, -3..40_i64, 1..400_i64, any::<bool>()), 1..12),
-        ) {
-            let (mut ours, mut model) = (IdSet::default(), HashSet::new());
-            for (first, step, count, is_huge) in runs {
-                let first = if is_huge { !first } else { first };
-                for id in (0..count).map(|index| first.wrapping_add_signed(index * step)) {
-                    prop_assert_eq!(ours.contains(id), model.contains(&id));
-                    prop_assert_eq!(ours.insert(id), model.insert(id));
+            #[test]
+            fn it_agrees_with_a_hash_set(
+                runs in prop::collection::vec((0..200_000_u64, -3..40_i64, 1..400_i64, any::<bool>()), 1..12),
+            ) {
+                let (mut ours, mut model) = (IdSet::default(), HashSet::new());
+                for (first, step, count, is_huge) in runs {
+                    let first = if is_huge { !first } else { first };
+                    for id in (0..count).map(|index| first.wrapping_add_signed(index * step)) {
+                        prop_assert_eq!(ours.contains(id), model.contains(&id));
+                        prop_assert_eq!(ours.insert(id), model.insert(id));
+    }
+    prop_assert_eq!(ours.highest(), model.iter().copied().max());
                 }
             }
         }
-    }
 }

@@ -218,7 +218,10 @@ impl<R: Read> Reader<R> {
                 Stop::Full
                     if self.structure.expects_plain_records(window.base + self.at as u64) =>
                 {
-                    self.structure.scanner.scan(window.bytes, self.at, &mut self.batch);
+                    // A token cut off by the window would send its whole record to the parser.
+                    let whole = window.bytes.get(..=window.horizon.min(window.bytes.len()));
+                    let bytes = whole.unwrap_or(window.bytes);
+                    self.structure.scanner.scan(bytes, self.at, &mut self.batch);
                     self.taken = 0;
                     if let Some(next) = self.next_in_batch() {
                         return Ok(Some(next));

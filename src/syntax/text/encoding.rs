@@ -37,8 +37,7 @@ impl Encoding {
         const SYMBOLS: &[u8] = b"\xA0\xA9\xAE\xB0\xB1\xB2\xB3\xB5\xBD\xD7\xD8";
 
         // Keywords and numbers are no evidence, and slow the detector down.
-        let strings = sample.split(|&byte| byte == b'\'').filter(|piece| !piece.is_ascii());
-        let (utf8, legacy): (Vec<_>, Vec<_>) = strings
+        let (utf8, legacy): (Vec<_>, Vec<_>) = strings_beyond_ascii(sample)
             .take(2000)
             .map(super::decode::without_ignored)
             .partition(|string| std::str::from_utf8(string).is_ok());
@@ -93,6 +92,19 @@ impl Encoding {
             matches!(byte, 0x81..=0xFE) && [BIG5, GBK, GB18030].contains(&self.table)
         }
     }
+}
+
+/// The pieces between apostrophes that are not all ASCII.
+#[cfg(feature = "encodings")]
+fn strings_beyond_ascii(mut text: &[u8]) -> impl Iterator<Item = &[u8]> {
+    std::iter::from_fn(move || {
+        let (before, after) = text.split_at(encoding_rs::Encoding::ascii_valid_up_to(text));
+        let start = memchr::memrchr(b'\'', before).map_or(0, |at| at + 1);
+        let end = before.len() + memchr::memchr(b'\'', after).unwrap_or(after.len());
+        let string = &text[start..end];
+        text = &text[end..];
+        (!after.is_empty()).then_some(string)
+    })
 }
 
 #[cfg(feature = "encodings")]

@@ -190,28 +190,15 @@ impl<'a> Cursor<'a> {
     #[inline(always)]
     fn string(&mut self) -> Text<'a> {
         let start = self.at + 1;
-        let mut end = start;
-        loop {
-            let word = word_at(self.text, end);
-            let beyond_ascii = (word | word.wrapping_add(splat(1))) & splat(0x80);
-            let marks = mark_equal(word, b'\'')
-                | mark_equal(word, b'\\')
-                | mark_below(word, b' ')
-                | beyond_ascii;
-            if marks != 0 {
-                end += first_marked(marks);
-                break;
+        let (end, encoding) = match simple_string_end(self.text, start) {
+            Some(end) => (end, None),
+            None => {
+                let rest = self.slice(start, self.text.len());
+                (start + careful_string_length(rest, self.encoding), Some(self.encoding))
             }
-            end += 8;
-        }
-        // Another apostrophe, perhaps after a line break, would double this one.
-        let next = byte_at(self.text, end + 1);
-        let is_simple = byte_at(self.text, end) == b'\'' && next != b'\'' && !is_ignored(next);
-        if !is_simple {
-            end = start + careful_string_length(self.slice(start, self.text.len()), self.encoding);
-        }
+        };
         self.at = end + 1;
-        Text::new(self.slice(start, end), (!is_simple).then_some(self.encoding))
+        Text::new(self.slice(start, end), encoding)
     }
 
     /// Moves to the next parenthesis, apostrophe or slash, or to a `#` if asked.
@@ -264,6 +251,27 @@ impl<'a> Cursor<'a> {
     pub(crate) fn leave(&mut self) {
         self.advance(&mut 1, false);
     }
+}
+
+/// Where the string whose text starts at `at` closes, if it is printable ASCII without escapes.
+#[inline(always)]
+pub(crate) fn simple_string_end(text: &[u8], mut at: usize) -> Option<usize> {
+    loop {
+        let word = word_at(text, at);
+        let beyond_ascii = (word | word.wrapping_add(splat(1))) & splat(0x80);
+        let marks = mark_equal(word, b'\'')
+            | mark_equal(word, b'\\')
+            | mark_below(word, b' ')
+            | beyond_ascii;
+        if marks != 0 {
+            at += first_marked(marks);
+            break;
+        }
+        at += 8;
+    }
+    // Another apostrophe, perhaps after a line break, would double this one.
+    let next = byte_at(text, at + 1);
+    (byte_at(text, at) == b'\'' && next != b'\'' && !is_ignored(next)).then_some(at)
 }
 
 /// The end of the text reads as closing parentheses.

@@ -2,6 +2,7 @@
 
 use super::Encoder;
 use super::real::shortest_prefix;
+use super::verbatim::verbatim_length;
 use crate::syntax::bytes::byte_at;
 use crate::syntax::number::digits_end;
 use crate::syntax::view::Cursor;
@@ -43,6 +44,13 @@ impl Encoder {
         self.out.push(b'(');
         let mut depth = 1_usize;
         loop {
+            let length = verbatim_length(cursor.rest(), &mut depth, renumbering.is_none());
+            self.push_prefix(cursor.rest(), length);
+            if depth == 0 {
+                return;
+            }
+            cursor.skip(length);
+
             let first = cursor.peek();
             let rest = cursor.rest();
             let as_it_is = match first {

@@ -4,6 +4,7 @@ mod copied;
 mod owned;
 mod real;
 mod string;
+mod verbatim;
 
 use std::borrow::Cow;
 
