@@ -65,6 +65,12 @@ pub use self::{
 /// Runs the Rust in the manual.
 #[cfg(all(doctest, feature = "cli"))]
 mod manual {
+    #[doc = include_str!("../README.md")]
+    struct Readme;
+    #[doc = include_str!("../docs/graph.md")]
+    struct Graph;
+    #[doc = include_str!("../docs/schemas.md")]
+    struct Schemas;
     #[doc = include_str!("../docs/reading.md")]
     struct Reading;
     #[doc = include_str!("../docs/writing.md")]
