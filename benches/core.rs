@@ -1,15 +1,15 @@
 //! Reading, looking up and writing. Set `PART21_FILES` to measure files of your own.
 #![allow(missing_docs)]
 
+#[path = "support/harness.rs"]
+mod harness;
 #[path = "support/inputs.rs"]
 mod inputs;
 #[path = "support/jobs.rs"]
 mod jobs;
 
-use std::time::Duration;
-
 use criterion::measurement::WallTime;
-use criterion::{BatchSize, BenchmarkGroup, Criterion, SamplingMode, Throughput};
+use criterion::{BatchSize, BenchmarkGroup, SamplingMode, Throughput};
 use part21::document::Scan;
 use part21::read::Engine;
 use part21::write::NormalizeOptions;
@@ -72,11 +72,7 @@ fn writing(group: &mut Group<'_>, bytes: &[u8]) {
 }
 
 fn main() {
-    let mut criterion = Criterion::default()
-        .sample_size(10)
-        .warm_up_time(Duration::from_millis(500))
-        .measurement_time(Duration::from_secs(2))
-        .configure_from_args();
+    let mut criterion = harness::criterion();
     for (name, bytes) in inputs::inputs() {
         let mut group = criterion.benchmark_group(name);
         group.sampling_mode(SamplingMode::Flat).throughput(Throughput::Bytes(bytes.len() as u64));

@@ -2,13 +2,13 @@
 //! Set `PART21_FILES` to measure files of your own.
 #![allow(missing_docs)]
 
+#[path = "support/harness.rs"]
+mod harness;
 #[path = "support/inputs.rs"]
 mod inputs;
 
-use std::time::Duration;
-
 use criterion::measurement::WallTime;
-use criterion::{BatchSize, BenchmarkGroup, Criterion, SamplingMode, Throughput};
+use criterion::{BatchSize, BenchmarkGroup, SamplingMode, Throughput};
 use part21::graph::{Assembly, DiffOptions, Extract};
 use part21::write::NormalizeOptions;
 use part21::{Document, Instance, ReadOptions};
@@ -90,11 +90,7 @@ fn generated_assembly() -> Vec<u8> {
 }
 
 fn main() {
-    let mut criterion = Criterion::default()
-        .sample_size(10)
-        .warm_up_time(Duration::from_millis(500))
-        .measurement_time(Duration::from_secs(2))
-        .configure_from_args();
+    let mut criterion = harness::criterion();
     let inputs = match std::env::var_os("PART21_FILES") {
         Some(_) => inputs::inputs(),
         None => vec![("generated".to_owned(), generated_assembly())],

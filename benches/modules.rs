@@ -1,9 +1,10 @@
 //! The modules on 10,000 and on 100,000 messages. Linear time shows as equal throughput.
 #![allow(missing_docs)]
 
-use std::time::Duration;
+#[path = "support/harness.rs"]
+mod harness;
 
-use criterion::{BenchmarkId, Criterion, SamplingMode, Throughput};
+use criterion::{BenchmarkId, SamplingMode, Throughput};
 use part21::Document;
 use part21::modules::*;
 
@@ -28,11 +29,10 @@ fn mail(protocol: Protocol, messages: u64) -> part21::Result<Vec<u8>> {
 }
 
 fn main() {
-    let mut criterion = Criterion::default().configure_from_args();
+    let mut criterion = harness::criterion();
     for protocol in [Protocol::Ap239Mim, Protocol::Ap239Arm] {
         let mut group = criterion.benchmark_group(protocol.form().to_string());
-        group.sample_size(10).sampling_mode(SamplingMode::Flat);
-        group.warm_up_time(Duration::from_millis(100)).measurement_time(Duration::from_secs(2));
+        group.sampling_mode(SamplingMode::Flat);
         for messages in [10_000, 100_000] {
             let bytes = mail(protocol, messages).unwrap();
             group.throughput(Throughput::Elements(messages));

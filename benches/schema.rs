@@ -4,12 +4,12 @@
 //! each, in the same order. Without them a small schema and a generated file are measured.
 #![allow(missing_docs)]
 
+#[path = "support/harness.rs"]
+mod harness;
 #[path = "support/inputs.rs"]
 mod inputs;
 
-use std::time::Duration;
-
-use criterion::{BatchSize, Criterion, SamplingMode, Throughput};
+use criterion::{BatchSize, SamplingMode, Throughput};
 use part21::express::{Population, Schema};
 use part21::{Document, ReadOptions, Value};
 
@@ -38,10 +38,7 @@ fn schema_texts() -> Vec<Vec<u8>> {
 }
 
 fn main() {
-    let mut criterion = Criterion::default()
-        .sample_size(10)
-        .warm_up_time(Duration::from_millis(500))
-        .configure_from_args();
+    let mut criterion = harness::criterion();
     for ((name, bytes), text) in inputs::inputs().into_iter().zip(schema_texts()) {
         let mut group = criterion.benchmark_group(name);
         group.sampling_mode(SamplingMode::Flat).throughput(Throughput::Bytes(text.len() as u64));
