@@ -211,8 +211,11 @@ impl<R: Read> Reader<R> {
     fn find_next(&mut self) -> Result<Option<Next>> {
         while self.state == State::Reading {
             let window = self.buffer.window();
-            let stop =
-                if self.taken < self.batch.ends().len() { Stop::Doubt } else { self.batch.stop };
+            let mut stop = self.batch.stop;
+            if self.taken < self.batch.ends().len() {
+                self.batch.cut_short();
+                stop = Stop::Doubt;
+            }
             let starts_record = || window.bytes[self.at..].trim_ascii_start().starts_with(b"#");
             match stop {
                 Stop::Full

@@ -25,6 +25,8 @@ pub(crate) struct Batch {
     /// Past `count` there is room for a block, and for writes that are not counted.
     ends: Box<[usize; 2 * (BATCH_RECORDS + LARGEST_BLOCK)]>,
     count: usize,
+    /// How many bytes the next scan aims for.
+    reach: usize,
     pub(crate) stop: Stop,
 }
 
@@ -41,7 +43,7 @@ pub(crate) enum Stop {
 
 impl Batch {
     pub(crate) fn new() -> Self {
-        Self { ends: Box::new([0; _]), count: 0, stop: Stop::Full }
+        Self { ends: Box::new([0; _]), count: 0, reach: BATCH_BYTES, stop: Stop::Full }
     }
 
     /// The position after the semicolon of each record.
@@ -52,6 +54,12 @@ impl Batch {
 
     pub(crate) fn clear(&mut self) {
         (self.count, self.stop) = (0, Stop::Full);
+    }
+
+    /// Records that the caller could not use all of it, as after a duplicate id. The next batches
+    /// start small, or each of many such records would cost a whole one.
+    pub(crate) fn cut_short(&mut self) {
+        self.reach = 0;
     }
 
     #[inline(always)]
@@ -134,7 +142,8 @@ impl Scanner {
         let mut pass = P::default();
         let mut spot_checks = SpotChecks::new(input, self.depth, self.raw_text);
         let mut padded;
-        let (mut base, mut count) = (start, 0);
+        let (mut base, mut count, reach) = (start, 0, batch.reach);
+        batch.reach = BATCH_BYTES.min(2 * reach + M::BYTES);
         while base < input.len() {
             let rest = &input[base..];
             let block = if rest.len() >= M::BYTES {
@@ -157,7 +166,7 @@ impl Scanner {
             }
             base += M::BYTES;
             // Stopping near a record's end keeps the next batch from scanning much again.
-            if (base - start >= BATCH_BYTES || count >= BATCH_RECORDS) && count > count_before {
+            if (base - start >= reach || count >= BATCH_RECORDS) && count > count_before {
                 break;
             }
         }

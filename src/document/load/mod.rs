@@ -134,7 +134,11 @@ impl<'a> Loader<'a> {
         );
         self.at = ends[..entries.len()].last().map_or(start, |&end| end);
         self.arena.extend(entries);
-        entries.len() == ends.len() && self.batch.stop == Stop::Full
+        if entries.len() < ends.len() {
+            self.batch.cut_short();
+            return false;
+        }
+        self.batch.stop == Stop::Full
     }
 
     fn careful_step(&mut self) -> Result<()> {

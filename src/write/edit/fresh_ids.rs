@@ -30,7 +30,9 @@ fn may_mention_above(text: &[u8], highest: u64) -> bool {
         let is_candidate = |at: usize| {
             let starts_high =
                 (firsts[at] > first) | (firsts[at] == first) & (seconds[at] >= second);
-            (hashes[at] == b'#') & lasts[at].is_ascii_digit() & (starts_high | beyond[at].is_ascii_digit())
+            (hashes[at] == b'#')
+                & lasts[at].is_ascii_digit()
+                & (starts_high | beyond[at].is_ascii_digit())
         };
         Some((0..BLOCK).fold(0, |any, at| any | u8::from(is_candidate(at))) != 0)
     };
@@ -51,12 +53,13 @@ mod tests {
 
         #[test]
         fn a_higher_number_is_found_anywhere(
-            (base, shift): (u64, u8),
+            base: u64,
+            shift in 0..64_u32,
             step in -20..20_i64,
             zeros in 0..3_usize,
             before in 0..600_usize,
         ) {
-            let highest = base >> (shift % 64);
+            let highest: u64 = base >> shift;
             let number = highest.saturating_add_signed(step);
             let text = format!("{:before$}#{}{number}){:300}", "", "0".repeat(zeros), "");
             prop_assert_eq!(may_mention_above(text.as_bytes(), highest), number > highest);
