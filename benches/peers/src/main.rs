@@ -15,7 +15,7 @@ use part21::read::Engine;
 use part21::{Document, ReadOptions};
 use sides::{Job, Run};
 
-/// Prints a tab-separated table. The sides take turns, and each counts with its best run.
+/// Prints a tab-separated table. The sides take turns, and the turn with the median ratio counts.
 #[derive(Parser)]
 struct Args {
     #[arg(required = true)]
@@ -70,18 +70,17 @@ fn main() -> Result<(), Box<dyn Error>> {
     Ok(())
 }
 
+/// A shared machine changes its speed from second to second, so each side's best run would
+/// favour the faster side, whose short runs fit into a quiet spell.
 fn compare(job: Job, bytes: &[u8], runs: usize) -> [Run; 2] {
-    let (mut best, mut out) = ([None, None], Vec::new());
-    let (start, mut turns) = (Instant::now(), 0);
-    while turns < runs || start.elapsed() < Duration::from_secs(1) {
-        for (best, run) in
-            best.iter_mut().zip([job.ours(bytes, &mut out), job.other(bytes, &mut out)])
-        {
-            *best = run.into_iter().chain(*best).min();
-        }
-        turns += 1;
+    let (mut turns, mut out, start) = (Vec::new(), Vec::new(), Instant::now());
+    while turns.len() < runs || start.elapsed() < Duration::from_secs(1) {
+        turns.push([job.ours(bytes, &mut out), job.other(bytes, &mut out)]);
     }
-    best
+    let seconds = |run: Run| run.map_or(1.0, |(time, _)| time.as_secs_f64());
+    let ratio = |[ours, other]: [Run; 2]| seconds(other) / seconds(ours);
+    turns.sort_by(|&a, &b| ratio(a).total_cmp(&ratio(b)));
+    turns[(turns.len() - 1) / 2]
 }
 
 /// The peak resident bytes of a process that reads and loads the file.
