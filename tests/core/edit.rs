@@ -175,3 +175,12 @@ fn unreadable_header_text_cannot_swallow_an_edit() {
         assert_eq!((edited.header().name(), edited.len()), (");", 1));
     }
 }
+
+#[test]
+fn dropping_unreadable_header_text_keeps_the_entity_before_it() {
+    let text = "ISO-10303-21;HEADER;FILE_NAME('old')\nNOTE(?\nEND-ISO-10303-21;";
+    let doc = Document::parse(text).unwrap();
+    let mut editor = doc.edit();
+    editor.header_mut().set_name("new");
+    assert_eq!(Document::from_vec(editor.to_vec().unwrap()).unwrap().header().name(), "new");
+}

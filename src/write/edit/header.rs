@@ -1,7 +1,7 @@
 //! Changes to the header, down to single parameters.
 
 use super::splices::Splices;
-use crate::diagnostic::{Code, Diagnostic, Span};
+use crate::diagnostic::{Code, Diagnostic};
 use crate::document::Document;
 use crate::syntax::spans::SourceRecord;
 use crate::syntax::{Header, HeaderEntity};
@@ -15,7 +15,7 @@ impl Splices<'_> {
     ) -> Result<(), Diagnostic> {
         let (old, layout) = (document.header(), &document.layout);
         self.encoder.subject = None;
-        layout.unreadable_header.iter().for_each(|&span| self.drop_unreadable(document, span));
+        self.drop_unreadable(document);
         if !layout.has_header {
             self.encoder.header(new)?;
             self.insert_lines(layout.header_end as usize);
@@ -57,12 +57,23 @@ impl Splices<'_> {
     }
 
     /// Such text may be unfinished, and could swallow what an edit puts after it.
-    fn drop_unreadable(&mut self, document: &Document<'_>, span: Span) {
-        self.delete(span.range());
-        self.encoder.warnings.report(Code::OUTLINE_ADJUSTED, || {
-            let message = "editing the header drops this text, which cannot be read";
-            document.locate(Diagnostic::new(Code::OUTLINE_ADJUSTED, message).at(span))
-        });
+    fn drop_unreadable(&mut self, document: &Document<'_>) {
+        let mut dropped_until = 0;
+        for &span in &document.layout.unreadable_header {
+            // The statement before may have got by without its semicolon because of this text.
+            let before = self.source[dropped_until..span.range().start].trim_ascii_end();
+            if before.last().is_some_and(|&last| last != b';') {
+                self.encoder.push(";");
+                self.replace(span.range());
+            } else {
+                self.delete(span.range());
+            }
+            dropped_until = span.range().end;
+            self.encoder.warnings.report(Code::OUTLINE_ADJUSTED, || {
+                let message = "editing the header drops this text, which cannot be read";
+                document.locate(Diagnostic::new(Code::OUTLINE_ADJUSTED, message).at(span))
+            });
+        }
     }
 
     fn insert_entity(&mut self, entity: &HeaderEntity, at: usize) -> Result<(), Diagnostic> {
