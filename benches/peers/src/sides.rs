@@ -1,6 +1,7 @@
 //! The two sides of each job.
 
 use std::hint::black_box;
+use std::io::Write;
 use std::time::{Duration, Instant};
 
 use ifc_lite_core::{ColumnarEntityIndex, EntityDecoder, EntityScanner};
@@ -32,6 +33,10 @@ pub enum Job {
     Normalize,
     /// Our load, against visiting each semicolon with memchr
     Memchr,
+    /// Our load, against copying into memory that has been touched
+    Memcpy,
+    /// Our load, against copying into fresh memory
+    FreshCopy,
 }
 
 /// The time of one run and the number of instances that it found, unless it refused the file.
@@ -58,7 +63,9 @@ impl Job {
         out.clear();
         match self {
             Self::Index => timed(|| Scan::new(bytes).ok(), Scan::len),
-            Self::Load | Self::Memchr => our_load(bytes, ReadOptions::new()),
+            Self::Load | Self::Memchr | Self::Memcpy | Self::FreshCopy => {
+                our_load(bytes, ReadOptions::new())
+            }
             Self::Portable => our_load(bytes, ReadOptions::new().engine(Engine::Portable)),
             Self::Threads => our_load(bytes, ReadOptions::new().threads(2)),
             Self::Stream => timed(|| Some(jobs::stream(bytes)), |&count| count),
@@ -105,6 +112,10 @@ impl Job {
                 || Some(memchr::memchr_iter(b';', bytes).map(black_box).max()),
                 |_| instances_in(bytes),
             ),
+            Self::Memcpy => {
+                timed(|| out.write_all(bytes).ok().map(|()| out), |out| instances_in(out))
+            }
+            Self::FreshCopy => timed(|| Some(bytes.to_vec()), |copy| instances_in(copy)),
         }
     }
 }
