@@ -177,10 +177,17 @@ fn unreadable_header_text_cannot_swallow_an_edit() {
 }
 
 #[test]
-fn dropping_unreadable_header_text_keeps_the_entity_before_it() {
-    let text = "ISO-10303-21;HEADER;FILE_NAME('old')\nNOTE(?\nEND-ISO-10303-21;";
-    let doc = Document::parse(text).unwrap();
-    let mut editor = doc.edit();
-    editor.header_mut().set_name("new");
-    assert_eq!(Document::from_vec(editor.to_vec().unwrap()).unwrap().header().name(), "new");
+fn a_statement_without_its_semicolon_survives_edits_after_it() {
+    for after in ["", "NOTE(?\n", "FILE_X(?\n", "ENDSEC;DATA;#1=A()\n#2=B();DATA;ENDSEC;"] {
+        let text = format!("ISO-10303-21;HEADER;FILE_NAME('old')\n{after}END-ISO-10303-21;");
+        let doc = Document::parse(&text).unwrap();
+        let mut editor = doc.edit();
+        editor.header_mut().set_name("new");
+        editor.header_mut().other_entities_mut().push(HeaderEntity::new("!NOTE", params![1]));
+        editor.add("ADDED", params![]).unwrap();
+        let removed = usize::from(editor.remove(2).is_ok());
+        let edited = Document::from_vec(editor.to_vec().unwrap()).unwrap();
+        assert_eq!((edited.header().name(), edited.header().other_entities().len()), ("new", 1));
+        assert_eq!(edited.len(), doc.len() + 1 - removed, "{after}");
+    }
 }

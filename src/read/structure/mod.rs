@@ -86,6 +86,8 @@ enum Phase {
 pub(crate) struct Layout {
     pub(crate) has_header: bool,
     pub(crate) header_entities: Vec<(HeaderEntity, Span)>,
+    /// The ends of the statements before the data that lack their semicolon.
+    pub(crate) missing_semicolons: Vec<u64>,
     /// Text in the header that was skipped.
     pub(crate) unreadable_header: Vec<Span>,
     /// Where the statement after the last header entity starts.

@@ -34,6 +34,16 @@ impl Structure {
     ) -> Result<Step, Diagnostic> {
         let span = window.span(range.clone());
         *at = range.end;
+        let precedes_data = matches!(
+            statement,
+            Statement::HeaderEntity(_)
+                | Statement::Anchor(_)
+                | Statement::Reference(_)
+                | Statement::Marker(_)
+        ) && !self.has_reached_data();
+        if precedes_data && !window.bytes[range.clone()].ends_with(b";") {
+            self.layout.missing_semicolons.push(span.end());
+        }
         match statement {
             Statement::Instance { .. } | Statement::ScopeStart(_) if self.phase != Phase::Data => {
                 self.enter(Phase::Data, Span::new(span.start(), span.start()))?;

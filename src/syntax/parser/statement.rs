@@ -100,7 +100,7 @@ impl Parser<'_> {
         let starts = |word| word_end(self.input, next.start, word).is_some();
         let next_starts_statement = match next.lexeme {
             Lexeme::End | Lexeme::FileEnd => true,
-            Lexeme::Keyword => starts("ENDSEC") || starts("ENDSCOPE") || starts("FILE_"),
+            Lexeme::Keyword => ["ENDSEC", "ENDSCOPE", "FILE_", "DATA;"].into_iter().any(starts),
             Lexeme::EntityName => {
                 let equals = ahead.next_significant();
                 self.notes.reached = self.notes.reached.max(equals.end);

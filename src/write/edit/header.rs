@@ -58,17 +58,8 @@ impl Splices<'_> {
 
     /// Such text may be unfinished, and could swallow what an edit puts after it.
     fn drop_unreadable(&mut self, document: &Document<'_>) {
-        let mut dropped_until = 0;
         for &span in &document.layout.unreadable_header {
-            // The statement before may have got by without its semicolon because of this text.
-            let before = self.source[dropped_until..span.range().start].trim_ascii_end();
-            if before.last().is_some_and(|&last| last != b';') {
-                self.encoder.push(";");
-                self.replace(span.range());
-            } else {
-                self.delete(span.range());
-            }
-            dropped_until = span.range().end;
+            self.delete(span.range());
             self.encoder.warnings.report(Code::OUTLINE_ADJUSTED, || {
                 let message = "editing the header drops this text, which cannot be read";
                 document.locate(Diagnostic::new(Code::OUTLINE_ADJUSTED, message).at(span))

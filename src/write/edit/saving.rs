@@ -114,10 +114,13 @@ impl Editor<'_> {
             let level = needed.declare(outline.header.implementation_level()).to_owned();
             outline.header.set_implementation_level(level);
         }
-        if (self.header.is_some() || needed > Level::Edition1)
-            && outline.header != *document.header()
-        {
+        let changes_header = (self.header.is_some() || needed > Level::Edition1)
+            && outline.header != *document.header();
+        if changes_header {
             splices.ahead_of_others(|splices| splices.change_header(document, &outline.header))?;
+        }
+        if changes_header || (!self.added.is_empty() && document.layout.data_sections.is_empty()) {
+            splices.supply_semicolons(&document.layout.missing_semicolons);
         }
         Ok(splices)
     }

@@ -58,6 +58,22 @@ impl<'a> Splices<'a> {
         outcome
     }
 
+    /// Ends the statements that got by without a semicolon, since what follows them may change.
+    pub(super) fn supply_semicolons(&mut self, statement_ends: &[u64]) {
+        let deleted = self.ranges.iter().filter(|(_, new)| new.is_empty());
+        let mut deleted: Vec<_> = deleted.map(|(old, _)| old.clone()).collect();
+        deleted.sort_unstable_by_key(|old| old.start);
+        self.ahead_of_others(|splices| {
+            for end in statement_ends.iter().map(|&end| end as usize) {
+                let before = &deleted[..deleted.partition_point(|old| old.start < end)];
+                if before.last().is_none_or(|old| old.end < end) {
+                    splices.encoder.push(";");
+                    splices.replace(end..end);
+                }
+            }
+        });
+    }
+
     /// Where the line starts, if only indentation stands before `at`.
     fn line_start(&self, at: usize) -> Option<usize> {
         let start = at - self.source[..at].iter().rev().take_while(is_indent).count();
