@@ -32,7 +32,7 @@ impl Document<'_> {
             );
             if may_have_values {
                 undefined
-                    .extend(value_references(instance).filter(|name| !external.contains(name)));
+                    .extend(instance.value_references().filter(|name| !external.contains(name)));
             }
             let mut spans = None;
             for name in undefined.drain(..) {
@@ -66,11 +66,14 @@ impl Document<'_> {
     }
 }
 
-fn value_references(instance: Instance<'_>) -> impl Iterator<Item = ExternalName> {
-    instance.parts().flat_map(|part| part.params().events()).filter_map(|event| match event {
-        Event::Value(Value::ValueReference(number)) => Some(ExternalName::Value(number)),
-        _ => None,
-    })
+impl Instance<'_> {
+    /// The `@1` among its parameters. Finding them means decoding every value.
+    pub(crate) fn value_references(self) -> impl Iterator<Item = ExternalName> {
+        self.parts().flat_map(|part| part.params().events()).filter_map(|event| match event {
+            Event::Value(Value::ValueReference(number)) => Some(ExternalName::Value(number)),
+            _ => None,
+        })
+    }
 }
 
 /// Where each name first stands among the parameters.

@@ -4,7 +4,7 @@ use foldhash::HashMap;
 
 use crate::diagnostic::{Code, Diagnostic, Diagnostics};
 use crate::document::{Document, Instance};
-use crate::syntax::{Event, ExternalName, Value};
+use crate::syntax::ExternalName;
 
 /// The URI of each entry of the REFERENCE section.
 pub(super) type Uris<'a> = HashMap<ExternalName, &'a str>;
@@ -17,13 +17,8 @@ pub(super) fn uris<'a>(document: &'a Document<'_>) -> Uris<'a> {
 pub(super) fn undefined_names(instance: Instance<'_>) -> impl Iterator<Item = ExternalName> {
     let document = instance.document();
     let entities = instance.references().filter(|&id| document.index_of(id).is_none());
-    // Finding an `@1` means decoding every value, and most files have none.
-    let parts = instance.parts().take_while(|_| document.layout.has_named_values);
-    let values = parts.flat_map(|part| part.params().events()).filter_map(|event| match event {
-        Event::Value(Value::ValueReference(number)) => Some(ExternalName::Value(number)),
-        _ => None,
-    });
-    entities.map(ExternalName::Entity).chain(values)
+    let values = document.layout.has_named_values.then(|| instance.value_references());
+    entities.map(ExternalName::Entity).chain(values.into_iter().flatten())
 }
 
 pub(super) fn report_dangling(found: &mut Diagnostics, user: Instance<'_>, name: ExternalName) {

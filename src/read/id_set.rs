@@ -176,21 +176,21 @@ mod tests {
     use super::*;
 
     proptest! {
-            #![proptest_config(crate::testing::seeded(100))]
+        #![proptest_config(crate::testing::seeded(100))]
 
-            #[test]
-            fn it_agrees_with_a_hash_set(
-                runs in prop::collection::vec((0..200_000_u64, -3..40_i64, 1..400_i64, any::<bool>()), 1..12),
-            ) {
-                let (mut ours, mut model) = (IdSet::default(), HashSet::new());
-                for (first, step, count, is_huge) in runs {
-                    let first = if is_huge { !first } else { first };
-                    for id in (0..count).map(|index| first.wrapping_add_signed(index * step)) {
-                        prop_assert_eq!(ours.contains(id), model.contains(&id));
-                        prop_assert_eq!(ours.insert(id), model.insert(id));
-    }
-    prop_assert_eq!(ours.highest(), model.iter().copied().max());
+        #[test]
+        fn it_agrees_with_a_hash_set(
+            runs in prop::collection::vec((0..200_000_u64, -3..40_i64, 1..400_i64, any::<bool>()), 1..12),
+        ) {
+            let (mut ours, mut model) = (IdSet::default(), HashSet::new());
+            for (first, step, count, is_huge) in runs {
+                let first = if is_huge { !first } else { first };
+                for id in (0..count).map(|index| first.wrapping_add_signed(index * step)) {
+                    prop_assert_eq!(ours.contains(id), model.contains(&id));
+                    prop_assert_eq!(ours.insert(id), model.insert(id));
                 }
+                prop_assert_eq!(ours.highest(), model.iter().copied().max());
             }
         }
+    }
 }

@@ -1,7 +1,7 @@
 //! The `#12 = KEYWORD` that starts a record.
 
 use crate::diagnostic::Id;
-use crate::syntax::bytes::{plain_comment_end, skip_separators, window_at, word_at};
+use crate::syntax::bytes::{byte_at, skip_separators, window_at, word_at};
 use crate::syntax::number::{digits, digits_end, leading_digits};
 
 #[derive(Clone, Copy, Debug)]
@@ -64,15 +64,8 @@ impl Head {
 
 /// The position of `wanted`, if only separators come before it.
 #[inline(always)]
-fn find(input: &[u8], mut at: usize, wanted: u8) -> Option<usize> {
-    loop {
-        match *input.get(at)? {
-            byte if byte == wanted => return Some(at),
-            0..=b' ' => at += 1,
-            b'/' => at = plain_comment_end(input, at),
-            _ => return None,
-        }
-    }
+fn find(input: &[u8], at: usize, wanted: u8) -> Option<usize> {
+    Some(skip_separators(input, at)).filter(|&found| byte_at(input, found) == wanted)
 }
 
 /// Asks for the input at `at` to be fetched into the cache, if it exists.

@@ -96,7 +96,7 @@ fn in_form(
     args: &Args,
     status: &mut Status,
 ) -> Result<Document<'static>, Failure> {
-    let schema = args.read.schemas()?.map(|mut schemas| schemas.of(&document)).transpose()?;
+    let schema = args.read.schema_of(&document)?;
     let source = Source::new(&document).schema(schema.as_ref());
     if source.form() == Some(form) && !args.drop {
         return Ok(document);

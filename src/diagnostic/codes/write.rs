@@ -14,8 +14,9 @@ codes! {
     INCOMPLETE_DOCUMENT = Error "incomplete-document";
     /// Something that was read has no conforming spelling, and is written as it was.
     KEPT_IRREGULAR = Warning "kept-irregular";
-    /// A header entity that does not conform is written as a user-defined one, or one that cannot be read is dropped by an edit of the header, or a DATA section
-    /// is renamed or joined to the one before.
+    /// A header entity that does not conform is written as a user-defined one, or one that cannot
+    /// be read is dropped by an edit of the header, or a DATA section is renamed or joined to the
+    /// one before.
     OUTLINE_ADJUSTED = Warning "outline-adjusted";
     /// A string is longer than the 32769 bytes that the standard allows.
     LONG_STRING = Warning "long-string";

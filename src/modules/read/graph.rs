@@ -83,8 +83,7 @@ impl<'a> Graph<'a> {
             }
             // No entity has nearly so many, and the search must not depend on the file.
             const MOST_PARAMETERS: usize = 64;
-            let params = instance.parts().next()?.params();
-            let params: Vec<_> = params.iter().take(MOST_PARAMETERS).collect();
+            let params: Vec<_> = instance.params()?.iter().take(MOST_PARAMETERS).collect();
             let fits = |run: &[Value<'_>]| {
                 run.iter().zip(&entity.slots).all(|(&value, slot)| self.fits(value, slot))
             };

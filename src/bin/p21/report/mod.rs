@@ -73,7 +73,7 @@ struct Report<'a> {
 
 pub(crate) fn run(args: &Args) -> Outcome {
     let document = args.read.load(&args.file)?;
-    let schema = args.read.schemas()?.map(|mut schemas| schemas.of(&document)).transpose()?;
+    let schema = args.read.schema_of(&document)?;
     let source = Source::new(&document).schema(schema.as_ref());
     let mut model = source.read(&args.topic.kinds());
     let has_mail =

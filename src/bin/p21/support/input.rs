@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
+use part21::express::Schema;
 use part21::{Document, Encoding, Limits, Mode, NameForm, ReadOptions, Reader, ShortNames};
 
 use super::{Failure, Schemas, findings, progress};
@@ -103,6 +104,11 @@ impl ReadArgs {
     /// The schemas that `--schema` names, if it is given.
     pub(crate) fn schemas(&self) -> Result<Option<Schemas>, Failure> {
         Ok(self.schema.as_deref().map(Schemas::open).transpose()?)
+    }
+
+    /// The schema of one document, if `--schema` is given.
+    pub(crate) fn schema_of(&self, document: &Document<'_>) -> Result<Option<Schema>, Failure> {
+        Ok(self.schemas()?.map(|mut schemas| schemas.of(document)).transpose()?)
     }
 
     /// Runs `work` with as many threads for `rayon` as `--threads` allows.
