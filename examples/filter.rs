@@ -7,11 +7,11 @@ use std::io;
 use part21::{Reader, Writer};
 
 fn main() -> part21::Result<()> {
-    let unwanted = std::env::args().nth(1).unwrap_or_default().to_ascii_uppercase();
+    let unwanted = std::env::args().nth(1).unwrap_or_default();
     let mut reader = Reader::new(io::stdin())?;
     let mut writer = Writer::new(io::stdout(), reader.outline())?;
     while let Some(record) = reader.next_record()? {
-        if record.keyword() != Some(&unwanted) {
+        if !record.is(&unwanted) {
             writer.copy(record)?;
         }
     }

@@ -24,4 +24,4 @@ pub(crate) use limits::{
 };
 pub(crate) use limits::{MAX_INSTANCES, MAX_KEYWORDS, MAX_TEXT_BYTES};
 pub(crate) use place::{EXCERPT_REACH, LineIndex, Place};
-pub(crate) use printable::quoted;
+pub(crate) use printable::{abridged, quoted};

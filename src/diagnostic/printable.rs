@@ -34,3 +34,14 @@ pub(crate) fn quoted(text: impl AsRef<[u8]>) -> String {
     let ellipsis = if text.len() > MOST_BYTES { "..." } else { "" };
     format!("`{shown}{ellipsis}`")
 }
+
+/// The first few of a list that may be long, for a message.
+pub(crate) fn abridged(items: impl IntoIterator<Item = impl ToString>) -> String {
+    const SHOWN: usize = 8;
+    let mut items = items.into_iter();
+    let shown: Vec<_> = items.by_ref().take(SHOWN).map(|item| item.to_string()).collect();
+    match items.count() {
+        0 => shown.join(", "),
+        more => format!("{} and {more} more", shown.join(", ")),
+    }
+}

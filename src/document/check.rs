@@ -4,6 +4,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::{Document, Instance};
 use crate::diagnostic::{Code, Diagnostic, Diagnostics, Id, Span, quoted};
+use crate::names::Census;
 use crate::syntax::lexer::Lexeme;
 use crate::syntax::number::checked_digits;
 use crate::syntax::{Event, ExternalName, Value};
@@ -47,9 +48,19 @@ impl Document<'_> {
         found
     }
 
-    /// A warning if the file plainly uses short names that no table knows.
+    /// A warning if the file plainly uses short names that no table knows. It is one of the
+    /// [`diagnostics`](Self::diagnostics).
     pub fn check_short_names(&self) -> Option<Diagnostic> {
-        self.short_names().unknown_among(self.keywords.iter().map(|(_, name)| name))
+        self.diagnostics().iter().find(|it| it.code() == Code::UNKNOWN_SHORT_NAMES).cloned()
+    }
+
+    pub(super) fn find_unknown_short_names(&self) -> Option<Diagnostic> {
+        let mut census = Census::new();
+        self.keywords.iter().for_each(|(_, keyword)| census.note_simple(keyword));
+        if census.needs_parts(self.short_names()) {
+            self.instances().filter(|it| it.is_complex()).for_each(|it| census.note(it.record()));
+        }
+        census.warning(self.short_names())
     }
 
     fn dangling(&self, name: ExternalName, span: Span) -> Diagnostic {

@@ -125,7 +125,8 @@ impl<'a> Instance<'a> {
                 &all[spans.partition_point(|span| span.start() <= start as u64) - 1]
             }
         };
-        Record::new(self.id(), Cursor::new(text, body, document.encoding), start as u64, section)
+        let body = Cursor::new(text, body, document.encoding);
+        Record::new(self.id(), body, start as u64, section, &document.short_names)
     }
 }
 

@@ -41,8 +41,8 @@ pub struct Document<'a> {
     /// 0 if there are no instances.
     pub(crate) highest_id: u64,
     outline: Outline,
-    diagnostics: Diagnostics,
-    short_names: Cow<'static, ShortNames>,
+    pub(super) diagnostics: Diagnostics,
+    pub(super) short_names: Cow<'static, ShortNames>,
     lines: LineIndex,
     ids: OnceLock<IdIndex>,
     types: OnceLock<TypeIndex>,
@@ -53,7 +53,7 @@ impl<'a> Document<'a> {
     pub(super) fn new(text: Text<'a>, loaded: Loaded, options: &ReadOptions) -> Self {
         let Loaded { structure, arena, repairs, keywords } = loaded;
         let Structure { outline, layout, diagnostics, encoding, wide, ids, .. } = structure;
-        Self {
+        let mut document = Self {
             short_names: ShortNames::for_file(outline.header(), options.short_names.as_deref()),
             text,
             arena,
@@ -70,7 +70,10 @@ impl<'a> Document<'a> {
             ids: OnceLock::new(),
             types: OnceLock::new(),
             users: OnceLock::new(),
-        }
+        };
+        let unknown_names = document.find_unknown_short_names();
+        document.diagnostics.extend(unknown_names);
+        document
     }
 
     /// The header.

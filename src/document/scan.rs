@@ -18,7 +18,8 @@ use crate::syntax::Header;
 /// ```
 /// let bytes = std::fs::read("tests/data/hinge.stp")?;
 /// let scan = part21::document::Scan::new(&bytes)?;
-/// let product = scan.iter().find(|frame| frame.keyword() == Some("PRODUCT")).unwrap();
+/// let is_product = |keyword| part21::ShortNames::built_in().long(keyword) == "PRODUCT";
+/// let product = scan.iter().find(|frame| frame.keyword().is_some_and(is_product)).unwrap();
 /// assert!(bytes[product.offset() as usize..].starts_with(product.id().to_string().as_bytes()));
 /// # Ok::<(), part21::Error>(())
 /// ```
@@ -104,7 +105,7 @@ impl<'a> Frame<'a> {
         self.id
     }
 
-    /// The keyword in upper case. A complex instance has none.
+    /// The keyword in upper case, long or short as written. A complex instance has none.
     pub fn keyword(self) -> Option<&'a str> {
         self.keyword
     }

@@ -6,8 +6,10 @@ use std::path::PathBuf;
 use smallvec::SmallVec;
 
 use crate::diagnostic::{Code, Diagnostic, LineIndex, Span};
+use crate::read::source::Wide;
 
-/// The bytes of one EXPRESS file. Remarks in published schemas are not always UTF-8.
+/// The bytes of one EXPRESS file, converted if it is in UTF-16. Remarks in published schemas are
+/// not always UTF-8.
 pub(crate) struct Source {
     pub(crate) text: Vec<u8>,
     pub(crate) path: Option<PathBuf>,
@@ -16,6 +18,14 @@ pub(crate) struct Source {
 
 impl Source {
     pub(crate) fn new(text: Vec<u8>, path: Option<PathBuf>) -> Self {
+        let text = match Wide::detect(&text) {
+            None => text,
+            Some(wide) => {
+                let mut narrow = String::new();
+                wide.narrow(&text, true, &mut narrow);
+                narrow.into_bytes()
+            }
+        };
         Self { text, path, lines: LineIndex::default() }
     }
 

@@ -49,7 +49,11 @@ impl<'a> Source<'a> {
     /// Reads the objects of these kinds, and those that they link to or are assigned to.
     pub fn read(self, kinds: &[Kind]) -> Model {
         match self.graph_to_read() {
-            Ok(graph) => model(Reader::new(&graph).with_targets(), kinds),
+            Ok(graph) => {
+                let mut reader = Reader::new(&graph).with_targets();
+                reader.diagnostics.extend(graph.warnings());
+                model(reader, kinds)
+            }
             Err(refusal) => {
                 let mut diagnostics = Diagnostics::default();
                 diagnostics.push(refusal);

@@ -1,23 +1,58 @@
-//! The short names that ISO 10303 registers for the entities that this crate names.
+//! The short names that ISO 10303 registers for mechanical CAD and for the application modules.
 
-pub(super) fn pairs() -> impl Iterator<Item = (&'static str, &'static str)> {
-    include_str!("built_in.csv").lines().filter_map(|line| line.split_once(','))
+use std::borrow::Cow;
+
+/// Each long name with its short one.
+pub(super) fn pairs() -> impl Iterator<Item = (&'static str, Cow<'static, str>)> {
+    let lines = include_str!("built_in.txt").lines().filter(|line| !line.starts_with('#'));
+    lines.flat_map(str::split_ascii_whitespace).map(|entry| match entry.split_once('=') {
+        Some((long, short)) => (long, short.into()),
+        None => (entry, by_rule(entry).into()),
+    })
 }
 
-/// The schemas of application protocols that are older than the naming rule for modules.
-const PROTOCOLS: [&str; 16] = [
+/// No short name has more characters.
+pub(crate) const LONGEST_SHORT_NAME: usize = 6;
+
+/// The short form of an upper-case name, by the rule that 96% of the registered ones follow.
+///
+/// One word that is short enough stays. Up to three words share the six characters evenly, and
+/// each loses the vowels after its first letter. Four or more words give their initials.
+pub(crate) fn by_rule(long: &str) -> String {
+    let words = long.split('_').filter(|word| !word.is_empty());
+    let share = match words.clone().count() {
+        0 | 1 if long.len() <= LONGEST_SHORT_NAME => return long.to_owned(),
+        count @ 1..=3 => LONGEST_SHORT_NAME / count,
+        _ => 1,
+    };
+    let kept = words.flat_map(|word| {
+        let is_kept = |&(at, letter): &(usize, char)| at == 0 || !is_vowel(letter);
+        word.char_indices().filter(is_kept).map(|(_, letter)| letter).take(share)
+    });
+    kept.take(LONGEST_SHORT_NAME).collect()
+}
+
+pub(super) fn is_vowel(letter: char) -> bool {
+    matches!(letter, 'A' | 'E' | 'I' | 'O' | 'U')
+}
+
+/// The schemas of application protocols, and of their companions, that are older than the naming
+/// rule for modules.
+const PROTOCOLS: [&str; 18] = [
     "ASSOCIATIVE_DRAUGHTING",
     "AUTOMOTIVE_DESIGN",
     "CCD",
     "CONFIGURATION_CONTROL",
-    "CONFIG_CONTROL_DESIGN",
+    "CONFIG_CONTROL",
     "ELECTRONIC_ASSEMBLY_INTERCONNECT",
     "ELECTROTECHNICAL_DESIGN",
     "EXPLICIT_DRAUGHTING",
     "FEATURE_BASED_PROCESS_PLANNING",
+    "GEOMETRIC_VALIDATION_PROPERTIES",
     "INTEGRATED_CNC_SCHEMA",
     "PDM_SCHEMA",
     "PLANT_SPATIAL_CONFIGURATION",
+    "SHAPE_APPEARANCE",
     "SHIP_ARRANGEMENT_SCHEMA",
     "SHIP_MOULDED_FORM_SCHEMA",
     "SHIP_STRUCTURES_SCHEMA",

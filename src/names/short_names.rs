@@ -7,6 +7,7 @@ use foldhash::HashMap;
 use super::{built_in, table_text};
 use crate::diagnostic::{Code, Diagnostic, Error, Result};
 use crate::syntax::Header;
+use crate::syntax::view::Synonyms;
 
 /// Which of an entity's two names to use.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -20,7 +21,8 @@ pub enum NameForm {
 /// Pairs of long and short entity names.
 ///
 /// A table is text with a pair on each line, in either order and either case. Commas,
-/// semicolons, blanks, `=`, `:` or `|` separate the two. Comments and a title row are skipped.
+/// semicolons, blanks, `=`, `:` or `|` separate the two. Comments, a title row and further columns
+/// are skipped.
 ///
 /// ```
 /// use part21::ShortNames;
@@ -35,6 +37,8 @@ pub enum NameForm {
 pub struct ShortNames {
     long_of: HashMap<Cow<'static, str>, Cow<'static, str>>,
     short_of: HashMap<Cow<'static, str>, Cow<'static, str>>,
+    /// The length of the longest short name. Two keywords that are both longer are no pair.
+    longest_short: usize,
 }
 
 impl ShortNames {
@@ -43,12 +47,12 @@ impl ShortNames {
         Self::default()
     }
 
-    /// The pairs for the entities that this crate names. They apply by themselves to files in
-    /// a STEP application protocol or module, and to no others.
+    /// The pairs for the entities of mechanical CAD and of the application modules. They apply by
+    /// themselves to files in a STEP application protocol or module, and to no others.
     pub fn built_in() -> &'static Self {
         static TABLE: std::sync::LazyLock<ShortNames> = std::sync::LazyLock::new(|| {
             let mut table = ShortNames::new();
-            built_in::pairs().for_each(|(long, short)| table.set(long.into(), short.into()));
+            built_in::pairs().for_each(|(long, short)| table.set(long.into(), short));
             table
         });
         &TABLE
@@ -118,35 +122,12 @@ impl ShortNames {
         self.short_of.is_empty()
     }
 
-    /// A warning if the `keywords` of a file plainly include short names that are not in this
-    /// table. Look-ups by long name miss those instances.
-    pub fn unknown_among<'a>(
-        &self,
-        keywords: impl IntoIterator<Item = &'a str>,
-    ) -> Option<Diagnostic> {
-        // Short names have at most six characters, and drop the vowels within words.
-        let looks_short = |keyword: &&str| {
-            (4..=6).contains(&keyword.len())
-                && keyword.bytes().all(|byte| byte.is_ascii_alphanumeric())
-                && !keyword[1..].contains(['A', 'E', 'I', 'O', 'U'])
-        };
-        let (known, mut unknown): (Vec<_>, Vec<_>) =
-            keywords.into_iter().filter(looks_short).partition(|keyword| self.knows(keyword));
-        unknown.sort_unstable();
-        let is_plain = !unknown.is_empty() && (!known.is_empty() || unknown.len() >= 3);
-        is_plain.then(|| {
-            let examples = unknown[..unknown.len().min(3)].join(", ");
-            let message =
-                format!("the file uses short names that no table knows, such as {examples}");
-            Diagnostic::new(Code::UNKNOWN_SHORT_NAMES, message)
-                .with_hint("load the schema's table of names (`--short-names TABLE` in p21)")
-        })
-    }
-
     /// Whether `wanted`, in either case, is a form of the upper-case keyword `written`.
     pub(crate) fn is_same(&self, written: &str, wanted: &str) -> bool {
         let is_wanted = |name: &str| name.eq_ignore_ascii_case(wanted);
-        is_wanted(written) || is_wanted(self.long(written)) || is_wanted(self.short(written))
+        let may_be_pair = written.len().min(wanted.len()) <= self.longest_short;
+        is_wanted(written)
+            || (may_be_pair && (is_wanted(self.long(written)) || is_wanted(self.short(written))))
     }
 
     /// Whether `keyword` is either name of a pair.
@@ -163,10 +144,10 @@ impl ShortNames {
             None => Cow::Owned(Self::new()),
             Some(callers) => {
                 let mut table = callers.clone();
-                let is_free =
-                    |&(long, short): &(&str, &str)| !callers.knows(long) && !callers.knows(short);
-                for (long, short) in built_in::pairs().filter(|_| is_step).filter(is_free) {
-                    table.set(long.into(), short.into());
+                for (long, short) in Self::built_in().short_of.iter().filter(|_| is_step) {
+                    if !callers.knows(long) && !callers.knows(short) {
+                        table.set(long.clone(), short.clone());
+                    }
                 }
                 Cow::Owned(table)
             }
@@ -190,8 +171,15 @@ impl ShortNames {
     }
 
     fn set(&mut self, long: Cow<'static, str>, short: Cow<'static, str>) {
+        self.longest_short = self.longest_short.max(short.len());
         self.long_of.insert(short.clone(), long.clone());
         self.short_of.insert(long, short);
+    }
+}
+
+impl Synonyms for Cow<'_, ShortNames> {
+    fn is_same(&self, written: &str, wanted: &str) -> bool {
+        ShortNames::is_same(self, written, wanted)
     }
 }
 

@@ -1,10 +1,14 @@
 //! Short-name tables as people and spreadsheets save them.
 
-use super::ShortNames;
+use std::cmp::Reverse;
+use std::ops::Range;
+
+use super::{LONGEST_SHORT_NAME, ShortNames, by_rule};
 use crate::diagnostic::{Code, Diagnostic, LineIndex, Result};
 use crate::syntax::bytes::is_standard_keyword;
 
 const COMMENT_STARTS: [&str; 5] = ["#", "--", "//", "/*", "(*"];
+const HEADINGS: [&str; 6] = ["LONG", "SHORT", "NAME", "ENTITY", "ABBR", "CODE"];
 
 /// Names are ASCII, so dropping the zero bytes is all that UTF-16 and UTF-32 need.
 pub(super) fn decode(bytes: &[u8]) -> String {
@@ -17,32 +21,27 @@ pub(super) fn is_name(name: &str) -> bool {
 }
 
 pub(super) fn parse(text: &str) -> Result<ShortNames> {
+    let rows = rows(text);
+    let columns = name_columns(&rows);
     let mut table = ShortNames::new();
     let mut first_title = None;
-    let mut start = 0;
-    for line in text.split(['\n', '\r']) {
-        let span = start..start + line.len();
-        start = span.end + 1;
+    for Row { span, words, cells } in &rows {
         let place = |fault: Diagnostic| {
             fault.at(span.clone()).located(text.as_bytes(), &LineIndex::default())
         };
-        let comment = COMMENT_STARTS.iter().filter_map(|start| line.find(start)).min();
-        let content = line[..comment.unwrap_or(line.len())].to_ascii_uppercase();
-        let fields: Vec<_> =
-            content.split(is_separator).filter(|field| !field.is_empty()).collect();
-        match *fields {
-            [] => {}
-            [first, second]
-                if is_name(first)
-                    && is_name(second)
-                    && !(table.is_empty() && is_title(first, second)) =>
-            {
-                let is_reversed = first.len() < second.len();
-                let (long, short) = if is_reversed { (second, first) } else { (first, second) };
-                table.try_insert(long, short).map_err(place)?;
+        let pair = match &words[..] {
+            [first, second] => {
+                as_pair(first, second).filter(|_| !(table.is_empty() && is_title(first, second)))
             }
-            _ if table.is_empty() => drop(first_title.get_or_insert(span)),
-            _ => return Err(place(no_pair()).into()),
+            // A title in several words must not pass for the first pair.
+            _ => columns
+                .and_then(|[first, second]| as_pair(cells.get(first)?, cells.get(second)?))
+                .filter(|&(long, short)| !table.is_empty() || likeness(long, short) > 0),
+        };
+        match pair {
+            Some((long, short)) => table.try_insert(long, short).map_err(place)?,
+            None if table.is_empty() => drop(first_title.get_or_insert(span.clone())),
+            None => return Err(place(no_pair()).into()),
         }
     }
     match first_title {
@@ -51,6 +50,74 @@ pub(super) fn parse(text: &str) -> Result<ShortNames> {
         }
         _ => Ok(table),
     }
+}
+
+/// A line that is not blank, in upper case and without its comment.
+struct Row {
+    span: Range<usize>,
+    words: Vec<String>,
+    /// The columns, which may be empty or hold several words.
+    cells: Vec<String>,
+}
+
+fn rows(text: &str) -> Vec<Row> {
+    let (mut rows, mut start) = (Vec::new(), 0);
+    for line in text.split(['\n', '\r']) {
+        let span = start..start + line.len();
+        start = span.end + 1;
+        let comment = COMMENT_STARTS.iter().filter_map(|start| line.find(start)).min();
+        let content = line[..comment.unwrap_or(line.len())].to_ascii_uppercase();
+        let words = content.split(is_separator).filter(|word| !word.is_empty());
+        let words: Vec<_> = words.map(str::to_owned).collect();
+        let cells = match [',', ';', '\t', '|'].into_iter().filter_map(|it| content.find(it)).min()
+        {
+            Some(at) => cells(&content, char::from(content.as_bytes()[at])),
+            None => words.clone(),
+        };
+        if !words.is_empty() {
+            rows.push(Row { span, words, cells });
+        }
+    }
+    rows
+}
+
+/// Splits at the delimiter, except within double quotes.
+fn cells(line: &str, delimiter: char) -> Vec<String> {
+    let mut is_quoted = false;
+    let cells = line.split(|character| {
+        is_quoted ^= character == '"';
+        character == delimiter && !is_quoted
+    });
+    cells.map(|cell| cell.trim_matches(is_separator).to_owned()).collect()
+}
+
+/// The two columns that look most like names and their abbreviations.
+fn name_columns(rows: &[Row]) -> Option<[usize; 2]> {
+    const MOST_COLUMNS: usize = 16;
+    let score = |[first, second]: [usize; 2]| -> usize {
+        let pairs =
+            rows.iter().filter_map(|row| as_pair(row.cells.get(first)?, row.cells.get(second)?));
+        pairs.map(|(long, short)| likeness(long, short)).sum()
+    };
+    let choices =
+        (1..MOST_COLUMNS).flat_map(|second| (0..second).map(move |first| [first, second]));
+    let scored = choices.map(|columns| (score(columns), columns)).filter(|&(score, _)| score > 0);
+    scored.min_by_key(|&(score, _)| Reverse(score)).map(|(_, columns)| columns)
+}
+
+/// The long and the short name, if both are names.
+fn as_pair<'a>(first: &'a str, second: &'a str) -> Option<(&'a str, &'a str)> {
+    let ordered = if first.len() < second.len() { (second, first) } else { (first, second) };
+    (is_name(first) && is_name(second)).then_some(ordered)
+}
+
+/// 2 if the usual rule gives `short`, 1 if it starts as `long` does, and otherwise 0.
+fn likeness(long: &str, short: &str) -> usize {
+    if HEADINGS.contains(&short) {
+        return 0;
+    }
+    let may_abbreviate = short.len() <= LONGEST_SHORT_NAME && long[..1] == short[..1];
+    usize::from(may_abbreviate) + usize::from(by_rule(long) == short)
 }
 
 fn no_pair() -> Diagnostic {
@@ -65,7 +132,6 @@ fn is_separator(character: char) -> bool {
 /// A short name keeps the first letter of its long name, and no column title is that close to
 /// the other.
 fn is_title(first: &str, second: &str) -> bool {
-    const HEADINGS: [&str; 6] = ["LONG", "SHORT", "NAME", "ENTITY", "ABBR", "CODE"];
     let is_heading = |word: &str| HEADINGS.iter().any(|heading| word.contains(heading));
     first.as_bytes()[0] != second.as_bytes()[0] && is_heading(first) && is_heading(second)
 }

@@ -9,7 +9,7 @@ use super::progress::Observer;
 use super::source::Source;
 use super::structure::{Found, Step, Structure};
 use crate::diagnostic::{Diagnostics, Error, Id, Result};
-use crate::names::ShortNames;
+use crate::names::{Census, ShortNames};
 use crate::scan::{Batch, Depth, Head, Stop};
 use crate::syntax::parser::repair;
 use crate::syntax::view::Cursor;
@@ -27,7 +27,7 @@ use crate::syntax::{Header, Outline, Record};
 /// assert_eq!(reader.header().schema_names().next(), Some("AUTOMOTIVE_DESIGN"));
 /// let mut products = Vec::new();
 /// while let Some(record) = reader.next_record()? {
-///     if record.keyword() == Some("PRODUCT") {
+///     if record.is("PRODUCT") {
 ///         products.push(record.get::<String>(1)?);
 ///     }
 /// }
@@ -45,6 +45,7 @@ pub struct Reader<R> {
     taken: usize,
     repaired: Vec<u8>,
     short_names: Cow<'static, ShortNames>,
+    census: Census,
     observer: Observer,
     path: Option<PathBuf>,
     state: State,
@@ -126,6 +127,7 @@ impl<R: Read> Reader<R> {
             taken: 0,
             repaired: Vec::new(),
             short_names: Cow::Owned(ShortNames::new()),
+            census: Census::new(),
             observer: options.observer.clone(),
             path: None,
             state: State::Reading,
@@ -181,9 +183,13 @@ impl<R: Read> Reader<R> {
             Some(body) => Cursor::new(window.bytes, body, encoding),
             None => Cursor::new(&self.repaired, 0, encoding),
         };
-        let section = self.structure.outline.data_sections.last();
-        Ok(section
-            .map(|section| Record::new(next.id, body, window.base + next.start as u64, section)))
+        let Some(section) = self.structure.outline.data_sections.last() else { return Ok(None) };
+        let offset = window.base + next.start as u64;
+        let record = Record::new(next.id, body, offset, section, &self.short_names);
+        if self.census.may_be_new(body.rest()) {
+            self.census.note(record);
+        }
+        Ok(Some(record))
     }
 
     #[inline(always)]
@@ -257,7 +263,11 @@ impl<R: Read> Reader<R> {
             Step::Instance(found) => return Ok(Some(found)),
             Step::Other => {}
             Step::NeedMore => self.refill()?,
-            Step::Finished => self.state = State::Finished,
+            Step::Finished => {
+                self.state = State::Finished;
+                // The file conforms, so not even strict mode refuses it.
+                self.structure.diagnostics.extend(self.census.warning(&self.short_names));
+            }
         }
         Ok(None)
     }

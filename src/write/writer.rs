@@ -102,7 +102,7 @@ impl WriteOptions {
 /// let mut text = Vec::new();
 /// let mut writer = Writer::new(&mut text, reader.outline())?;
 /// while let Some(record) = reader.next_record()? {
-///     if record.keyword() != Some("COLOUR_RGB") {
+///     if !record.is("COLOUR_RGB") {
 ///         writer.copy(record)?;
 ///     }
 /// }
@@ -291,7 +291,7 @@ impl<W: Write> Writer<W> {
         }
         self.out.write_all(&self.encoder.out)?;
         self.out.flush()?;
-        Ok(self.encoder.warnings)
+        Ok(self.encoder.into_warnings())
     }
 
     #[inline(always)]

@@ -1,6 +1,7 @@
 //! Short names.
 
-use part21::{Code, Document, NameForm, ReadOptions, ShortNames};
+use part21::write::NormalizeOptions;
+use part21::{Code, Document, Mode, NameForm, ReadOptions, Reader, ShortNames};
 
 use crate::laws::file;
 use crate::{data_of, fault};
@@ -82,5 +83,91 @@ fn tables_are_read_as_people_save_them() {
     for bad in ["WIDGET,WDGT\nWEDGE_TOOL,WDGT", "WIDGET,WDGT\nWIDGET,WDG0", "WIDGET,WDGT\nSPRING"] {
         let found = fault(bad.parse::<ShortNames>());
         assert_eq!((found.code(), found.line()), (Code::BAD_NAME_TABLE, Some(2)));
+    }
+}
+
+#[test]
+fn further_columns_of_a_table_are_skipped() {
+    let expected: ShortNames = "ACTION,ACTION\nWIDGET,WDGT\nSHORT_PIN,SP0".parse().unwrap();
+    let texts = [
+        "ACTION,ACTION,action_schema\nWIDGET,WDGT,shop\nSHORT_PIN,SP0,shop",
+        "Schema;Long name;Short name\naction_schema;ACTION;ACTION\nshop;WIDGET;WDGT\n;SHORT_PIN;SP0",
+        "No,Entity,Remark,Code\n1,ACTION,,ACTION\n2,WIDGET,\"small, round\",WDGT\n3,SHORT_PIN,a pin,SP0",
+        "ACTION ACTION action_schema 41\nWDGT WIDGET shop 7\nSP0 SHORT_PIN shop 7",
+    ];
+    for text in texts {
+        assert_eq!(text.parse::<ShortNames>().unwrap(), expected, "{text}");
+    }
+    let found = fault("WIDGET,WDGT,shop\nnot a pair at all,here".parse::<ShortNames>());
+    assert_eq!((found.code(), found.line()), (Code::BAD_NAME_TABLE, Some(2)));
+}
+
+#[test]
+fn geometry_in_short_names_needs_no_table() {
+    let long = Document::open(crate::SAMPLE).unwrap();
+    let (mut editor, mut text) = (long.edit(), Vec::new());
+    editor.set_names(NameForm::Short);
+    assert!(editor.write_to(&mut text).unwrap().is_empty());
+    let short = Document::parse(&text).unwrap();
+    assert!(short.diagnostics().is_empty());
+    assert!(short.keyword_counts().iter().all(|(keyword, _)| keyword.len() <= 6));
+    for (keyword, count) in long.keyword_counts() {
+        assert_eq!(short.instances_of(keyword).count(), count, "{keyword}");
+    }
+    let names = ShortNames::built_in();
+    let by_rule_or_exception = ["PLANE", "ADVFC", "BRWTVD", "BSCWK", "A2PL3D"];
+    assert_eq!(
+        by_rule_or_exception.map(|short| names.long(short)),
+        [
+            "PLANE",
+            "ADVANCED_FACE",
+            "BREP_WITH_VOIDS",
+            "B_SPLINE_CURVE_WITH_KNOTS",
+            "AXIS2_PLACEMENT_3D"
+        ]
+    );
+}
+
+#[test]
+fn a_stream_selects_by_either_name() {
+    let bytes =
+        in_schema("AP242", "#1=PRDCT();#2=PRODUCT();#3=(NMDUNT(*)SUNT($,.METRE.));#4=LINE();");
+    let (mut reader, mut found) = (Reader::new(&bytes[..]).unwrap(), Vec::new());
+    while let Some(record) = reader.next_record().unwrap() {
+        let unit = record.part("si_unit").map(|part| part.params().len());
+        found.push((record.is("PRODUCT"), record.is("prdct"), unit));
+    }
+    let neither = |unit| (false, false, unit);
+    assert_eq!(found, [(true, true, None), (true, true, None), neither(Some(2)), neither(None)]);
+}
+
+#[test]
+fn unknown_short_names_are_a_diagnostic_that_strict_mode_lets_pass() {
+    let rows = [
+        ("#1=CRTPNT();#2=RVLPR();#3=RPWR();", "RPWR, RVLPR"),
+        ("#1=CRTPNT();#2=(RPRITM()KNMJNT());#3=ACKNPR();#4=VIA();", "ACKNPR, KNMJNT"),
+        ("#1=KNMJNT();", "KNMJNT"),
+    ];
+    for (data, names) in rows {
+        let bytes = in_schema("AP242", data);
+        let doc = ReadOptions::new().mode(Mode::Strict).parse(&bytes).unwrap();
+        assert_eq!(crate::codes(&doc), [Code::UNKNOWN_SHORT_NAMES], "{data}");
+        assert!(doc.diagnostics()[0].message().ends_with(&format!(": {names}")), "{data}");
+        crate::laws::streaming_equals_loading(&bytes, Mode::Strict, 9);
+    }
+}
+
+#[test]
+fn keywords_that_stay_long_are_counted() {
+    let data = "#1=PRODUCT();#2=ODD_PART();#3=(LINE()ODD_PART()OTHER_PART());#4=!OWN_NOTE();";
+    let doc = Document::from_vec(in_schema("AP242", data)).unwrap();
+    let mut editor = doc.edit();
+    editor.set_names(NameForm::Short);
+    let options = NormalizeOptions::new().names(NameForm::Short);
+    for warnings in [editor.write_to(Vec::new()), doc.normalize(Vec::new(), options)] {
+        let warnings = warnings.unwrap();
+        let [warning] = &*warnings else { panic!("there is one warning") };
+        assert_eq!(warning.code(), Code::NAMES_KEPT_LONG);
+        assert!(warning.message().ends_with("(2 different, 3 in all): ODD_PART, OTHER_PART"));
     }
 }

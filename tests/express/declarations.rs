@@ -134,3 +134,20 @@ fn a_byte_order_mark_and_latin_1_remarks_are_passed_over() {
     let schema = Schema::parse(b"\xEF\xBB\xBF(* \xA9 *) schema s; end_schema; -- \xE9").unwrap();
     assert_eq!(schema.name(), "s");
 }
+
+#[test]
+fn a_schema_may_be_in_utf16() {
+    let text = "SCHEMA s; (* Größe *) ENTITY pin; END_ENTITY; END_SCHEMA;";
+    let marked = format!("\u{FEFF}{text}");
+    let forms: [Vec<u8>; 3] = [
+        marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        marked.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+        text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+    ];
+    for bytes in forms {
+        assert_eq!(
+            part21::express::Schema::parse(bytes).unwrap().entity("pin").unwrap().name(),
+            "pin"
+        );
+    }
+}

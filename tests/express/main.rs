@@ -6,6 +6,7 @@ mod checking;
 #[cfg(feature = "cli")]
 mod command;
 mod declarations;
+mod inference;
 mod interfaces;
 mod published;
 

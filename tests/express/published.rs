@@ -5,7 +5,7 @@ use std::fs;
 use std::path::PathBuf;
 
 use part21::express::{Attribute, Catalog, DeclarationKind, Population, Schema};
-use part21::{Document, Severity};
+use part21::{Document, NameForm, Severity, ShortNames};
 
 use crate::choices;
 
@@ -93,5 +93,32 @@ fn real_files_that_conform_raise_no_alarm() {
         let document = Document::open(shared("corpus").join(file)).unwrap();
         let found = Population::new(&document, &catalog.schema_for(&document).unwrap()).check();
         assert_eq!(found.count(Severity::Error), 0, "{file}: {found:#?}");
+    }
+}
+
+#[test]
+#[ignore = "needs PART21_SHARED"]
+fn every_built_in_short_name_is_the_registered_one() {
+    let registered = ShortNames::open(shared("schemas/short-names/long-short.csv")).unwrap();
+    let registered: HashMap<_, _> = registered.iter().collect();
+    assert!(ShortNames::built_in().len() > 800);
+    for (long, short) in ShortNames::built_in().iter() {
+        assert_eq!(registered.get(long), Some(&short), "{long}");
+    }
+}
+
+#[test]
+#[ignore = "needs PART21_SHARED"]
+fn a_real_export_in_short_names_needs_no_table() {
+    let schema = Schema::open(shared("schemas/long/ap214e3.exp")).unwrap();
+    for name in ["model13.stp", "model13_2.stp", "model13_4.stp"] {
+        let short = Document::open(shared("corpus/chenhangwei+Path").join(name)).unwrap();
+        assert!(short.diagnostics().is_empty(), "{name}");
+        let mut editor = short.edit();
+        editor.set_names(NameForm::Long);
+        let long = Document::from_vec(editor.to_vec().unwrap()).unwrap();
+        for (keyword, _) in long.keyword_counts() {
+            assert!(schema.entity(keyword).is_ok(), "{keyword} in {name}");
+        }
     }
 }

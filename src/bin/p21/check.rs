@@ -133,8 +133,6 @@ fn check_document(document: &Document<'_>, schemas: Option<&mut Schemas>) -> Vec
     };
     let (of_schema, of_references) = rayon::join(check_schema, || document.check_references());
     found.extend(of_references.into_iter().chain(of_schema));
-    // This is about our tables and no fault of the file, so it does not count.
-    findings::print(None, &document.check_short_names());
     found
 }
 

@@ -1,4 +1,3 @@
-use std::collections::HashSet;
 use std::io::{Read, Write};
 use std::path::PathBuf;
 
@@ -32,14 +31,10 @@ pub(crate) fn run(args: &Args) -> Outcome {
 }
 
 fn stream(args: &Args, mut reader: Reader<impl Read>) -> Outcome {
-    /// Enough to tell whether the file uses short names, in constant memory.
-    const MOST_SAMPLED: usize = 200;
     let names = reader.short_names().clone();
     let types: Vec<_> = args.types.iter().map(|name| name.to_ascii_uppercase()).collect();
     let wanted: Vec<_> =
         types.iter().flat_map(|name| [names.long(name), names.short(name)]).collect();
-    let depends_on_names = !wanted.is_empty() || args.names.is_some();
-    let mut sample = HashSet::new();
     let mut encoder = InstanceEncoder::new(args.names.map(|form| (&names, form.into())));
     let mut out = support::stdout();
     let ending = loop {
@@ -47,14 +42,6 @@ fn stream(args: &Args, mut reader: Reader<impl Read>) -> Outcome {
             Ok(Some(record)) => record,
             ending => break ending.map(drop),
         };
-        if depends_on_names && sample.len() < MOST_SAMPLED {
-            sample.extend(
-                record
-                    .keyword()
-                    .filter(|it| it.len() <= 6 && !sample.contains(*it))
-                    .map(str::to_owned),
-            );
-        }
         if wanted.is_empty() || record.parts().any(|part| wanted.contains(&part.keyword())) {
             encoder.instance(&mut out, record)?;
             out.write_all(b"\n")?;
@@ -62,8 +49,7 @@ fn stream(args: &Args, mut reader: Reader<impl Read>) -> Outcome {
     };
     out.flush()?;
     support::progress::clear();
-    let unknown_names = names.unknown_among(sample.iter().map(String::as_str));
-    findings::print(Some(&args.file), reader.diagnostics().iter().chain(&unknown_names));
+    findings::print(Some(&args.file), reader.diagnostics());
     ending.map_err(|error| Failure::in_file(error, &args.file))?;
     Ok(Status::of(reader.diagnostics()))
 }

@@ -35,6 +35,7 @@ pub(crate) fn run(args: &Args) -> Outcome {
     let centre = document.instance(args.id).map_err(|error| Failure::in_file(error, &args.file))?;
     let schema = schema(args, &document)?;
     let population = schema.as_ref().map(|schema| Population::new(&document, schema));
+    findings::print(Some(&args.file), population.iter().flat_map(Population::warnings));
     let direction = if args.users { Direction::Users } else { Direction::References };
     let around = Neighbourhood::new(centre, direction, args.depth);
 

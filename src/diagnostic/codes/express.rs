@@ -58,6 +58,9 @@ codes! {
     INTEGER_FOR_REAL = Warning "integer-for-real";
     /// The parts of a complex instance are not in the order of their long names.
     PART_ORDER = Warning "part-order";
+    /// No table knows a short keyword. It is read as the one entity of the schema that the usual
+    /// way of shortening and its parameters allow.
+    INFERRED_SHORT_NAME = Warning "inferred-short-name";
     /// Several schemas have the wanted name. The message says which file was taken.
     AMBIGUOUS_SCHEMA = Warning "ambiguous-schema";
     /// The file's header names another schema than the one that it is read with.

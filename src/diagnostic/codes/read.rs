@@ -87,6 +87,7 @@ codes! {
     BAD_HEADER = Warning "bad-header";
     /// A ZIP archive holds further exchange files, which are not read.
     OTHER_MEMBERS = Warning "other-members";
-    /// The keywords look like short names that no loaded table knows.
+    /// The keywords look like short names that no loaded table knows. The file may well conform,
+    /// so `Mode::Strict` still reads it.
     UNKNOWN_SHORT_NAMES = Warning "unknown-short-names";
 }

@@ -2,9 +2,9 @@
 
 use smallvec::SmallVec;
 
-use crate::diagnostic::MAX_CHECKED_NESTING;
+use crate::diagnostic::{MAX_CHECKED_NESTING, abridged};
 use crate::express::domain::Domain;
-use crate::express::model::{Model, Named, Underlying, abridged};
+use crate::express::model::{Model, Named, Underlying};
 use crate::express::{Attribute, Population};
 use crate::syntax::List;
 use crate::syntax::view::Cursor;

@@ -45,7 +45,7 @@ impl Population<'_> {
     /// ```
     #[must_use]
     pub fn check(&self) -> Diagnostics {
-        let (plans, mut found) = (self.plans(), self.no_findings());
+        let (plans, mut found) = (self.plans(), self.warnings().clone());
         for task in self.tasks() {
             self.run(task, &plans, &mut found);
         }
@@ -57,7 +57,7 @@ impl Population<'_> {
     #[must_use]
     pub fn par_check(&self) -> Diagnostics {
         use rayon::iter::{IntoParallelIterator, ParallelIterator};
-        let (plans, mut found) = (self.plans(), self.no_findings());
+        let (plans, mut found) = (self.plans(), self.warnings().clone());
         let shares = self.tasks().into_par_iter().map(|task| {
             let mut share = self.no_findings();
             self.run(task, &plans, &mut share);

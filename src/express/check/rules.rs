@@ -3,8 +3,9 @@
 use foldhash::HashMap;
 
 use super::equality::Fingerprint;
+use crate::diagnostic::abridged;
 use crate::express::domain::{AggregateKind, Domain};
-use crate::express::model::{AttributeId, EntityId, Role, UniqueRule, abridged};
+use crate::express::model::{AttributeId, EntityId, Role, UniqueRule};
 use crate::express::{Attribute, Object, Population};
 use crate::{Code, Diagnostic, Diagnostics};
 

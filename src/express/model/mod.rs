@@ -13,6 +13,7 @@ pub(crate) use choices::Choices;
 use super::domain::{Combination, Domain};
 use super::parse::ast::Extent;
 use super::source::{Key, Source};
+use crate::diagnostic::abridged;
 
 #[derive(Default)]
 pub(crate) struct Model {
@@ -232,16 +233,5 @@ impl Model {
         }
         binding.sort_by_key(|&declaration| self[declaration].role != Role::Derived);
         binding
-    }
-}
-
-/// The first few of a list that may be long, for a message.
-pub(crate) fn abridged(items: impl IntoIterator<Item = impl ToString>) -> String {
-    const SHOWN: usize = 8;
-    let mut items = items.into_iter();
-    let shown: Vec<_> = items.by_ref().take(SHOWN).map(|item| item.to_string()).collect();
-    match items.count() {
-        0 => shown.join(", "),
-        more => format!("{} and {more} more", shown.join(", ")),
     }
 }

@@ -1,5 +1,6 @@
 //! A document seen through a schema.
 
+mod inference;
 mod links;
 mod object;
 mod shape;
@@ -11,10 +12,11 @@ pub use object::{Object, ToAttribute};
 
 pub(super) use shape::Shape;
 
+use self::inference::{Inferred, entity_of};
 use self::links::Links;
 use super::model::{AttributeId, EntityId, Model, TypeId};
 use super::{Entity, Schema};
-use crate::{Document, Id, Instance};
+use crate::{Diagnostics, Document, Id, Instance};
 
 /// The instances of a [`Document`] as the entities of a [`Schema`].
 ///
@@ -47,15 +49,44 @@ pub struct Population<'a> {
     members: OnceLock<Vec<Vec<u32>>>,
     /// For each attribute of the schema.
     links: Vec<OnceLock<Links>>,
+    warnings: Diagnostics,
 }
 
 impl<'a> Population<'a> {
     /// Pairs a document with a schema. Keywords may be long or [short](Document::short_names).
+    ///
+    /// A short keyword that no table knows is inferred, with a [warning](Self::warnings), if the
+    /// usual way of shortening names and its parameters leave exactly one entity.
     pub fn new(document: &'a Document<'a>, schema: &'a Schema) -> Self {
+        // IFC has no short names, so there an unknown keyword is a slip.
+        let is_ifc = schema.name().to_ascii_uppercase().starts_with("IFC");
+        Self::build(document, schema, !is_ifc)
+    }
+
+    /// For a schema that declares only some of the file's entities, and so cannot rule others out.
+    pub(crate) fn without_inference(document: &'a Document<'a>, schema: &'a Schema) -> Self {
+        Self::build(document, schema, false)
+    }
+
+    fn build(document: &'a Document<'a>, schema: &'a Schema, infers: bool) -> Self {
         let model = &*schema.model;
-        let (shapes, shape_numbers) = shape::classify(document, model);
+        let (examples, shape_numbers) = shape::classify(document);
+        let (mut inferred, mut warnings) = (Inferred::default(), Diagnostics::new(document.limits));
+        if infers {
+            let keywords = examples.iter().flat_map(|it| it.parts()).map(|part| part.keyword());
+            let unknown = keywords.filter(|keyword| entity_of(keyword, document, model).is_none());
+            inferred = inference::infer(unknown, document, model, &mut warnings);
+        }
+        let shapes = examples.into_iter().map(|it| Shape::of(it, model, &inferred)).collect();
         let links = model.attributes.iter().map(|_| OnceLock::new()).collect();
-        Self { document, schema, model, shapes, shape_numbers, members: OnceLock::new(), links }
+        let members = OnceLock::new();
+        Self { document, schema, model, shapes, shape_numbers, members, links, warnings }
+    }
+
+    /// The short keywords that were inferred, or that several entities fit. A
+    /// [check](Self::check) lists these too.
+    pub fn warnings(&self) -> &Diagnostics {
+        &self.warnings
     }
 
     /// The document.

@@ -2,6 +2,7 @@
 
 use foldhash::HashMap;
 
+use super::inference::{Inferred, entity_of};
 use crate::express::model::{AttributeId, EntityId, Model};
 use crate::{Document, Instance};
 
@@ -60,10 +61,11 @@ impl Shape {
         found.ok().map(|found| self.starts[found].1)
     }
 
-    fn of(instance: Instance<'_>, model: &Model) -> Self {
-        let names = instance.document().short_names();
-        let entity =
-            |name| model.entity_named(name).or_else(|| model.entity_named(names.long(name)));
+    pub(super) fn of(instance: Instance<'_>, model: &Model, inferred: &Inferred<'_>) -> Self {
+        let entity = |keyword| {
+            entity_of(keyword, instance.document(), model)
+                .or_else(|| inferred.get(keyword).copied())
+        };
         let parts: Vec<_> = instance.parts().map(|part| entity(part.keyword())).collect();
         let mut types: Vec<_> =
             parts.iter().flatten().flat_map(|&entity| &model[entity].lineage).copied().collect();
@@ -90,12 +92,12 @@ impl Shape {
     }
 }
 
-/// The distinct shapes of a document, and the number of each instance's.
-pub(super) fn classify(document: &Document<'_>, model: &Model) -> (Vec<Shape>, Vec<u32>) {
-    let mut shapes = Vec::new();
+/// One instance for each distinct run of keywords, and for each instance the number of its run.
+pub(super) fn classify<'a>(document: &'a Document<'a>) -> (Vec<Instance<'a>>, Vec<u32>) {
+    let mut examples = Vec::new();
     let mut add = |instance| {
-        shapes.push(Shape::of(instance, model));
-        shapes.len() as u32 - 1
+        examples.push(instance);
+        examples.len() as u32 - 1
     };
     let mut simple = vec![None; document.keyword_numbers()];
     let (mut complex, mut keywords) = (HashMap::<Vec<&[u8]>, u32>::default(), Vec::new());
@@ -111,5 +113,5 @@ pub(super) fn classify(document: &Document<'_>, model: &Model) -> (Vec<Shape>, V
         }
     });
     let numbers = numbers.collect();
-    (shapes, numbers)
+    (examples, numbers)
 }

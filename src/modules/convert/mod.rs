@@ -59,6 +59,7 @@ pub(super) fn convert(graph: &Graph<'_>, form: Form) -> Result<Conversion> {
     reader.usage = Some(Usage::default());
     reader.read_all(Kind::ALL);
     let mut diagnostics = reader.diagnostics.clone();
+    diagnostics.extend(graph.warnings());
     if !graph.document.is_complete() {
         let message = "the file has errors, so some of its instances were not read";
         diagnostics.push(Diagnostic::new(Code::INCOMPLETE_DOCUMENT, message));

@@ -50,7 +50,7 @@ impl<'a> Graph<'a> {
             ExternalName::Entity(id) => Some(id),
             ExternalName::Value(_) => None,
         });
-        let built_in = Population::new(document, tables.schema);
+        let built_in = Population::without_inference(document, tables.schema);
         Self { tables, document, built_in, supplied, external: external.collect() }
     }
 
@@ -112,6 +112,11 @@ impl<'a> Graph<'a> {
     /// Whether a schema declares its keyword, or one of them.
     pub(crate) fn knows(&self, instance: Instance<'_>) -> bool {
         self.populations().any(|population| population.object(instance).entities().len() > 0)
+    }
+
+    /// The doubts about the keywords of the file, such as short names that were inferred.
+    pub(crate) fn warnings(&self) -> impl Iterator<Item = Diagnostic> {
+        self.populations().flat_map(|population| population.warnings().iter().cloned())
     }
 
     fn populations(&self) -> impl Iterator<Item = &Population<'a>> {

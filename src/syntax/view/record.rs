@@ -1,10 +1,17 @@
 use std::fmt;
 use std::iter::FusedIterator;
+use std::panic::RefUnwindSafe;
 
 use super::{Cursor, List};
 use crate::diagnostic::{Code, Diagnostic, Id, Result};
 use crate::syntax::bytes::ascii;
 use crate::syntax::{DataSection, FromValue};
+
+/// Knows which keywords name the same entity. The tables of short names lie in a later layer.
+pub(crate) trait Synonyms: Sync + RefUnwindSafe {
+    /// Whether `wanted`, in either case, is a form of the upper-case keyword `written`.
+    fn is_same(&self, written: &str, wanted: &str) -> bool;
+}
 
 /// The text of one entity instance: its id, its keyword or parts, and its parameters.
 ///
@@ -16,12 +23,19 @@ pub struct Record<'a> {
     body: Cursor<'a>,
     offset: u64,
     section: &'a DataSection,
+    names: &'a dyn Synonyms,
 }
 
 impl<'a> Record<'a> {
     #[inline(always)]
-    pub(crate) fn new(id: Id, body: Cursor<'a>, offset: u64, section: &'a DataSection) -> Self {
-        Self { id, body, offset, section }
+    pub(crate) fn new(
+        id: Id,
+        body: Cursor<'a>,
+        offset: u64,
+        section: &'a DataSection,
+        names: &'a dyn Synonyms,
+    ) -> Self {
+        Self { id, body, offset, section, names }
     }
 
     /// The instance's name.
@@ -49,9 +63,32 @@ impl<'a> Record<'a> {
     }
 
     /// The keyword in upper case, long or short as written. A complex instance has none.
+    ///
+    /// To select records use [`is`](Self::is), which also knows short names and parts.
     #[inline]
     pub fn keyword(mut self) -> Option<&'a str> {
         (!self.is_complex()).then(|| ascii(self.body.keyword()))
+    }
+
+    /// Whether it, or a part of it, has this keyword. Case is ignored, and the long and the short
+    /// name both match where the file's table knows them.
+    ///
+    /// ```
+    /// let text = "ISO-10303-21; HEADER; FILE_SCHEMA(('AUTOMOTIVE_DESIGN')); ENDSEC; DATA;
+    ///     #1=(LNGUNT()NMDUNT(*)SUNT(.MILLI.,.METRE.)); ENDSEC; END-ISO-10303-21;";
+    /// let mut reader = part21::Reader::new(text.as_bytes())?;
+    /// let unit = reader.next_record()?.unwrap();
+    /// assert!(unit.is("LENGTH_UNIT"));
+    /// assert_eq!(unit.part("SI_UNIT").unwrap().params().len(), 2);
+    /// # Ok::<(), part21::Error>(())
+    /// ```
+    pub fn is(self, keyword: &str) -> bool {
+        self.part(keyword).is_some()
+    }
+
+    /// The part with this keyword, by the rules of [`is`](Self::is).
+    pub fn part(self, keyword: &str) -> Option<RecordPart<'a>> {
+        self.parts().find(|part| self.names.is_same(part.keyword(), keyword))
     }
 
     /// The parameters. Those of a complex instance belong to its [`parts`](Self::parts).

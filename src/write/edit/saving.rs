@@ -58,7 +58,7 @@ impl Editor<'_> {
         let mut splices = self.splices()?;
         if let Some(original) = document.lossy_original().filter(|_| splices.is_empty()) {
             out.write_all(original).and_then(|()| out.flush())?;
-            return Ok(splices.encoder.warnings);
+            return Ok(splices.encoder.into_warnings());
         }
         if !splices.is_empty() && !document.is_complete() {
             let refusal = Diagnostic::new(
@@ -76,14 +76,13 @@ impl Editor<'_> {
                 .warnings
                 .push(Diagnostic::new(Code::SIGNATURE_VOID, "the edits make the signature void"));
         }
-        Ok(splices.encoder.warnings)
+        Ok(splices.encoder.into_warnings())
     }
 
     fn splices(&self) -> Result<Splices<'_>, Diagnostic> {
         self.check_new_references()?;
         let document = &*self.document;
-        let mut encoder = self.encoder.clone();
-        (encoder.warnings, encoder.level) = (Diagnostics::new(document.limits), Level::Edition1);
+        let encoder = self.encoder.restarted(document.limits);
         let mut splices = Splices::new(document.as_bytes(), encoder);
         for (&place, change) in &self.changes {
             splices.change(document.at(place), change)?;
@@ -196,9 +195,10 @@ impl Splices<'_> {
         let mut passed = 0;
         for (position, part) in instance.parts().enumerate() {
             let renamed = names.in_form(part.keyword(), form);
-            if renamed != part.keyword()
-                && let Some(range) =
-                    ranges.nth(position - std::mem::replace(&mut passed, position + 1))
+            if renamed == part.keyword() {
+                self.encoder.keep_keyword(renamed);
+            } else if let Some(range) =
+                ranges.nth(position - std::mem::replace(&mut passed, position + 1))
             {
                 self.encoder.push(renamed);
                 self.replace(range);

@@ -26,8 +26,7 @@ fn is_indent(byte: &&u8) -> bool {
 }
 
 impl<'a> Splices<'a> {
-    pub(super) fn new(source: &'a [u8], mut encoder: Encoder) -> Self {
-        encoder.out.clear();
+    pub(super) fn new(source: &'a [u8], encoder: Encoder) -> Self {
         let line_break = match memchr::memchr2(b'\r', b'\n', source).map(|at| &source[at..]) {
             Some([b'\r', b'\n', ..]) => "\r\n",
             Some([b'\r', ..]) => "\r",

@@ -1,6 +1,7 @@
 //! The conforming spelling of values and records.
 
 mod copied;
+mod keywords;
 mod owned;
 mod real;
 mod string;
@@ -24,6 +25,7 @@ pub(super) struct Encoder {
     pub(super) level: Level,
     pub(super) names: Cow<'static, ShortNames>,
     pub(super) form: Option<NameForm>,
+    kept_long: keywords::KeptLong,
     pub(super) writes_utf8: bool,
     /// Whether owned values were read rather than new, so that they are kept whatever they are.
     pub(super) keeps_irregular: bool,
@@ -40,11 +42,17 @@ impl Encoder {
             level: Level::default(),
             names,
             form: None,
+            kept_long: Default::default(),
             writes_utf8: false,
             keeps_irregular: false,
             most_nesting: limits.nesting,
             subject: None,
         }
+    }
+
+    /// An encoder with the same settings, which has encoded nothing yet.
+    pub(super) fn restarted(&self, limits: Limits) -> Self {
+        Self { form: self.form, ..Self::new(self.names.clone(), limits) }
     }
 
     #[inline(always)]
@@ -60,11 +68,6 @@ impl Encoder {
         }
         self.out.push(prefix);
         self.push(itoa::Buffer::new().format(number));
-    }
-
-    fn entity_keyword(&mut self, keyword: &str) {
-        let renamed = self.form.map_or(keyword, |form| self.names.in_form(keyword, form));
-        self.out.extend_from_slice(renamed.as_bytes());
     }
 
     #[cold]

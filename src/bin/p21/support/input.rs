@@ -137,10 +137,7 @@ impl ReadArgs {
     pub(crate) fn load(&self, file: &Path) -> Result<Document<'static>, Failure> {
         let document = Self::load_quietly(&self.options()?, file)
             .map_err(|error| Failure::in_file(error, file))?;
-        findings::print(
-            Some(file),
-            document.diagnostics().iter().chain(&document.check_short_names()),
-        );
+        findings::print(Some(file), document.diagnostics());
         Ok(document)
     }
 
