@@ -154,15 +154,117 @@ fn wrong_usage_and_failed_io_exit_with_2() {
 }
 
 #[test]
-fn a_closed_pipe_ends_quietly() {
-    let (reader, writer) = std::io::pipe().unwrap();
-    drop(reader);
-    let output = Command::new(env!("CARGO_BIN_EXE_p21"))
-        .args(["json", SAMPLE])
-        .stdout(writer)
-        .output()
-        .unwrap();
-    assert!(output.status.success() && output.stderr.is_empty());
+fn a_closed_pipe_ends_quietly_and_changes_no_verdict() {
+    let (damaged, other) = (case("dangling-reference.p21"), case("binary.p21"));
+    let rows: [(&[&str], i32); 7] = [
+        (&["json", SAMPLE], 0),
+        (&["convert", SAMPLE, "-o", "-"], 0),
+        (&["diff", SAMPLE, SAMPLE], 0),
+        (&["diff", SAMPLE, &other], 1),
+        (&["diff", "--json", SAMPLE, &other], 1),
+        (&["check", "--json", "tests/data/cases"], 1),
+        (&["check", "--json", &damaged], 1),
+    ];
+    for (args, status) in rows {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        let output =
+            Command::new(env!("CARGO_BIN_EXE_p21")).args(args).stdout(writer).output().unwrap();
+        assert_eq!((output.status.code(), &*output.stderr), (Some(status), &b""[..]), "{args:?}");
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn standard_output_by_its_path_is_appended_to() {
+    for path in ["/dev/stdout", "/dev/fd/1"] {
+        let mut log = tempfile::NamedTempFile::new().unwrap();
+        log.write_all(b"before\n").unwrap();
+        let mut command = Command::new(env!("CARGO_BIN_EXE_p21"));
+        command.args(["convert", SAMPLE, "-o", path]).stdout(log.as_file().try_clone().unwrap());
+        assert!(command.status().unwrap().success());
+        log.write_all(b"after\n").unwrap();
+        let expected = format!("before\n{}after\n", fs::read_to_string(SAMPLE).unwrap());
+        assert_eq!(fs::read_to_string(log.path()).unwrap(), expected);
+    }
+}
+
+#[test]
+fn every_command_that_writes_carries_an_archive_over_or_warns() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("a.ifczip").to_str().unwrap().to_owned();
+    for command in [&["convert"][..], &["convert", "--renumber"], &["extract", "--id=10"]] {
+        fs::write(&path, fs::read("tests/data/faults/attachments.ifczip").unwrap()).unwrap();
+        let run = |output| p21(&[command, &[&path, "-o", output]].concat(), b"");
+        assert!(run("-").stderr.contains("members-left-behind"), "{command:?}");
+        assert_eq!(run(&path).stderr, "");
+        let saved = part21::Document::open(&path).unwrap();
+        let archive = saved.archive().unwrap();
+        assert_eq!((archive.model_name(), archive.other_members().len()), ("model/Shed.IFC", 2));
+    }
+}
+
+#[test]
+fn unknown_short_names_count_in_a_check() {
+    let text = fs::read_to_string("tests/data/faults/unknown-short-names.stp").unwrap();
+    assert_eq!(p21(&["check", "--strict", "-"], text.as_bytes()).status, 0);
+    let text = text.replace("GMCRST", "KNMJNT");
+    assert_eq!(p21(&["check", "-"], text.as_bytes()).status, 0);
+    let ran = p21(&["check", "--strict", "--json", "-"], text.as_bytes());
+    let found = &json_lines(&ran.stdout)[0];
+    assert_eq!(
+        (ran.status, &found["code"], &found["file"]),
+        (1, &json!("unknown-short-names"), &json!("-"))
+    );
+}
+
+#[test]
+fn dropping_header_text_needs_recover() {
+    let path = "tests/data/faults/unreadable-header-entity.stp";
+    for command in [&["convert", "--normalize"], &["extract", "--id=1"]] {
+        let refused = p21(&[command, &[path, "-o", "-"][..]].concat(), b"");
+        assert!(
+            refused.status == 1
+                && refused.stdout.is_empty()
+                && refused.stderr.contains("--recover")
+        );
+        let asked = p21(&[command, &[path, "--recover", "-o", "-"][..]].concat(), b"");
+        assert!(
+            asked.stdout.contains("FILE_DESCRIPTION(('x'),'2;1');")
+                && asked.stderr.contains("text-dropped")
+        );
+    }
+}
+
+#[test]
+fn no_command_overflows_its_stack_on_deep_lists() {
+    let deep = format!("{}#1{}", "(L(".repeat(10_000), "))".repeat(10_000));
+    let text = fs::read_to_string(SAMPLE).unwrap();
+    let shared_list = format!("#900001=LAYER({deep},(#37,#475));ENDSEC;\nEND-ISO");
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("deep.stp").to_str().unwrap().to_owned();
+    fs::write(&path, text.replace("ENDSEC;\nEND-ISO", &shared_list)).unwrap();
+    let commands: [&[&str]; 11] = [
+        &["extract", "--id=37", "-o-"],
+        &["convert", "--renumber", "-o-"],
+        &["convert", "--to=arm", "--drop", "-o-"],
+        &["diff", SAMPLE],
+        &["diff", "--tolerance=0.1", &path],
+        &["check"],
+        &["json"],
+        &["tree"],
+        &["report", "management"],
+        &["show", &path, "900001"],
+        &["graph", &path, "900001"],
+    ];
+    for command in commands {
+        let file = if matches!(command[0], "show" | "graph") { &[][..] } else { &[&*path] };
+        let ran = p21(&[command, file, &["--max-nesting=65535"]].concat(), b"");
+        assert_eq!(ran.status, i32::from(command == ["diff", SAMPLE]), "{command:?}");
+        if command[0] == "extract" {
+            assert!(ran.stdout.contains(&format!("#900001=LAYER({deep},(#37));")));
+        }
+    }
 }
 
 #[test]

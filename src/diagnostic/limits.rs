@@ -12,6 +12,9 @@ pub(crate) const MAX_INTERFACED_SCHEMAS: usize = 4096;
 /// A schema check recurses, so it stops at this depth however far `Limits::nesting` is raised.
 pub(crate) const MAX_CHECKED_NESTING: usize = 64;
 
+/// Owned values are trees, so their depth stays within what the stack can hold.
+pub(crate) const MAX_OWNED_NESTING: usize = 256;
+
 /// Bounds on what hostile or broken input may cost.
 ///
 /// ```

@@ -63,6 +63,13 @@ impl Diagnostics {
         }
     }
 
+    /// The same findings, but for those with this code.
+    pub(crate) fn without(self, code: Code) -> Self {
+        let mut rest = Self { listed: Vec::new(), tallies: Vec::new(), ..self };
+        rest.extend(self.listed.into_iter().filter(|finding| finding.code() != code));
+        rest
+    }
+
     pub(crate) fn listed_mut(&mut self) -> &mut [Diagnostic] {
         &mut self.listed
     }

@@ -22,6 +22,6 @@ pub use printable::printable;
 pub(crate) use limits::{
     MAX_CHECKED_NESTING, MAX_INTERFACED_SCHEMAS, MAX_SCHEMA_NESTING, MAX_SUPERTYPES,
 };
-pub(crate) use limits::{MAX_INSTANCES, MAX_KEYWORDS, MAX_TEXT_BYTES};
+pub(crate) use limits::{MAX_INSTANCES, MAX_KEYWORDS, MAX_OWNED_NESTING, MAX_TEXT_BYTES};
 pub(crate) use place::{EXCERPT_REACH, LineIndex, Place};
 pub(crate) use printable::{abridged, quoted};

@@ -24,6 +24,8 @@ pub fn printable(text: &str) -> Cow<'_, str> {
 fn steers_terminal(character: char) -> bool {
     character.is_control()
         || matches!(character, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}' | '\u{FEFF}')
+        // XML forbids these two, and Graphviz would copy them into its SVG.
+        || matches!(character, '\u{FFFE}' | '\u{FFFF}')
 }
 
 /// Source text for a message: in backticks, and clipped if long.

@@ -164,15 +164,9 @@ impl Hash for Instance<'_> {
     }
 }
 
-impl From<Instance<'_>> for Id {
-    fn from(instance: Instance<'_>) -> Self {
-        instance.id()
-    }
-}
-
 impl From<Instance<'_>> for crate::syntax::OwnedValue {
     fn from(instance: Instance<'_>) -> Self {
-        instance.id().into()
+        Id::from(instance).into()
     }
 }
 

@@ -10,6 +10,7 @@ mod model;
 mod open;
 mod part;
 mod places;
+mod provenance;
 mod scan;
 mod storage;
 mod threads;

@@ -9,10 +9,10 @@ use super::open::Text;
 use super::{Instance, Instances};
 use crate::diagnostic::{Code, Diagnostic, Diagnostics, Id, Limits, LineIndex, Result};
 use crate::names::{Keywords, ShortNames};
-use crate::read::ReadOptions;
 use crate::read::source::Wide;
 use crate::read::structure::{Layout, Structure};
-use crate::syntax::{Encoding, Header, Outline};
+use crate::read::{Archive, ReadOptions};
+use crate::syntax::{Encoding, Header, Origin, Outline};
 
 /// A whole exchange file, checked and ready for random access.
 ///
@@ -71,9 +71,26 @@ impl<'a> Document<'a> {
             types: OnceLock::new(),
             users: OnceLock::new(),
         };
+        document.note_homes();
         let unknown_names = document.find_unknown_short_names();
         document.diagnostics.extend(unknown_names);
         document
+    }
+
+    /// Lets a writer put an instance that it is given anew into the section of the old one.
+    fn note_homes(&self) {
+        if self.outline.data_sections().len() > 1 {
+            let home =
+                |instance: Instance<'_>| (instance.id(), instance.record().section().index());
+            let mut homes: Vec<_> = self.instances().map(home).collect();
+            homes.sort_unstable();
+            self.header().origin.with(|facts| facts.homes = homes);
+        }
+    }
+
+    /// Makes it count as a new file, whose header may be adjusted without a warning.
+    pub(crate) fn forget_origin(&mut self) {
+        self.outline.header.origin = Origin::default();
     }
 
     /// The header.
@@ -106,6 +123,11 @@ impl<'a> Document<'a> {
     /// The encoding that raw bytes are read in, if any strings are not UTF-8.
     pub fn encoding(&self) -> Option<Encoding> {
         self.diagnostics.has(Code::LEGACY_ENCODING).then_some(self.encoding)
+    }
+
+    /// The ZIP archive that the file was in, if it was in one.
+    pub fn archive(&self) -> Option<&Archive> {
+        self.text.archive.as_ref()
     }
 
     /// The short names in effect for this file.

@@ -11,7 +11,7 @@ use super::storage::Bytes;
 use crate::diagnostic::{Diagnostic, Result};
 use crate::read::source::{Source, Wide, is_packed};
 use crate::read::structure::Structure;
-use crate::read::{Progress, ReadOptions, Stage};
+use crate::read::{Archive, Progress, ReadOptions, Stage};
 use crate::scan::Depth;
 
 impl Document<'static> {
@@ -119,7 +119,7 @@ impl ReadOptions {
         if is_packed(&bytes) {
             return self.unpack(&*bytes, Some(bytes.len() as u64));
         }
-        Ok(Unpacked { bytes, findings: Vec::new() })
+        Ok(Unpacked { bytes, archive: None, findings: Vec::new() })
     }
 
     fn unpack(&self, input: impl Read, size: Option<u64>) -> Result<Unpacked<'static>> {
@@ -128,7 +128,8 @@ impl ReadOptions {
         while source.unpacked().take(1 << 20).read_to_end(&mut bytes)? > 0 {
             self.observer.tell(source.progress())?;
         }
-        Ok(Unpacked { bytes: Bytes::Vector(bytes), findings: source.take_findings() })
+        let archive = source.archive().cloned();
+        Ok(Unpacked { bytes: Bytes::Vector(bytes), archive, findings: source.take_findings() })
     }
 
     pub(super) fn load_text<'a>(
@@ -136,11 +137,12 @@ impl ReadOptions {
         input: Unpacked<'a>,
         depth: Depth,
     ) -> Result<(Text<'a>, Loaded)> {
-        let Unpacked { bytes, mut findings } = input;
+        let Unpacked { bytes, archive, mut findings } = input;
         let mut structure = Structure::new(self, depth);
         structure.wide = Wide::detect(&bytes);
+        structure.note_archive(archive.as_ref());
         let text = match structure.wide {
-            None => Text { bytes, lossy_original: None },
+            None => Text { bytes, lossy_original: None, archive },
             Some(wide) => {
                 let mut narrow = String::with_capacity(bytes.len() / 2);
                 let (_, has_replaced) = wide.narrow(&bytes, true, &mut narrow);
@@ -148,6 +150,7 @@ impl ReadOptions {
                 Text {
                     bytes: Bytes::Vector(narrow.into()),
                     lossy_original: has_replaced.then_some(bytes),
+                    archive,
                 }
             }
         };
@@ -159,6 +162,7 @@ impl ReadOptions {
 
 pub(super) struct Unpacked<'a> {
     bytes: Bytes<'a>,
+    archive: Option<Archive>,
     findings: Vec<Diagnostic>,
 }
 
@@ -166,4 +170,5 @@ pub(super) struct Text<'a> {
     pub(super) bytes: Bytes<'a>,
     /// UTF-16 that could not be converted back from `bytes`.
     pub(super) lossy_original: Option<Bytes<'a>>,
+    pub(super) archive: Option<Archive>,
 }

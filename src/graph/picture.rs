@@ -73,16 +73,23 @@ fn escape_dot(text: &str) -> String {
 /// Mermaid finds HTML, Markdown, formulas, icons and directives in labels, so all punctuation
 /// that could start one becomes a character code.
 fn escape_mermaid(text: &str) -> String {
+    /// While Mermaid parses, it marks character codes with these.
+    const PLACEHOLDERS: [char; 2] = ['\u{FB02}', '¶'];
     let mut escaped = String::new();
-    let mut before = ' ';
-    for character in text.chars() {
-        let is_within_word = character == '_' && before.is_ascii_alphanumeric();
-        if character.is_ascii_punctuation() && !"',.-".contains(character) && !is_within_word {
+    for (at, character) in text.char_indices() {
+        let before = &text[..at];
+        let is_within_word =
+            character == '_' && before.ends_with(|it: char| it.is_ascii_alphanumeric());
+        let is_markup =
+            character.is_ascii_punctuation() && !"',.-".contains(character) && !is_within_word;
+        // Any line with `direction LR` in it is taken for a statement, even within quotes.
+        let follows_keyword =
+            character.is_whitespace() && before.to_ascii_lowercase().ends_with("direction");
+        if is_markup || follows_keyword || PLACEHOLDERS.contains(&character) {
             escaped += &format!("#{};", u32::from(character));
         } else {
             escaped.push(character);
         }
-        before = character;
     }
     escaped
 }

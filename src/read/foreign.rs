@@ -1,10 +1,11 @@
 //! Names the formats that people mistake for Part 21.
 
 use crate::diagnostic::{Code, Diagnostic};
+use crate::syntax::parser::holds_instance;
 
 const EXPORT_STEP: &str = "export it again as STEP (.stp) or IFC (.ifc)";
 
-const SIGNATURES: [(&[u8], &str, &str); 11] = [
+const SIGNATURES: [(&[u8], &str, &str); 15] = [
     (b"version https://git-lfs", "a Git LFS pointer", "fetch the real file with `git lfs pull`"),
     (b"%PDF-", "a PDF document", EXPORT_STEP),
     (b"\x89PNG", "a PNG image", EXPORT_STEP),
@@ -13,6 +14,10 @@ const SIGNATURES: [(&[u8], &str, &str); 11] = [
     (b"AC10", "a DWG drawing", EXPORT_STEP),
     (b"glTF", "a glTF model", EXPORT_STEP),
     (b"solid ", "an STL mesh", EXPORT_STEP),
+    (b"PK\x03\x04", "a ZIP archive inside another archive", "unpack the outer one first"),
+    (b"\x1F\x8B", "a gzip file inside another archive", "unpack the outer one first"),
+    (b"BZh", "a bzip2 archive", "unpack it first"),
+    (b"\x28\xB5\x2F\xFD", "a Zstandard archive", "unpack it first"),
     (b"7z\xBC\xAF", "a 7-Zip archive", "unpack it first"),
     (b"Rar!", "a RAR archive", "unpack it first"),
     (b"\xFD7zXZ", "an xz archive", "unpack it first"),
@@ -32,6 +37,7 @@ pub(super) fn known_format(start: &[u8]) -> Option<Diagnostic> {
         None if is_markup && has(&["ifcxml", "buildingsmart"]) => ("ifcXML", EXPORT_STEP),
         None if is_markup && has(&["10303"]) => ("STEP XML (ISO 10303-28)", EXPORT_STEP),
         None if is_markup && has(&["</", "/>", "<?xml"]) => ("XML", EXPORT_STEP),
+        None if start.get(257..262) == Some(b"ustar") => ("a tar archive", "unpack it first"),
         None if is_iges(start) => ("IGES", EXPORT_STEP),
         None => return None,
     };
@@ -50,6 +56,9 @@ pub(super) fn unknown_format(start: &[u8]) -> Diagnostic {
         refusal("the file is empty")
     } else if has(b"END_ENTITY") || has(b"END_SCHEMA") || has(b"END_TYPE") {
         refusal("this is an EXPRESS schema, not a Part 21 file")
+    } else if start.trim_ascii_start().starts_with(b"#") && holds_instance(start) {
+        refusal("the file starts with an instance, so its beginning may have been cut off")
+            .with_hint("if nothing is missing, put `DATA;` before it")
     } else if matches!(start.trim_ascii_start(), [b'{' | b'[', ..]) {
         refusal("this is JSON, not a Part 21 file")
     } else {

@@ -12,6 +12,7 @@ pub(crate) mod structure;
 pub use options::{Mode, ReadOptions};
 pub use progress::{Progress, Stage};
 pub use reader::Reader;
+pub use source::Archive;
 
 pub use crate::scan::Engine;
 pub(crate) use id_set::IdSet;

@@ -3,11 +3,11 @@ use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use super::ReadOptions;
 use super::buffer::Buffer;
 use super::progress::Observer;
 use super::source::Source;
 use super::structure::{Found, Step, Structure};
+use super::{Archive, ReadOptions};
 use crate::diagnostic::{Diagnostics, Error, Id, Result};
 use crate::names::{Census, ShortNames};
 use crate::scan::{Batch, Depth, Head, Stop};
@@ -119,6 +119,7 @@ impl<R: Read> Reader<R> {
         let source = Source::open(input, size, options.limits)?;
         let mut structure = Structure::new(options, Depth::Grammar);
         structure.wide = source.wide();
+        structure.note_archive(source.archive());
         let mut reader = Self {
             buffer: Buffer::new(source, options.limits.record_bytes),
             structure,
@@ -157,6 +158,11 @@ impl<R: Read> Reader<R> {
     /// The short names in effect for this file.
     pub fn short_names(&self) -> &ShortNames {
         &self.short_names
+    }
+
+    /// The ZIP archive that the file is in, if it is in one.
+    pub fn archive(&self) -> Option<&Archive> {
+        self.buffer.source.archive()
     }
 
     /// Whether the whole input has been read, and nothing of it was lost.

@@ -115,10 +115,11 @@ impl Pass for Grammar {
         let (odd_digits, bad_numbers) = self.numbers.check(&code, &classes);
         let (previous, bad_order) = self.order.check(&code, keywords);
         let bad_nesting = self.nesting.check(&code, &previous);
+        let unprintable = classes.control() | classes.is(0x7F) | classes.beyond_ascii();
         Verdict {
             ends: code.semicolon,
             doubt: regions.doubt | foreign | bad_words | bad_numbers | bad_order | bad_nesting,
-            spots: (classes.is(b'\\') | classes.beyond_ascii()) & strings | odd_digits,
+            spots: (classes.is(b'\\') | unprintable) & strings | odd_digits,
         }
     }
 }

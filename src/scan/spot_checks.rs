@@ -53,6 +53,12 @@ impl<'a> SpotChecks<'a> {
             (Depth::Framing, _) => None,
             (_, b'\\') => plain_escape_length(self.input, at).map(|length| at + length),
             (_, b'0'..=b'9') => self.plain_number_until(at),
+            (_, b'\n' | b'\r') => {
+                let indent =
+                    self.input[at + 1..].iter().take_while(|&&it| it == b'\t' || it == b' ');
+                Some(at + 1 + indent.count())
+            }
+            (_, byte) if is_ignored(byte) => None,
             _ => self.plain_raw_text_until(at),
         }
     }

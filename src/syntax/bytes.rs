@@ -1,9 +1,25 @@
 //! Classes of bytes, and small searches that every reader of the grammar shares.
 
-/// Line breaks and other control bytes vanish wherever they stand, inside tokens too.
+/// Line breaks and other control bytes vanish wherever they stand, inside tokens too. The one
+/// exception is a tab among the text of a string.
 #[inline(always)]
 pub(crate) fn is_ignored(byte: u8) -> bool {
     byte < 0x20 || byte == 0x7F
+}
+
+#[inline(always)]
+pub(crate) fn is_line_break(byte: u8) -> bool {
+    byte == b'\n' || byte == b'\r'
+}
+
+/// The bytes of a token with their indexes, without what only wraps it: line breaks, and the tabs
+/// that indent the line after one.
+pub(crate) fn without_wrapping(token: &[u8]) -> impl Iterator<Item = (usize, u8)> {
+    let mut in_indent = false;
+    token.iter().copied().enumerate().filter(move |&(_, byte)| {
+        in_indent = is_line_break(byte) || (in_indent && is_blank(byte));
+        !(is_line_break(byte) || (in_indent && byte == b'\t'))
+    })
 }
 
 #[inline(always)]

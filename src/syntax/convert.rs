@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::fmt;
 
 use super::{Binary, List, OwnedValue, Value};
-use crate::diagnostic::{Code, Diagnostic, Id};
+use crate::diagnostic::{Code, Diagnostic, Id, MAX_OWNED_NESTING};
 
 /// A Rust type that a [`Value`] converts to.
 ///
@@ -111,6 +111,15 @@ impl<'a, R> FromValue<'a, R> for Value<'a> {
 
 impl<'a, R> FromValue<'a, R> for OwnedValue {
     fn from_value(value: Value<'a>, _: R) -> Result<Self, Mismatch> {
+        let contents = match value {
+            Value::List(list) => Some(list),
+            Value::Typed(typed) => Some(typed.contents()),
+            _ => None,
+        };
+        if contents.is_some_and(List::is_too_deep) {
+            let message = format!("an owned value has at most {MAX_OWNED_NESTING} levels");
+            return Err(Mismatch::coded(Code::LIMIT_EXCEEDED, message));
+        }
         Ok(value.into())
     }
 }

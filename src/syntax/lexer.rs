@@ -26,13 +26,17 @@ pub(crate) enum Lexeme {
     Integer,
     #[regex(br"(?&sign)(?&digits)(?&gap)\.((?&gap)[0-9])*(?&exponent)?")]
     Real,
-    /// A real without its point or without its first digit.
+    /// A real without its point or its first digit, or with a point appended to it.
+    #[regex(br"(?&sign)(?&digits)(\.((?&gap)[0-9])*)?(?&exponent)(?&gap)\.")]
+    // With a gap in it, this would rather be two reals that lack their comma.
+    #[regex(br"[+\-]?[0-9]+\.[0-9]*\.")]
     #[regex(br"(?&sign)(?&digits)(?&exponent)")]
     #[regex(br"(?&sign)\.(?&gap)(?&digits)(?&exponent)?")]
     LooseReal,
     /// What C libraries print for a non-finite real, such as `-1.#IND` or `-inf`, if anything.
-    #[regex(br"(?&sign)1(?&gap)\.(?&gap)#(?&gap)(?&name)")]
-    #[regex(br"[+\-](?&gap)(?&name)(\((ind|IND)\))?")]
+    #[regex(br"(?&sign)1(?&gap)\.(?&gap)#(?&gap)(?&name)((?&gap)\.)?")]
+    #[regex(br"[+\-](?&gap)(?&name)(\((ind|IND)\))?((?&gap)\.)?")]
+    #[regex(br"[IiNn](?&gap)[NnAa](?&gap)[FfNn]((?i-u:inity))?(?&gap)\.")]
     NumberWord,
     #[token(b"'", |lexer| delimited(lexer, string_length), priority = 9)]
     String,

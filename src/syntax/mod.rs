@@ -27,4 +27,7 @@ pub use view::{
     Binary, Event, Events, List, Record, RecordPart, RecordParts, Typed, Value, Values,
 };
 
-pub(crate) use outline::{HeaderReader, REQUIRED_HEADER_ENTITIES, schema_key};
+pub(crate) use outline::{
+    HeaderReader, Level, Origin, OwnLinks, OwnTarget, REQUIRED_HEADER_ENTITIES,
+    attachments_left_behind, schema_key,
+};

@@ -121,7 +121,7 @@ pub(crate) fn any_number(text: &[u8]) -> (Number, usize) {
 pub(crate) fn non_finite(token: &[u8]) -> Option<f64> {
     let significant = token.iter().filter(|&&byte| !is_ignored(byte)).take(16);
     let word: String = significant.map(|byte| char::from(byte.to_ascii_uppercase())).collect();
-    let unsigned = word.trim_start_matches(['+', '-']);
+    let unsigned = word.strip_suffix('.').unwrap_or(&word).trim_start_matches(['+', '-']);
     let name = unsigned.strip_prefix("1.#").map_or(unsigned, |name| name.trim_end_matches('0'));
     match name {
         "INF" | "INFINITY" if word.starts_with('-') => Some(f64::NEG_INFINITY),
@@ -139,6 +139,12 @@ pub(crate) fn non_finite_spelling(real: f64) -> &'static str {
         f64::NEG_INFINITY => "-1.#INF",
         _ => "-1.#IND",
     }
+}
+
+/// Whether the digits of a real are all zeros, its exponent aside.
+pub(crate) fn spells_zero(token: &[u8]) -> bool {
+    let mut mantissa = token.iter().take_while(|byte| !byte.eq_ignore_ascii_case(&b'E'));
+    !mantissa.any(|byte| matches!(byte, b'1'..=b'9'))
 }
 
 /// The value of all digits in a token, whatever stands between them, unless it overflows.

@@ -91,6 +91,9 @@ impl OwnedValue {
 
 impl List<'_> {
     /// Copies the members out of the input.
+    ///
+    /// This recurses into nested lists. If you raise `Limits::nesting`
+    /// for untrusted input, use `get::<OwnedValue>`, which refuses what is too deep.
     pub fn to_vec(self) -> Vec<OwnedValue> {
         self.iter().map(OwnedValue::from).collect()
     }

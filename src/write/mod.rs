@@ -7,14 +7,15 @@
 //! | write or filter a file of any size | [`Writer`] |
 //! | rewrite a file in one conforming style | [`Document::normalize`](crate::Document::normalize) |
 
+mod copy;
 mod edit;
 mod encode;
-mod level;
 mod normalize;
 mod opening;
 mod output_file;
 mod writer;
 
+pub(crate) use copy::Copying;
 pub use edit::Editor;
 pub use normalize::NormalizeOptions;
 pub use output_file::OutputFile;

@@ -3,14 +3,13 @@
 use std::cell::RefCell;
 use std::io::Write;
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashMap;
 
-use super::level::Level;
-use super::{WriteOptions, Writer};
-use crate::diagnostic::{Code, Diagnostic, Diagnostics, Id, Result};
+use super::Copying;
+use crate::diagnostic::{Diagnostics, Id, Result};
 use crate::document::Document;
 use crate::names::NameForm;
-use crate::syntax::{ExternalName, Outline, OwnedValue, schema_key};
+use crate::syntax::{ExternalName, Outline, OwnLinks, OwnTarget, OwnedValue};
 
 /// Choices for [`Document::normalize`].
 #[derive(Clone, Copy, Debug, Default)]
@@ -39,7 +38,7 @@ impl NormalizeOptions {
         self
     }
 
-    /// Writes what was recovered of a damaged file, instead of refusing it.
+    /// Writes what was recovered of a damaged file or header, instead of refusing it.
     pub fn keep_recovered(mut self, keep: bool) -> Self {
         self.keep_recovered = keep;
         self
@@ -48,7 +47,7 @@ impl NormalizeOptions {
 
 impl Document<'_> {
     /// Writes one instance on each line, in conforming spelling and ASCII, and returns the
-    /// warnings. No value changes. Comments, scopes and signatures are dropped.
+    /// warnings. No value changes. Comments, scopes and signatures are dropped, with warnings.
     ///
     /// ```
     /// use part21::{Document, write::NormalizeOptions};
@@ -63,17 +62,9 @@ impl Document<'_> {
     ///
     /// # Errors
     ///
-    /// If writing fails, or the document is not [complete](Self::is_complete).
+    /// If writing fails, the document is not [complete](Self::is_complete), or its header has text
+    /// that cannot be read or values that have no place.
     pub fn normalize(&self, out: impl Write, options: NormalizeOptions) -> Result<Diagnostics> {
-        if !self.is_complete() && !options.keep_recovered {
-            let refusal = Diagnostic::new(
-                Code::INCOMPLETE_DOCUMENT,
-                "the file has errors, so a copy would lack something",
-            );
-            return Err(refusal
-                .with_hint("ask to keep what can be recovered (`--recover` in p21)")
-                .into());
-        }
         // Names that no instance has get the numbers after the last.
         let others = RefCell::new(HashMap::default());
         let renumber = |number: u64| match self.index_of(Id::new(number)) {
@@ -86,104 +77,47 @@ impl Document<'_> {
         };
         let mut outline = self.outline().clone();
         if options.renumber {
-            renumber_outline(&mut outline, &renumber);
+            renumber_outline(&mut outline, &OwnLinks::new(self.outline()), &renumber);
         }
-        let mut warnings = Diagnostics::new(self.limits);
-        name_sections(&mut outline, &mut warnings);
-        let sections = outline.data_sections.clone();
-
-        let mut writer = self.copy_writer(out, outline, options.form)?;
-        let mut instances = self.instances().map(|instance| instance.record()).peekable();
-        for section in &sections {
-            writer.follow(section);
-            while let Some(record) =
-                instances.next_if(|record| record.section().index() == section.index())
-            {
-                writer.copy_into_section(record, options.renumber.then_some(&renumber))?;
-            }
-        }
-        warnings.extend(writer.finish()?);
-        if !self.outline().signatures().is_empty() {
-            warnings.push(Diagnostic::new(
-                Code::SIGNATURE_VOID,
-                "rewriting voids the signature, which is dropped",
-            ));
-        }
-        Ok(warnings)
-    }
-
-    /// A writer for the instances of this document, with its names and a level that fits them.
-    pub(crate) fn copy_writer<W: Write>(
-        &self,
-        out: W,
-        mut outline: Outline,
-        form: Option<NameForm>,
-    ) -> Result<Writer<W>> {
-        let needed = if self.layout.has_named_values {
-            Level::NamedValues
-        } else if self.is_empty() {
-            Level::Edition2
-        } else {
-            Level::Edition1
+        let renumbering = |number| Some(renumber(number));
+        let copying = Copying {
+            outline,
+            form: options.form,
+            keep_recovered: options.keep_recovered,
+            is_kept: None,
+            renumbering: options.renumber.then_some(&renumbering),
         };
-        let level = needed.declare(outline.header.implementation_level()).to_owned();
-        outline.header.set_implementation_level(level);
-        let mut options = WriteOptions::new().short_names(self.short_names().clone());
-        (options.limits, options.keeps_irregular) = (self.limits, true);
-        form.into_iter().fold(options, WriteOptions::names).writer(out, outline)
+        self.write_copy(out, copying)
     }
 }
 
-fn renumber_outline(outline: &mut Outline, renumber: &impl Fn(u64) -> u64) {
-    fn renumber_item(item: &mut OwnedValue, renumber: &impl Fn(u64) -> u64) {
-        match item {
-            OwnedValue::Reference(id) => *id = Id::new(renumber(id.get())),
-            OwnedValue::ValueReference(number) => *number = renumber(*number),
-            OwnedValue::List(members) => {
-                members.iter_mut().for_each(|member| renumber_item(member, renumber))
-            }
-            _ => {}
+fn renumber_outline(outline: &mut Outline, links: &OwnLinks<'_>, renumber: &impl Fn(u64) -> u64) {
+    let renumber_uri = |uri: &mut String| {
+        if let Some(OwnTarget::Instance(id)) = links.target(uri) {
+            *uri = Id::new(renumber(id.get())).to_string();
         }
-    }
+    };
     for reference in &mut outline.references {
         match &mut reference.name {
             ExternalName::Entity(id) => *id = Id::new(renumber(id.get())),
             ExternalName::Value(number) => *number = renumber(*number),
         }
+        renumber_uri(&mut reference.uri);
     }
-    for anchor in &mut outline.anchors {
-        renumber_item(&mut anchor.item, renumber);
-        anchor.tags.iter_mut().for_each(|(_, item)| renumber_item(item, renumber));
-    }
-}
-
-/// Gives each of several sections a name of its own and a schema that the header lists.
-fn name_sections(outline: &mut Outline, warnings: &mut Diagnostics) {
-    if matches!(outline.data_sections(), [sole] if sole.name().is_none() && sole.schema().is_none())
-    {
-        return;
-    }
-    let mut schemas = outline.header.schemas().to_vec();
-    let mut schema_keys = outline.header.schema_keys();
-    let mut taken: HashSet<_> =
-        outline.data_sections.iter().filter_map(|section| section.name.clone()).collect();
-    let (mut seen, mut numbers) = (HashSet::default(), 1_u64..);
-    for section in &mut outline.data_sections {
-        let schema =
-            section.schema.get_or_insert_with(|| schemas.first().cloned().unwrap_or_default());
-        if schema_keys.insert(schema_key(schema)) {
-            schemas.push(schema.clone());
-        }
-        if !section.name.clone().is_some_and(|name| seen.insert(name)) {
-            section.name = numbers
-                .by_ref()
-                .map(|number| format!("section {number}"))
-                .find(|name| taken.insert(name.clone()));
-            warnings.push(Diagnostic::new(
-                Code::OUTLINE_ADJUSTED,
-                "a DATA section is given a name of its own",
-            ));
+    let of_anchors = outline
+        .anchors
+        .iter_mut()
+        .flat_map(|anchor| anchor.tags.iter_mut().map(|(_, item)| item).chain([&mut anchor.item]));
+    let of_header = outline.header.other_entities_mut().iter_mut().flat_map(|it| &mut it.params);
+    let mut pending: Vec<_> = of_anchors.chain(of_header).collect();
+    while let Some(value) = pending.pop() {
+        match value {
+            OwnedValue::Reference(id) => *id = Id::new(renumber(id.get())),
+            OwnedValue::ValueReference(number) => *number = renumber(*number),
+            OwnedValue::Resource(uri) => renumber_uri(uri),
+            OwnedValue::List(members) => pending.extend(members),
+            OwnedValue::Typed(_, inner) => pending.push(inner),
+            _ => {}
         }
     }
-    outline.header.set_schemas(schemas);
 }

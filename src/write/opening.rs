@@ -5,7 +5,7 @@ use foldhash::HashSet;
 use super::encode::{Encoder, Position};
 use crate::diagnostic::{Code, Diagnostic, quoted};
 use crate::syntax::{
-    Anchor, ExternalName, Header, HeaderEntity, Outline, REQUIRED_HEADER_ENTITIES,
+    Anchor, ExternalName, Header, HeaderEntity, Level, Outline, REQUIRED_HEADER_ENTITIES,
 };
 
 impl Encoder {
@@ -45,15 +45,47 @@ impl Encoder {
 
     pub(super) fn header(&mut self, header: &Header) -> Result<(), Diagnostic> {
         self.push("HEADER;\n");
+        self.warn_of_adjustments(header);
         let others = header.other_entities().iter().map(|entity| self.conforming(entity));
         let mut others: Vec<_> = others.collect::<Result<_, _>>()?;
-        others.sort_by_key(|entity| entity.keyword().starts_with('!'));
+        let is_user_defined = |entity: &HeaderEntity| entity.keyword().starts_with('!');
+        if !others.is_sorted_by_key(is_user_defined) {
+            others.sort_by_key(is_user_defined);
+            self.warn(Code::OUTLINE_ADJUSTED, "user-defined header entities are moved to the end");
+        }
         for entity in header.required_entities().iter().chain(&others) {
             self.header_entity(entity)?;
             self.push("\n");
         }
         self.push("ENDSEC;\n");
         Ok(())
+    }
+
+    /// Tells how the required entities differ from what `header` holds.
+    fn warn_of_adjustments(&mut self, header: &Header) {
+        let schemas = header.distinct_schemas();
+        if schemas.is_empty() {
+            self.warn(Code::KEPT_IRREGULAR, "the header names no schema");
+        }
+        if header.schemas().len() > schemas.len().max(1) {
+            self.warn(Code::OUTLINE_ADJUSTED, "blank and repeated schema names are left out");
+        }
+        let lists =
+            [header.description(), header.authors(), header.organizations(), header.schemas()];
+        if header.origin.is_read() && lists.iter().any(|list| list.is_empty()) {
+            self.warn(Code::OUTLINE_ADJUSTED, "what the header lacks is written as blank");
+        }
+    }
+
+    /// Makes `header` declare a level that allows `needed`.
+    pub(super) fn raise_level(&mut self, header: &mut Header, needed: Level) {
+        let old = header.implementation_level().to_owned();
+        let new = needed.declare(&old);
+        if new != old && header.origin.is_read() {
+            let message = format!("the implementation level {} becomes `{new}`", quoted(&old));
+            self.warnings.push(Diagnostic::new(Code::OUTLINE_ADJUSTED, message));
+        }
+        header.set_implementation_level(new);
     }
 
     /// An entity that the standard does not know in this form is kept as a user-defined one.
@@ -78,6 +110,9 @@ impl Encoder {
     }
 
     fn anchor(&mut self, anchor: &Anchor) -> Result<(), Diagnostic> {
+        if let Some(fault) = anchor.name_fault() {
+            self.kept_irregular(&format!("an anchor whose name {fault}"));
+        }
         self.uri(anchor.name())?;
         self.push("=");
         self.value(anchor.item(), Position::AnchorItem, 0)?;

@@ -1,9 +1,12 @@
 //! gzip and ZIP.
 
-use std::io::{Cursor, Write};
+use std::fs;
+use std::io::{Cursor, Read, Write};
+use std::path::Path;
 
 use flate2::write::GzEncoder;
-use part21::{Code, Document, Limits, Mode, ReadOptions};
+use part21::write::{NormalizeOptions, OutputFile};
+use part21::{Code, Document, Limits, Mode, ReadOptions, Reader, Writer};
 use zip::CompressionMethod::{Deflated, Stored};
 use zip::write::SimpleFileOptions;
 
@@ -25,6 +28,26 @@ fn zip(method: zip::CompressionMethod, members: &[(&str, &[u8])]) -> Vec<u8> {
     archive.finish().unwrap().into_inner()
 }
 
+/// Relabels the only member. Deflate64 differs from Deflate only in very long matches.
+fn as_deflate64(mut archive: Vec<u8>) -> Vec<u8> {
+    let directory = archive.windows(4).rposition(|window| window == b"PK\x01\x02").unwrap();
+    archive[8] = 9;
+    archive[directory + 10] = 9;
+    archive
+}
+
+/// The stored name and the contents of each member.
+fn members(path: &Path) -> Vec<(Vec<u8>, Vec<u8>)> {
+    let mut archive = zip::ZipArchive::new(fs::File::open(path).unwrap()).unwrap();
+    let count = archive.len();
+    let member = |index| {
+        let (mut member, mut contents) = (archive.by_index(index).unwrap(), Vec::new());
+        member.read_to_end(&mut contents).unwrap();
+        (member.name_raw().to_vec(), contents)
+    };
+    (0..count).map(member).collect()
+}
+
 #[test]
 fn the_exchange_file_is_found_in_any_container() {
     let (wanted, other, picture) = (file("#1=A('the one');"), file("#2=A();"), vec![7; 9000]);
@@ -39,6 +62,11 @@ fn the_exchange_file_is_found_in_any_container() {
             ),
             vec![],
         ),
+        (zip(Deflated, &[("scan.tif", &picture), ("plan.sfc", &wanted)]), vec![]),
+        (zip(Deflated, &[("scan.tif", &picture), ("model.dat", &wanted)]), vec![]),
+        (zip(Deflated, &[("junk.stp", &picture), ("model", &wanted)]), vec![Code::OTHER_MEMBERS]),
+        (as_deflate64(zip(Deflated, &[("a.stp", &wanted)])), vec![]),
+        ([gzip(&wanted), b"\0 and more".to_vec()].concat(), vec![Code::STRAY_TEXT]),
         (zip(Deflated, &[("big.stp", &picture), ("ISO-10303.p21", &wanted)]), vec![]),
         (zip(Deflated, &[("a.stp", &other), ("b.stp", &wanted)]), vec![Code::OTHER_MEMBERS]),
     ];
@@ -85,5 +113,149 @@ fn saving_packs_by_extension() {
         doc.edit().save(&path).unwrap();
         assert!(std::fs::read(&path).unwrap().starts_with(start));
         assert_eq!(Document::open(&path).unwrap().as_bytes(), doc.as_bytes());
+    }
+}
+
+const ATTACHMENTS: &str = "tests/data/faults/attachments.ifczip";
+
+#[test]
+fn every_way_of_saving_carries_an_archive_over() {
+    let savers: [fn(&Path, &Path) -> part21::Result<part21::Diagnostics>; 3] = [
+        |from, to| Document::open(from)?.edit().save(to),
+        |from, to| {
+            let doc = Document::open(from)?;
+            OutputFile::save(to, doc.archive(), |out| doc.normalize(out, NormalizeOptions::new()))
+        },
+        |from, to| {
+            let mut reader = Reader::open(from)?;
+            OutputFile::save(to, reader.archive().cloned().as_ref(), |out| {
+                let mut writer = Writer::new(out, reader.outline())?;
+                while let Some(record) = reader.next_record()? {
+                    writer.copy(record)?;
+                }
+                writer.finish()
+            })
+        },
+    ];
+    let (folder, before) = (tempfile::tempdir().unwrap(), members(ATTACHMENTS.as_ref()));
+    for save in savers {
+        for [from, to] in [["a.ifczip"; 2], ["a.ifczip", "b.zip"], ["a.stpZ"; 2], ["a.ifc"; 2]] {
+            let [from, to] = [from, to].map(|name| folder.path().join(name));
+            fs::write(&from, fs::read(ATTACHMENTS).unwrap()).unwrap();
+            assert!(save(&from, &to).unwrap().is_empty());
+            let after = members(&to);
+            assert_eq!((&after[..2], &after[2].0, after.len()), (&before[..2], &before[2].0, 3));
+            assert_eq!(Document::open(&to).unwrap().len(), 23);
+        }
+        for name in ["plain.ifc", "packed.ifc.gz"] {
+            let warnings = save(ATTACHMENTS.as_ref(), &folder.path().join(name)).unwrap();
+            let [warning] = &*warnings else { panic!("{warnings:?}") };
+            assert!(
+                warning.code() == Code::MEMBERS_LEFT_BEHIND
+                    && warning.message().contains("docs/plan.pdf")
+            );
+        }
+    }
+}
+
+#[test]
+fn an_output_file_that_does_not_know_its_source_replaces_only_the_model() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("a.ifczip");
+    fs::write(&path, fs::read(ATTACHMENTS).unwrap()).unwrap();
+    let mut output = OutputFile::create(&path).unwrap();
+    output.write_all(&file("#1=A();")).unwrap();
+    output.commit().unwrap();
+    let mut expected = members(ATTACHMENTS.as_ref());
+    expected[2].1 = file("#1=A();");
+    assert_eq!(members(&path), expected);
+
+    Document::open(SAMPLE).unwrap().edit().save(&path).unwrap();
+    assert_eq!(members(&path).len(), 1);
+}
+
+#[test]
+fn names_in_a_legacy_encoding_and_the_comment_are_carried_over() {
+    let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    archive.set_comment("issued for tender").unwrap();
+    for (name, contents) in [("@@@@.stp", file("#1=A();")), ("@@@@.pdf", b"%PDF-".to_vec())] {
+        archive.start_file(name, SimpleFileOptions::default().compression_method(Stored)).unwrap();
+        archive.write_all(&contents).unwrap();
+    }
+    let mut bytes = archive.finish().unwrap().into_inner();
+    while let Some(at) = bytes.windows(4).position(|window| window == b"@@@@") {
+        bytes[at..at + 4].copy_from_slice(b"\xC1\xE3\xBC\xFE");
+    }
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("a.zip");
+    fs::write(&path, bytes).unwrap();
+    let before = members(&path);
+    Document::open(&path).unwrap().edit().save(&path).unwrap();
+    assert_eq!(members(&path), before);
+    assert!(fs::read(&path).unwrap().ends_with(b"issued for tender"));
+}
+
+#[test]
+fn a_new_archive_names_its_model_as_other_programs_expect() {
+    let folder = tempfile::tempdir().unwrap();
+    let ifc = fs::read("tests/data/faults/tab-in-string.ifc").unwrap();
+    let under_root_name = zip(Deflated, &[("ISO-10303.p21", &ifc)]);
+    let step = file("#1=A();");
+    let rows = [
+        (&ifc, "X.ifc.zip", "X.ifc"),
+        (&ifc, "X.ifczip", "X.ifc"),
+        (&ifc, "X.zip", "X.ifc"),
+        (&under_root_name, "X.ifczip", "X.ifc"),
+        (&step, "X.STEP.zip", "X.STEP"),
+        (&step, "X.zip", "ISO-10303.p21"),
+    ];
+    for (bytes, name, member) in rows {
+        let path = folder.path().join(name);
+        Document::parse(bytes).unwrap().edit().save(&path).unwrap();
+        assert_eq!(Document::open(&path).unwrap().archive().unwrap().model_name(), member);
+        // Version 2.0 of ZIP is enough to unpack it, so it does not use ZIP64.
+        assert!(fs::read(&path).unwrap()[4] <= 20);
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn an_archive_can_be_written_into_a_pipe() {
+    use std::os::fd::AsRawFd;
+    let folder = tempfile::tempdir().unwrap();
+    let (mut reading, writing) = std::io::pipe().unwrap();
+    let path = folder.path().join("pipe.ifczip");
+    std::os::unix::fs::symlink(format!("/dev/fd/{}", writing.as_raw_fd()), &path).unwrap();
+    let doc = Document::open(ATTACHMENTS).unwrap();
+    doc.edit().save(&path).unwrap();
+    drop(writing);
+    let piped = Document::read(&mut reading).unwrap();
+    assert_eq!(
+        (piped.as_bytes(), piped.archive().unwrap().other_members().len()),
+        (doc.as_bytes(), 2)
+    );
+}
+
+#[test]
+#[ignore = "packs and unpacks more than 4 GiB"]
+fn an_archive_can_hold_more_than_4_gib() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("huge.ifczip");
+    let (mut output, blanks) = (OutputFile::create(&path).unwrap(), vec![b' '; 1 << 20]);
+    (0..4097).for_each(|_| output.write_all(&blanks).unwrap());
+    output.commit().unwrap();
+    let mut archive = zip::ZipArchive::new(fs::File::open(&path).unwrap()).unwrap();
+    let unpacked = std::io::copy(&mut archive.by_index(0).unwrap(), &mut std::io::sink());
+    assert_eq!(unpacked.unwrap(), 4097 << 20);
+}
+
+#[test]
+fn a_container_in_a_container_is_named() {
+    let (text, picture) = (file("#1=A();"), vec![7; 9000]);
+    let inner = zip(Stored, &[("a.stp", &text)]);
+    let outers =
+        [gzip(&inner), gzip(&gzip(&text)), zip(Stored, &[("a.png", &picture), ("a.zip", &inner)])];
+    for outer in outers {
+        assert!(fault(Document::parse(&outer)).message().contains("inside another archive"));
     }
 }

@@ -75,7 +75,7 @@ fn types_include_parts_and_users_are_listed_once() {
 #[test]
 fn dangling_references_are_found_on_request() {
     let doc = recovered("#1=A(#1,(#22),@3);");
-    assert!(doc.diagnostics().is_empty());
+    assert_eq!(crate::codes(&doc), [Code::WRONG_LEVEL]);
     let found = doc.check_references();
     let places: Vec<_> = found.iter().map(|it| (it.message(), it.column())).collect();
     assert_eq!(places, [("#22 is not defined", Some(10)), ("@3 is not defined", Some(15))]);

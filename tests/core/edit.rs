@@ -1,10 +1,6 @@
 //! Lossless editing.
 
-use std::fs;
-use std::io::Write;
-
 use part21::syntax::HeaderEntity;
-use part21::write::OutputFile;
 use part21::{Code, Document, Editor, Header, Id, OwnedValue, params};
 
 use crate::laws::{CLOSING, file};
@@ -129,35 +125,6 @@ fn a_new_file_is_reproducible_and_declares_the_level_that_it_needs() {
 }
 
 #[test]
-fn an_unfinished_output_leaves_the_old_file_and_nothing_else() {
-    let folder = tempfile::tempdir().unwrap();
-    let path = folder.path().join("old.stp");
-    fs::write(&path, "old").unwrap();
-    let mut output = OutputFile::create(&path).unwrap();
-    output.write_all(b"new").unwrap();
-    assert_eq!(fs::read(&path).unwrap(), b"old");
-    drop(output);
-    assert_eq!(
-        (fs::read(&path).unwrap(), fs::read_dir(&folder).unwrap().count()),
-        (b"old".to_vec(), 1)
-    );
-}
-
-#[cfg(unix)]
-#[test]
-fn saving_keeps_links_and_permissions() {
-    use std::os::unix::fs::{PermissionsExt, symlink};
-    let folder = tempfile::tempdir().unwrap();
-    let (path, link) = (folder.path().join("real.stp"), folder.path().join("link.stp"));
-    fs::write(&path, "old").unwrap();
-    fs::set_permissions(&path, fs::Permissions::from_mode(0o640)).unwrap();
-    symlink(&path, &link).unwrap();
-    recovered("#1=A();").edit().save(&link).unwrap();
-    assert!(link.is_symlink() && fs::read(&path).unwrap() == file("#1=A();"));
-    assert_eq!(fs::metadata(&path).unwrap().permissions().mode() & 0o777, 0o640);
-}
-
-#[test]
 fn a_missing_header_is_added_before_a_missing_data_section() {
     crate::laws::what_is_written_reads_back(b"ISO-10303-21;\nEND-ISO-10303-21;");
 }
@@ -190,4 +157,35 @@ fn a_statement_without_its_semicolon_survives_edits_after_it() {
         assert_eq!((edited.header().name(), edited.header().other_entities().len()), ("new", 1));
         assert_eq!(edited.len(), doc.len() + 1 - removed, "{after}");
     }
+}
+
+#[test]
+fn an_instance_of_another_document_is_refused() {
+    let (ours, theirs) = (recovered("#1=A(1);#2=(B(1));"), recovered("#1=A(1);#2=(B(1));"));
+    let [one, two] = [1, 2].map(|id| theirs.instance(id).unwrap());
+    let mut editor = ours.edit();
+    let outcomes = [
+        editor.set(one, 0, 2),
+        editor.set(1, 0, two),
+        editor.set(1, 0, [ours.instance(1).unwrap(), two]),
+        editor.set_in_part(two, "B", 0, 2),
+        editor.replace(one, "C", []),
+        editor.replace_complex(one, [("C", [])]),
+        editor.remove(one),
+        editor.remove_all([one, two]),
+        editor.force_remove(one),
+    ];
+    for outcome in outcomes {
+        assert_eq!(fault(outcome).code(), Code::FOREIGN_INSTANCE);
+    }
+    assert_eq!(editor.to_vec().unwrap(), ours.as_bytes());
+    editor.set(one.id(), 0, ours.instance(two).unwrap()).unwrap();
+    assert_eq!(data_of(&editor.to_vec().unwrap()), "#1=A(#2);#2=(B(1));");
+}
+
+#[test]
+fn a_uri_that_names_an_instance_by_number_counts_as_a_user() {
+    let text = EDITION_3.replace("<lib.stp#washer>", "<#3>").replace("#2=B();", "#2=B();#3=C();");
+    let doc = Document::parse(&text).unwrap();
+    assert_eq!(fault(doc.edit().remove(3)).message(), "it is still referred to by #70");
 }

@@ -76,9 +76,78 @@ pub(crate) fn sound_data() -> impl Strategy<Value = Vec<u8>> {
     })
 }
 
-/// Sound data with a few bytes inserted, replaced or removed.
 pub(crate) fn damaged_data() -> impl Strategy<Value = Vec<u8>> {
+    damaged(sound_data())
+}
+
+/// Whole files with odd headers and sections. Each string there is a different word: `w1`, `w2`...
+pub(crate) fn odd_file() -> impl Strategy<Value = Vec<u8>> {
+    let odd = [
+        "'w'",
+        "('w')",
+        "('w','w')",
+        "(('w'))",
+        "L('w')",
+        "$",
+        "()",
+        "''",
+        "7",
+        "1.E999",
+        "'w's'",
+        "w",
+        "#1",
+    ];
+    let entity = |keyword: &'static str, usual: &'static [&'static str]| {
+        let param =
+            |&usual: &&'static str| prop_oneof![30 => Just(usual), 1 => select(odd.to_vec())];
+        let surplus = prop::option::weighted(0.05, select(odd.to_vec()));
+        (usual.iter().map(param).collect::<Vec<_>>(), surplus).prop_map(
+            move |(mut params, surplus)| {
+                params.extend(surplus);
+                format!("{keyword}({});\n", params.join(","))
+            },
+        )
+    };
+    let sometimes = |chance, text: BoxedStrategy<String>| {
+        prop::option::weighted(chance, text).prop_map(Option::unwrap_or_default).boxed()
+    };
+    let fixed = |text: &str| Just(text.to_owned()).boxed();
+    let section = || entity("DATA", &["'w'", "('S')"]).boxed();
+    let pieces = vec![
+        sometimes(0.95, fixed("ISO-10303-21;\n")),
+        fixed("HEADER;\n"),
+        sometimes(0.95, entity("FILE_DESCRIPTION", &["('w')", "'4;3'"]).boxed()),
+        sometimes(
+            0.95,
+            entity("FILE_NAME", &["'w'", "'w'", "('w')", "('w')", "'w'", "'w'", "'w'"]).boxed(),
+        ),
+        sometimes(0.95, entity("FILE_SCHEMA", &["('S','w')"]).boxed()),
+        sometimes(0.2, entity("SECTION_LANGUAGE", &["$", "'w'"]).boxed()),
+        sometimes(0.2, entity("!NOTE", &["'w'"]).boxed()),
+        sometimes(0.05, entity("FILE_NAME", &["'w'"]).boxed()),
+        sometimes(0.95, fixed("ENDSEC;\n")),
+        sometimes(0.2, fixed("ANCHOR;<a>=#1{tag:'w'};ENDSEC;\n")),
+        sometimes(0.2, fixed("REFERENCE;#99=<#a>;ENDSEC;\n")),
+        sometimes(0.3, (section(), fixed("ENDSEC;\n")).prop_map(|(a, b)| a + &b).boxed()),
+        prop_oneof![section(), fixed("DATA;")].boxed(),
+    ];
+    (pieces, sound_data()).prop_map(|(pieces, data)| {
+        let opening = pieces.concat();
+        let mut words = opening.split('w');
+        let first = words.next().unwrap_or_default().to_owned();
+        let numbered =
+            words.zip(1..).fold(first, |text, (rest, number)| format!("{text}w{number}_{rest}"));
+        [numbered.as_bytes(), &data, crate::laws::CLOSING.as_bytes()].concat()
+    })
+}
+
+/// The same bytes with a few inserted, replaced or removed.
+pub(crate) fn damaged(bytes: impl Strategy<Value = Vec<u8>>) -> impl Strategy<Value = Vec<u8>> {
     let pieces: &[&[u8]] = &[
+        b"\t",
+        b"\x1B",
+        b"\xCD\xBC\xD6\xBD",
+        b"E-999",
         b"",
         b"'",
         b"\\",
@@ -114,7 +183,7 @@ pub(crate) fn damaged_data() -> impl Strategy<Value = Vec<u8>> {
         b"\\X2\\D800",
     ];
     let edits = prop::collection::vec((any::<Index>(), 0..2_usize, select(pieces)), 1..4);
-    (sound_data(), edits).prop_map(|(mut data, edits)| {
+    (bytes, edits).prop_map(|(mut data, edits)| {
         for (place, removed, piece) in edits {
             let at = place.index(data.len());
             data.splice(at..at + removed, piece.iter().copied());

@@ -31,6 +31,10 @@ fn a_raised_nesting_limit_needs_no_stack() {
     let mut text = Vec::new();
     doc.normalize(&mut text, Default::default()).unwrap();
     assert_eq!(crate::data_of(&text), crate::data_of(doc.as_bytes()));
+
+    let instance = doc.instance(1).unwrap();
+    assert_eq!(fault(instance.get::<part21::OwnedValue>(0)).code(), Code::LIMIT_EXCEEDED);
+    assert!(format!("{instance:?}").len() > 100_000);
 }
 
 #[test]

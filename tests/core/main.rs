@@ -4,17 +4,21 @@ mod containers;
 mod damage;
 mod document;
 mod edit;
+mod faults;
 mod generate;
+mod header;
 #[allow(unreachable_pub, reason = "the fuzz package exports these")]
 #[path = "../support/laws.rs"]
 mod laws;
 mod limits;
 mod names;
+mod output_file;
 mod properties;
 mod sections;
 mod spelling;
 mod write;
 
+use part21::write::NormalizeOptions;
 use part21::{Code, Diagnostic, Document, Mode, ReadOptions};
 
 const SAMPLE: &str = "tests/data/hinge.stp";
@@ -26,6 +30,21 @@ fn recovered(data: impl AsRef<[u8]>) -> Document<'static> {
 
 fn recovered_file(bytes: impl Into<Vec<u8>>) -> Document<'static> {
     ReadOptions::new().mode(Mode::Recover).parse_vec(bytes.into()).unwrap()
+}
+
+/// One of the small files that each show a kind of fault.
+fn faulty(name: &str) -> Document<'static> {
+    Document::open(format!("tests/data/faults/{name}")).unwrap()
+}
+
+/// The normalized text, and the codes of the warnings.
+fn normalized(
+    doc: &Document<'_>,
+    options: NormalizeOptions,
+) -> part21::Result<(String, Vec<Code>)> {
+    let mut text = Vec::new();
+    let warnings = doc.normalize(&mut text, options)?;
+    Ok((String::from_utf8(text).unwrap(), warnings.iter().map(Diagnostic::code).collect()))
 }
 
 fn codes(doc: &Document<'_>) -> Vec<Code> {

@@ -4,7 +4,7 @@ use part21::read::Engine;
 use part21::{Id, Mode, OwnedValue, ReadOptions};
 use proptest::prelude::*;
 
-use crate::generate::{damaged_data, seeded, sound_data};
+use crate::generate::{damaged, damaged_data, odd_file, seeded, sound_data};
 use crate::laws::{self, file};
 
 /// The bytes of the largest block.
@@ -44,7 +44,8 @@ proptest! {
 
     #[test]
     fn sound_data_passes_strict_mode(data in sound_data()) {
-        ReadOptions::new().mode(Mode::Strict).engine(Engine::Careful).parse(&file(data))?;
+        let text = String::from_utf8(file(data))?.replacen("'2;1'", "'4;3'", 1);
+        ReadOptions::new().mode(Mode::Strict).engine(Engine::Careful).parse(&text)?;
     }
 
     #[test]
@@ -70,6 +71,28 @@ proptest! {
     #[test]
     fn what_is_written_reads_back(data in any_data()) {
         laws::what_is_written_reads_back(&file(data));
+    }
+
+    #[test]
+    fn odd_headers_and_sections_obey_the_laws(bytes in prop_oneof![odd_file(), damaged(odd_file())], chunk in 1..300_usize) {
+        laws::what_is_written_reads_back(&bytes);
+        laws::streaming_equals_loading(&bytes, Mode::Recover, chunk);
+        laws::threads_equal_one(&bytes, Mode::Recover, 3);
+    }
+
+    #[test]
+    fn normalizing_keeps_every_word_of_the_outline_unless_asked_to_recover(bytes in odd_file()) {
+        let doc = ReadOptions::new().mode(Mode::Recover).parse(&bytes)?;
+        let is_stray = doc.diagnostics().has(part21::Code::STRAY_TEXT);
+        if let Ok((copy, warnings)) = crate::normalized(&doc, Default::default()) && !is_stray {
+            let text = String::from_utf8_lossy(&bytes);
+            let words = (1..).map(|number| format!("w{number}_")).take_while(|it| text.contains(it));
+            // A word that stands for the level is replaced, with a warning.
+            let lost: Vec<_> = words.filter(|word| !copy.contains(word)).collect();
+            let is_level = |word: &String| doc.header().implementation_level().contains(word);
+            let is_reported = warnings.contains(&part21::Code::OUTLINE_ADJUSTED);
+            prop_assert!(lost.iter().all(|word| is_level(word) && is_reported), "{lost:?} of {text}");
+        }
     }
 
     #[test]
@@ -100,7 +123,7 @@ fn fast_paths_agree_on_every_change_of_one_byte() {
     ];
     for record in records.map(str::as_bytes) {
         for (at, removed) in (0..record.len()).flat_map(|at| [(at, 0), (at, 1)]) {
-            for byte in b"'\\(),;=#/*\n .E0-$a\x7F".chunks(1).chain([&b""[..]]) {
+            for byte in b"'\\(),;=#/*\n\t .E0-$a\x7F".chunks(1).chain([&b""[..]]) {
                 let data = [&record[..at], byte, &record[at + removed..], b"\n#3=B();"].concat();
                 laws::fast_paths_equal_the_careful_parser(&file(data), Mode::Recover);
             }

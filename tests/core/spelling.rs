@@ -62,7 +62,20 @@ fn a_line_break_may_fall_anywhere() {
 
 #[test]
 fn irregular_values_keep_their_meaning() {
-    let rows: [(&[u8], &str, Code); 16] = [
+    let rows: [(&[u8], &str, Code); 29] = [
+        (b"1E-05.", "Real(1e-5)", Code::IRREGULAR_REAL),
+        (b"-2.5E+20.", "Real(-2.5e20)", Code::IRREGULAR_REAL),
+        (b"0.5.", "Real(0.5)", Code::IRREGULAR_REAL),
+        (b"inf.", "Real(inf)", Code::NON_FINITE_REAL),
+        (b"-Infinity.", "Real(-inf)", Code::NON_FINITE_REAL),
+        (b"nan.", "Real(NaN)", Code::NON_FINITE_REAL),
+        (b"-1.#IND.", "Real(NaN)", Code::NON_FINITE_REAL),
+        (b"1.E-400", "Real(0.0)", Code::REAL_UNDERFLOW),
+        (br#""2FF""#, "Binary(0b111111)", Code::BINARY_PADDING),
+        (b"'W\t1'", r#"String("W\t1")"#, Code::RAW_TAB),
+        (b"'a\r\n\t\tb\t\n c'", r#"String("ab\t c")"#, Code::RAW_TAB),
+        (b"'a\x1Bb\x7F'", r#"String("ab")"#, Code::IGNORED_CONTROL),
+        (b"1\t2", "Integer(12)", Code::IGNORED_CONTROL),
         (b"1.e5", "Real(100000.0)", Code::LOWER_CASE),
         (b"+.5E1", "Real(5.0)", Code::IRREGULAR_REAL),
         (b"NaN", "Real(NaN)", Code::NON_FINITE_REAL),
@@ -88,8 +101,94 @@ fn irregular_values_keep_their_meaning() {
         let data = [b"#1=A(", written, b");"].concat();
         let doc = recovered(&data);
         assert_eq!((values(&doc), codes(&doc)), (vec![format!("#1 = [A[{meaning}]]")], vec![code]));
+        laws::what_is_written_reads_back(&file(&data));
         assert_eq!(fault(ReadOptions::new().mode(Mode::Strict).parse(&file(data))).code(), code);
     }
+}
+
+#[test]
+fn tabs_that_indent_a_wrapped_line_draw_no_warning() {
+    let doc = recovered("#1=A('long\n\tname\r\n \t, too',1\n\t2);");
+    assert_eq!(
+        (doc.instance(1).unwrap().get::<String>(0).unwrap(), codes(&doc)),
+        ("longname , too".into(), vec![])
+    );
+}
+
+#[test]
+fn two_reals_without_their_comma_are_not_one_with_a_point_appended() {
+    for data in ["#1=A(1.\n2.);", "#1=A(1.\t2.);", "#1=A(1.2.3);"] {
+        assert_eq!(codes(&recovered(data)), [Code::UNEXPECTED_TOKEN], "{data}");
+    }
+}
+
+#[test]
+fn a_path_keeps_folders_that_look_like_escapes() {
+    let rows = [
+        (r"D:\Projects\F\part.stp", r"D:\Projects\F\part.stp", false),
+        (r"C:\N\new\a\F\", r"C:\N\new\a\F\", false),
+        (r"C:\Work\PA\x.stp", r"C:\Work\PA\x.stp", false),
+        (r"C:\dir\\X2\00E4\X0\", r"C:\dir\ä", true),
+        (r"C:\\X\E4\\X2\00F6\X0\\file", r"C:\ä\ö\file", true),
+        (r"C:\dir\\S\d", r"C:\dir\ä", true),
+        (r"C:\dir\a\PE\\S\6", r"C:\dir\aЖ", true),
+        (r"\\srv\cad\S\nut.stp", r"\srv\cadîut.stp", true),
+    ];
+    for (written, meaning, is_doubtful) in rows {
+        let doc = recovered(format!("#1=A('{written}');"));
+        assert_eq!(doc.instance(1).unwrap().get::<String>(0).unwrap(), meaning);
+        assert!(doc.diagnostics().has(Code::STRAY_BACKSLASH), "{written}");
+        assert_eq!(doc.diagnostics().has(Code::DOUBTFUL_ESCAPE), is_doubtful, "{written}");
+    }
+}
+
+#[test]
+fn a_lone_name_is_enough_to_guess_its_encoding() {
+    let rows = [
+        ("windows-1251", "Гайка Болт Корпус Деталь1 Сборка шайба Крышка вал ВТУЛКА Стена"),
+        ("gbk", "零件1 装配体 螺母 底板 支架 齿轮 图纸 未知 平台 轴承座"),
+        ("big5", "組合件 螺絲 零件1"),
+        ("shift_jis", "ボルト 部品1 歯車"),
+        ("euc-kr", "볼트 부품1 조립품 너트"),
+        ("windows-1252", "Tür Größe Écrou Ø12 90° Peça"),
+        ("windows-1253", "Βίδα άξονας"),
+        ("utf-8", "Größe öä Гайка да Ø12° µΩ Δø 零件 בורג e\u{301}crou"),
+    ];
+    for (label, names) in rows {
+        let encoding = encoding_rs::Encoding::for_label(label.as_bytes()).unwrap();
+        for name in names.split(' ') {
+            let bytes = file([b"#1=A('", &*encoding.encode(name).0, b"');"].concat());
+            let doc = Document::parse(&bytes).unwrap();
+            assert_eq!(doc.instance(1).unwrap().get::<String>(0).unwrap(), name, "{label}");
+            laws::streaming_equals_loading(&bytes, Mode::Tolerant, 5);
+        }
+    }
+}
+
+#[test]
+fn a_weak_guess_shows_another_reading_with_a_flag_that_gives_it() {
+    for written in [&b"\xC3\xE0\xE9\xEA\xE0"[..], b"\xC1\xE3\xBC\xFE", b"\xCD\xBC\xD6\xBD"] {
+        let bytes = file([b"#1=A('", written, b"');"].concat());
+        let doc = Document::parse(&bytes).unwrap();
+        let message = doc.diagnostics()[0].message();
+        let quotes: Vec<_> = message.split('`').skip(1).step_by(2).collect();
+        let [_, theirs, flag] = quotes[..] else { panic!("{message}") };
+        let named = ReadOptions::new().encoding(flag["--encoding ".len()..].parse().unwrap());
+        assert!(message.contains("weak guess"));
+        assert_eq!(
+            named.parse(&bytes).unwrap().instance(1).unwrap().get::<String>(0).unwrap(),
+            theirs
+        );
+    }
+}
+
+#[test]
+fn a_file_of_edition_3_is_utf8_however_odd() {
+    let text = String::from_utf8(file("#1=A('ͼֽ');")).unwrap().replace("(''),'2;1'", "('ͼֽ'),'4;1'");
+    let doc = ReadOptions::new().mode(Mode::Strict).parse(&text).unwrap();
+    assert_eq!(doc.header().description(), ["ͼֽ"]);
+    assert_eq!(doc.instance(1).unwrap().get::<String>(0).unwrap(), "ͼֽ");
+    laws::streaming_equals_loading(text.as_bytes(), Mode::Strict, 5);
 }
 
 #[test]
@@ -108,12 +207,11 @@ fn gbk_that_is_utf8_by_chance_is_read_as_gbk() {
 #[test]
 fn a_late_legacy_string_does_not_change_earlier_utf8() {
     let filler = format!("/*{}*/", " ".repeat(1 << 20));
-    let bytes = file(
-        [b"#1=A('\xCE\xB4\xD6\xAA');", filler.as_bytes(), b"#2=A('\xC8\xCE\xBA\xCE');"].concat(),
-    );
+    let bytes =
+        file(["#1=A('öä');".as_bytes(), filler.as_bytes(), b"#2=A('\xC8\xCE\xBA\xCE');"].concat());
     assert_eq!(
         Document::parse(&bytes).unwrap().instance(1).unwrap().get::<String>(0).unwrap(),
-        "δ֪"
+        "öä"
     );
     laws::streaming_equals_loading(&bytes, Mode::Tolerant, 1 << 16);
     laws::threads_equal_one(&bytes, Mode::Tolerant, 2);

@@ -109,9 +109,8 @@ fn normalized(
     doc: &Document<'_>,
     options: NormalizeOptions,
 ) -> part21::Result<(String, Vec<Code>)> {
-    let mut text = Vec::new();
-    let warnings = doc.normalize(&mut text, options)?;
-    Ok((data_of(&text).to_owned(), warnings.iter().map(|found| found.code()).collect()))
+    let (text, warnings) = crate::normalized(doc, options)?;
+    Ok((data_of(text.as_bytes()).to_owned(), warnings))
 }
 
 #[test]
@@ -122,7 +121,7 @@ fn normalizing_repairs_what_it_can_and_warns_of_the_rest() {
     let expected = "#7=A(1,2.5,100.,(.B.),'C:\\\\tmp \\X2\\00B0\\X0\\');\n#0=B(-1.#IND,#7,#99);";
     assert_eq!(
         normalized(&doc, NormalizeOptions::new()).unwrap(),
-        (expected.into(), vec![Code::KEPT_IRREGULAR; 2])
+        (expected.into(), vec![Code::KEPT_IRREGULAR, Code::KEPT_IRREGULAR, Code::COMMENTS_DROPPED])
     );
     assert!(
         normalized(&doc, NormalizeOptions::new().renumber(true))
@@ -155,4 +154,85 @@ fn renumbering_reaches_anchors_and_references() {
     for line in ["<nut>=#1{", "#3=<lib.stp#washer>;", "@4=<lib", "#1=A(#3,@4,#2);"] {
         assert!(text.contains(line), "{line} in {text}");
     }
+}
+
+#[test]
+fn renumbering_reaches_the_header_and_uris_that_name_an_instance_by_number() {
+    let text = EDITION_3.replace("#2", "#500").replace("<lib.stp#washer>", "<#500>");
+    let doc = Document::from_vec(text.replace("!NOTE(1)", "!NOTE(L(#500))").into()).unwrap();
+    let text = crate::normalized(&doc, NormalizeOptions::new().renumber(true)).unwrap().0;
+    assert!(text.contains("#3=<#2>;") && text.contains("!NOTE(L(#2));"), "{text}");
+}
+
+#[test]
+fn reals_that_64_bits_cannot_hold_keep_their_digits() {
+    let doc = recovered("#1=A(1.8e308,(-1E-999),L(4.94E-324),0.0E-999);");
+    let expected = "#1=A(1.8E308,(-1.E-999),L(4.94E-324),0.);";
+    assert_eq!(normalized(&doc, NormalizeOptions::new()).unwrap().0, expected);
+}
+
+#[test]
+fn comments_and_scopes_that_are_dropped_are_counted() {
+    let doc =
+        recovered("/* a */ #1=&SCOPE #2=A('/* text */',/\n* b */1); ENDSCOPE B(); /* c /* d */");
+    let warnings = doc.normalize(Vec::new(), NormalizeOptions::new()).unwrap();
+    let [scopes, comments] = &*warnings else { panic!("{warnings:?}") };
+    assert!(scopes.message().contains("scopes are dissolved (1 in all)"));
+    assert_eq!(
+        (comments.message(), comments.line()),
+        ("comments are not written (3 in all)", Some(8))
+    );
+}
+
+const TWO_SECTIONS: &str = include_str!("../data/faults/two-sections.stp");
+
+/// Copies a record, or writes it anew with the same contents.
+fn pass_on(writer: &mut Writer<&mut Vec<u8>>, record: part21::Record<'_>, is_anew: bool) {
+    let (keyword, params) = (record.keyword().unwrap(), record.params().unwrap().to_vec());
+    if is_anew { writer.instance(record.id(), keyword, params) } else { writer.copy(record) }
+        .unwrap();
+}
+
+#[test]
+fn an_instance_that_is_written_anew_stays_in_its_section() {
+    let doc = Document::parse(TWO_SECTIONS).unwrap();
+    for choice in 0..8 {
+        let is_anew = |id: Id| choice >> (id.get() - 1) & 1 == 1;
+        let mut reader = Reader::new(TWO_SECTIONS.as_bytes()).unwrap();
+        let streamed = written(WriteOptions::new(), reader.outline().clone(), |writer| {
+            while let Some(record) = reader.next_record().unwrap() {
+                pass_on(writer, record, is_anew(record.id()));
+            }
+        });
+        let loaded = written(WriteOptions::new(), doc.outline(), |writer| {
+            doc.instances().for_each(|it| pass_on(writer, it.record(), is_anew(it.id())));
+        });
+        assert_eq!([streamed.as_bytes(), loaded.as_bytes()], [doc.as_bytes(); 2], "{choice:b}");
+    }
+}
+
+#[test]
+fn a_caller_who_opens_sections_decides_where_instances_go() {
+    let doc = Document::parse(TWO_SECTIONS).unwrap();
+    let regrouped = written(WriteOptions::new(), doc.outline(), |writer| {
+        writer.begin_section("all", "A").unwrap();
+        doc.instances().for_each(|it| pass_on(writer, it.record(), true));
+    });
+    assert!(regrouped.outline().data_sections().iter().map(|it| it.name()).eq([Some("all")]));
+}
+
+#[test]
+fn a_filter_keeps_emptied_sections_and_warns_of_a_signature_that_comes_later() {
+    let (mut reader, mut text) = (Reader::new(EDITION_3.as_bytes()).unwrap(), Vec::new());
+    let mut writer = Writer::new(&mut text, reader.outline()).unwrap();
+    while let Some(record) = reader.next_record().unwrap() {
+        if record.is("A") {
+            writer.copy(record).unwrap();
+        }
+    }
+    assert!(writer.finish().unwrap().has(Code::SIGNATURE_VOID));
+    assert_eq!(
+        Document::parse(&text).unwrap().outline().data_sections(),
+        reader.outline().data_sections()
+    );
 }

@@ -144,3 +144,40 @@ fn what_would_not_be_valid_is_refused() {
     let findings = Extract::new(&doc, [1]).unwrap().keep_recovered(true).write_to(Vec::new());
     assert!(findings.unwrap().has(Code::DANGLING_REFERENCE));
 }
+
+#[test]
+fn a_uri_into_the_same_file_brings_what_it_names() {
+    let text = std::fs::read_to_string("tests/data/faults/reference-to-own-anchor.stp").unwrap();
+    let anchors = |doc: &Document<'_>| -> Vec<_> {
+        doc.outline().anchors().iter().map(|anchor| anchor.name().to_owned()).collect()
+    };
+    let rows: [(&str, &str, &[u64], &[&str]); 5] = [
+        ("", "", &[10, 20], &["nut"]),
+        ("<#nut>", "<#20>", &[10, 20], &["nut"]),
+        ("<nut>=#20;", "<nut>=<#m4>;<m4>=(#20,<#nut>);", &[10, 20], &["nut", "m4"]),
+        ("NUT(1);", "NUT(#21);#21=B(#5);#22=C();", &[10, 20, 21], &["nut"]),
+        ("<#nut>", "<other.stp#nut>", &[10], &[]),
+    ];
+    for (old, new, kept, names) in rows {
+        let extract = extracted(&load(text.replace(old, new)), &[10]);
+        assert_eq!(
+            (&*ids(&extract), anchors(&extract)),
+            (kept, names.iter().map(|it| it.to_string()).collect())
+        );
+    }
+}
+
+#[test]
+fn an_anchor_that_is_only_partly_taken_is_dropped_with_a_warning() {
+    let text =
+        exchange_file("#1=A();#2=B();").replace("DATA;", "ANCHOR;<pair>=(#1,#2);ENDSEC;DATA;");
+    let warnings = Extract::new(&load(text), [1]).unwrap().write_to(Vec::new()).unwrap();
+    assert!(warnings.iter().any(|it| it.message().contains("the anchor `pair`")));
+}
+
+#[test]
+fn an_instance_with_a_shared_list_changes_in_nothing_else() {
+    let doc = document(&(product(1, "a") + &product(2, "b") + "#9=(Z((#10,#20),1.E999)A());"));
+    let extract = extracted(&doc, &[10]);
+    assert!(String::from_utf8_lossy(extract.as_bytes()).contains("#9=(Z((#10),1.E999)A());"));
+}

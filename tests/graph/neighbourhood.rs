@@ -71,3 +71,11 @@ fn every_value_is_readable() {
         r"#1 = (A($, *, -3, 1e-7, 'it''s\u{1b}', .T.) B(0b101, #1, ((), (L(2.0)))))"
     );
 }
+
+#[test]
+fn mermaid_finds_no_statement_or_placeholder_in_a_label() {
+    let doc = document(r"#1=A('flow direction LR, direction\X\A0TB \X2\FB02\X0\\X\B6');");
+    let picture =
+        Neighbourhood::new(doc.instance(1).unwrap(), Direction::References, 0).to_mermaid();
+    assert!(picture.contains("'flow direction#32;LR, direction#160;TB #64258;#182;'"), "{picture}");
+}

@@ -3,7 +3,7 @@
 use std::io::{self, Read};
 
 use part21::read::Engine;
-use part21::syntax::Lexer;
+use part21::syntax::{Lexer, TokenKind};
 use part21::write::{NormalizeOptions, WriteOptions};
 use part21::{
     Code, Diagnostic, Document, Header, Id, Limits, Mode, OwnedValue, ReadOptions, Record, Value,
@@ -125,8 +125,13 @@ pub fn streaming_equals_loading(bytes: &[u8], mode: Mode, chunk: usize) {
         (stream().map_err(error_line), loaded(&options(mode), bytes));
     // A document knows of a damaged container before it parses, and a stream only at its end.
     let text = format!("{whole:?}");
-    let is_source_at_fault =
-        ["[bad-container]", "[other-members]", "are not valid UTF", "`unpack_ratio`"];
+    let is_source_at_fault = [
+        "[bad-container]",
+        "[other-members]",
+        "are not valid UTF",
+        "of the gzip data",
+        "`unpack_ratio`",
+    ];
     if !is_source_at_fault.iter().any(|words| text.contains(words)) {
         assert_eq!(streamed, whole, "in chunks of {chunk}");
     }
@@ -156,6 +161,7 @@ pub fn what_is_written_reads_back(bytes: &[u8]) {
     assert!(text.is_ascii());
     assert_eq!(values(&again), values(&doc));
     assert_eq!(normalized(&again, NormalizeOptions::new()).0, text);
+    no_loss_is_silent(&doc, &again, &warnings);
 
     let renumbered =
         Document::from_vec(normalized(&doc, NormalizeOptions::new().renumber(true)).0).unwrap();
@@ -169,6 +175,32 @@ pub fn what_is_written_reads_back(bytes: &[u8]) {
     if doc.is_complete() {
         edits_read_back(&doc);
     }
+}
+
+/// Unless a diagnostic tells of a loss, the `copy` has the outline of `doc`, and as many
+/// tokens of each kind of value that normalizing never adds.
+fn no_loss_is_silent(doc: &Document<'_>, copy: &Document<'_>, warnings: &part21::Diagnostics) {
+    let of_writing = [Code::TEXT_DROPPED, Code::OUTLINE_ADJUSTED, Code::SIGNATURE_VOID];
+    if !doc.is_complete() || of_writing.into_iter().any(|code| warnings.has(code)) {
+        return;
+    }
+    assert_eq!(format!("{:?}", copy.outline()), format!("{:?}", doc.outline()));
+
+    // The outline shows only what the reader kept, so the tokens are counted as well.
+    let is_unreadable = |found: &Diagnostic| found.message().contains("is malformed");
+    let found = doc.diagnostics();
+    if found.has(Code::STRAY_TEXT) || found.iter().any(|it| is_unreadable(it) || it.repeats() > 0) {
+        return;
+    }
+    let count = |doc: &Document<'_>, kind: TokenKind| {
+        let lexer = Lexer::with_encoding(doc.as_bytes(), doc.encoding().unwrap_or_default());
+        lexer.filter(|token| token.kind() == kind).count()
+    };
+    use TokenKind::{Binary, Comment, EntityName, Enumeration, Integer, Resource};
+    for kind in [Binary, EntityName, Enumeration, Integer, Resource] {
+        assert_eq!(count(copy, kind), count(doc, kind), "{kind:?}");
+    }
+    assert_eq!(warnings.has(Code::COMMENTS_DROPPED), count(doc, Comment) > 0);
 }
 
 /// Sets, replaces or removes every instance in turn, adds one, and changes the header.

@@ -30,7 +30,7 @@ pub(crate) struct Args {
     /// Number the instances from 1; implies --normalize
     #[arg(long)]
     renumber: bool,
-    /// Keep what can be recovered of a damaged file; implies --normalize
+    /// Keep what can be recovered of a damaged file or header; implies --normalize
     #[arg(long)]
     recover: bool,
     /// Rewrite the objects of the application modules in this form
@@ -57,6 +57,7 @@ pub(crate) fn run(args: &Args) -> Outcome {
         return Err(Failure::Refused(refusal.to_owned()));
     }
     let mut status = Status::of(document.diagnostics());
+    let archive = document.archive().cloned();
     let document = match args.to {
         Some(To::Arm) => in_form(Form::Arm, document, args, &mut status)?,
         Some(To::Mim) => in_form(Form::Mim, document, args, &mut status)?,
@@ -73,7 +74,7 @@ pub(crate) fn run(args: &Args) -> Outcome {
                 .to_owned(),
         ));
     }
-    write_output(&args.output, &args.file, |out| {
+    write_output(&args.output, &args.file, archive.as_ref(), |out| {
         if normalizes {
             let options =
                 NormalizeOptions::new().renumber(args.renumber).keep_recovered(args.recover);
@@ -105,7 +106,9 @@ fn in_form(
     findings::print(Some(&args.file), conversion.diagnostics());
     *status = Status::of(conversion.diagnostics());
     let editor = if args.drop { conversion.finish_lossy() } else { conversion.finish()? };
-    Ok(Document::from_vec(editor.to_vec()?)?)
+    let mut text = Vec::new();
+    findings::print(Some(&args.file), &editor.write_to(&mut text)?);
+    Ok(args.read.options()?.parse_vec(text)?)
 }
 
 fn has_controls(document: &Document<'_>) -> bool {

@@ -45,6 +45,10 @@ fn stream(args: &Args, mut reader: Reader<impl Read>) -> Outcome {
         if wanted.is_empty() || record.parts().any(|part| wanted.contains(&part.keyword())) {
             encoder.instance(&mut out, record)?;
             out.write_all(b"\n")?;
+            // The input may be huge, and `| head` should not wait for its end.
+            if out.get_ref().is_closed() {
+                break Ok(());
+            }
         }
     };
     out.flush()?;

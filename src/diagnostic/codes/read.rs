@@ -28,8 +28,8 @@ codes! {
     DANGLING_REFERENCE = Error "dangling-reference";
     /// An `&SCOPE` has no `ENDSCOPE`, so the instance that owns it is lost.
     UNCLOSED_SCOPE = Error "unclosed-scope";
-    /// Another exchange structure, or more instances, follow the end of the first. They are not
-    /// read.
+    /// Another exchange structure, or more instances, stand before the start or after the end of
+    /// the first. They are not read.
     SECOND_STRUCTURE = Error "second-structure";
     /// A value is not of the type that the caller asked for.
     WRONG_VALUE = Error "wrong-value";
@@ -54,18 +54,30 @@ codes! {
     UNDECODABLE_BYTES = Warning "undecodable-bytes";
     /// A backslash starts no escape, and stays a backslash.
     STRAY_BACKSLASH = Warning "stray-backslash";
+    /// An escape was decoded in a string that also has stray backslashes, so it may have been
+    /// meant as text, such as a folder of a path.
+    DOUBTFUL_ESCAPE = Warning "doubtful-escape";
+    /// A string holds a raw tab, which is kept. The standard would ignore it.
+    RAW_TAB = Warning "raw-tab";
+    /// A string or another token holds a control character, which is ignored. Line breaks, and
+    /// tabs that indent the next line, draw no warning.
+    IGNORED_CONTROL = Warning "ignored-control";
     /// An escape is malformed or names no character. It keeps its text.
     BROKEN_ESCAPE = Warning "broken-escape";
     /// An escape holds UTF-16 surrogates. A pair is joined; a lone half reads as U+FFFD.
     SURROGATE = Warning "surrogate";
     /// A keyword, enumeration, exponent or hexadecimal digit is in lower case.
     LOWER_CASE = Warning "lower-case";
-    /// A name has a character that the grammar does not allow, as in `.2D.`.
+    /// A name is one that the grammar does not allow, as are `.2D.` and the anchor `<a#b>`.
     IRREGULAR_NAME = Warning "irregular-name";
-    /// A real lacks its point or its first digit, as in `1E5` or `.5`.
+    /// A real lacks its point or its first digit, or has a point appended: `1E5`, `.5`, `1E-05.`.
     IRREGULAR_REAL = Warning "irregular-real";
     /// A real is NaN or infinite, as in `-1.#IND`, or too large for 64 bits.
     NON_FINITE_REAL = Warning "non-finite-real";
+    /// A real is too close to zero for 64 bits, and reads as zero.
+    REAL_UNDERFLOW = Warning "real-underflow";
+    /// The unused bits of a binary are not zero. They are ignored.
+    BINARY_PADDING = Warning "binary-padding";
     /// An instance is named `#0`.
     ID_ZERO = Warning "id-zero";
     /// A list ends in a comma, which is ignored.
@@ -82,10 +94,14 @@ codes! {
     MISPLACED_SECTION = Warning "misplaced-section";
     /// The parameters of a DATA section are not a unique name and one schema of the header.
     BAD_SECTION_PARAMETERS = Warning "bad-section-parameters";
-    /// A header entity is missing, repeated, unknown or out of order, or has the wrong number or
-    /// kind of parameters.
+    /// A header entity is missing, repeated, unknown, out of order or unreadable, has the wrong
+    /// number or kind of parameters, or lists a blank or repeated schema.
     BAD_HEADER = Warning "bad-header";
-    /// A ZIP archive holds further exchange files, which are not read.
+    /// The file holds something that the implementation level in its header does not allow.
+    /// Reported once.
+    WRONG_LEVEL = Warning "wrong-level";
+    /// A ZIP archive holds further exchange files, or members of the same name, which are not
+    /// read.
     OTHER_MEMBERS = Warning "other-members";
     /// The keywords look like short names that no loaded table knows. The file may well conform,
     /// so `Mode::Strict` still reads it.

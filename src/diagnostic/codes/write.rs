@@ -6,18 +6,28 @@ codes! {
     LEVEL_TOO_LOW = Error "level-too-low";
     /// A new DATA section has no name of its own, or a schema that the header does not list.
     BAD_NEW_SECTION = Error "bad-new-section";
+    /// An editor was given an instance of another document.
+    FOREIGN_INSTANCE = Error "foreign-instance";
     /// An instance cannot be removed while others refer to it. The message names them.
     STILL_IN_USE = Error "still-in-use";
     /// A reserved id was given no instance before saving.
     UNFILLED_RESERVATION = Error "unfilled-reservation";
-    /// The document has errors, so editing or rewriting it would lose something.
+    /// The document has errors or unreadable text, so editing or rewriting it would lose something.
     INCOMPLETE_DOCUMENT = Error "incomplete-document";
-    /// Something that was read has no conforming spelling, and is written as it was.
+    /// Something that was read has no conforming spelling or does not fit in 64 bits, and is
+    /// written as it was.
     KEPT_IRREGULAR = Warning "kept-irregular";
-    /// A header entity that does not conform is written as a user-defined one, or one that cannot
-    /// be read is dropped by an edit of the header, or a DATA section is renamed or joined to the
-    /// one before.
+    /// The header or the sections are changed so that they conform: the level is raised, a blank
+    /// is supplied, an entity becomes a user-defined one, a section is renamed or joined to
+    /// another, or scopes are dissolved. An edit of the header also drops its unreadable text.
     OUTLINE_ADJUSTED = Warning "outline-adjusted";
+    /// Text or values of the source are not in the output, because the reader had no place for
+    /// them. Normalizing and extracting do this only when asked to recover.
+    TEXT_DROPPED = Warning "text-dropped";
+    /// The comments of the source are not in the output. The message counts them.
+    COMMENTS_DROPPED = Warning "comments-dropped";
+    /// The source is a ZIP archive with other members, which the output does not hold.
+    MEMBERS_LEFT_BEHIND = Warning "members-left-behind";
     /// A string is longer than the 32769 bytes that the standard allows.
     LONG_STRING = Warning "long-string";
     /// Short names were asked for, but no table knows one for some keywords. The message counts

@@ -254,7 +254,7 @@ impl Hash for Object<'_> {
 
 impl From<Object<'_>> for Id {
     fn from(object: Object<'_>) -> Self {
-        object.id()
+        object.instance.into()
     }
 }
 

@@ -1,5 +1,6 @@
 //! Copying some instances of a file to a file of their own.
 
+mod links;
 mod needs;
 mod role;
 mod whole;
@@ -7,14 +8,12 @@ mod whole;
 use std::fmt;
 use std::io::Write;
 
-use foldhash::HashSet;
-
+use self::links::Links;
 use super::assembly::Structure;
 use super::undefined::{self, undefined_names};
-use crate::diagnostic::{Code, Diagnostic, Diagnostics, Id, Result};
+use crate::diagnostic::{Diagnostics, Id, Result};
 use crate::document::{Document, Instance};
-use crate::syntax::{Outline, OwnedValue};
-use crate::write::Writer;
+use crate::write::Copying;
 
 /// Some instances of a document with all that they need, ready to be written as a file.
 ///
@@ -36,6 +35,7 @@ use crate::write::Writer;
 pub struct Extract<'a> {
     document: &'a Document<'a>,
     is_kept: Vec<bool>,
+    links: Links<'a>,
     keep_recovered: bool,
 }
 
@@ -54,12 +54,12 @@ impl<'a> Extract<'a> {
         let chosen = instances(document, ids)?;
         let structure = Structure::read(document);
         let products = whole::with_components(&structure, &chosen);
-        let mut extract = Self::closure(document, chosen);
+        let mut is_kept = closure(document, chosen);
         if !products.is_empty() {
             let whole = whole::select(document, &structure, &products);
-            extract.is_kept.iter_mut().zip(whole).for_each(|(is_kept, also)| *is_kept |= also);
+            is_kept.iter_mut().zip(whole).for_each(|(is_kept, also)| *is_kept |= also);
         }
-        Ok(extract)
+        Ok(Self::with_links(document, is_kept))
     }
 
     /// Takes these instances and all that they refer to, and nothing else even for a product.
@@ -71,17 +71,12 @@ impl<'a> Extract<'a> {
         document: &'a Document<'a>,
         ids: impl IntoIterator<Item = impl Into<Id>>,
     ) -> Result<Self> {
-        Ok(Self::closure(document, instances(document, ids)?))
+        Ok(Self::with_links(document, closure(document, instances(document, ids)?)))
     }
 
-    fn closure(document: &'a Document<'a>, mut pending: Vec<Instance<'a>>) -> Self {
-        let mut is_kept = vec![false; document.len()];
-        while let Some(instance) = pending.pop() {
-            if !std::mem::replace(&mut is_kept[instance.index()], true) {
-                pending.extend(instance.references().filter_map(|id| document.get(id)));
-            }
-        }
-        Self { document, is_kept, keep_recovered: false }
+    fn with_links(document: &'a Document<'a>, mut is_kept: Vec<bool>) -> Self {
+        let links = Links::follow(document, &mut is_kept);
+        Self { document, is_kept, links, keep_recovered: false }
     }
 
     /// Writes even from a damaged file, or with dangling references, instead of refusing.
@@ -102,103 +97,51 @@ impl<'a> Extract<'a> {
     ///
     /// # Errors
     ///
-    /// If writing fails, the document is not [complete](Document::is_complete), or an instance
-    /// that is taken has a dangling reference.
+    /// As [`Document::normalize`], and if an instance that is taken has a dangling reference.
     pub fn write_to(&self, out: impl Write) -> Result<Diagnostics> {
-        let mut findings = Diagnostics::new(self.document.limits);
-        let outline = self.outline(&mut findings);
-        if !self.keep_recovered {
-            let message = "the file has errors, so an extract might lack something";
-            let damage = (!self.document.is_complete())
-                .then(|| Diagnostic::new(Code::INCOMPLETE_DOCUMENT, message));
-            if let Some(refusal) = damage.or_else(|| findings.first().cloned()) {
-                let hint = "ask to keep what can be recovered (`--recover` in p21)";
-                return Err(refusal.with_hint(hint).into());
-            }
+        let mut findings = self.dangling_references();
+        if !self.keep_recovered
+            && self.document.is_complete()
+            && let Some(refusal) = findings.first()
+        {
+            let hint = "ask to keep what can be recovered (`--recover` in p21)";
+            return Err(refusal.clone().with_hint(hint).into());
         }
-        let mut writer = self.document.copy_writer(out, outline, None)?;
-        let mut instances = self.instances().peekable();
-        for section in self.document.outline().data_sections() {
-            writer.follow(section);
-            while let Some(instance) =
-                instances.next_if(|it| it.record().section().index() == section.index())
-            {
-                self.write_instance(&mut writer, instance)?;
-            }
-        }
-        findings.extend(writer.finish()?);
-        if !self.document.outline().signatures().is_empty() {
-            let message = "the signature does not hold for an extract, and is dropped";
-            findings.push(Diagnostic::new(Code::SIGNATURE_VOID, message));
-        }
+        let unless_left_out = |number| {
+            let place = self.document.index_of(Id::new(number));
+            place.is_none_or(|place| self.is_kept[place]).then_some(number)
+        };
+        let copying = Copying {
+            outline: self.links.outline(self.document, &self.is_kept, &mut findings),
+            form: None,
+            keep_recovered: self.keep_recovered,
+            is_kept: Some(&self.is_kept),
+            renumbering: Some(&unless_left_out),
+        };
+        findings.extend(self.document.write_copy(out, copying)?);
         Ok(findings)
     }
 
-    fn is_left_out(&self, id: Id) -> bool {
-        self.document.index_of(id).is_some_and(|index| !self.is_kept[index])
-    }
-
-    /// The outline with the anchors and external references that concern what is taken.
-    fn outline(&self, dangling: &mut Diagnostics) -> Outline {
-        let uris = undefined::uris(self.document);
-        let mut used = HashSet::default();
+    fn dangling_references(&self) -> Diagnostics {
+        let mut found = Diagnostics::new(self.document.limits);
         for instance in self.instances() {
-            for name in undefined_names(instance) {
-                if uris.contains_key(&name) {
-                    used.insert(name);
-                } else {
-                    undefined::report_dangling(dangling, instance, name);
-                }
+            for name in undefined_names(instance).filter(|name| !self.links.has(name)) {
+                undefined::report_dangling(&mut found, instance, name);
             }
         }
-        let mut outline = self.document.outline().clone();
-        outline.references.retain(|reference| used.contains(&reference.name()));
-        outline.anchors.retain(|anchor| {
-            let (mut names_kept, mut names_other) = (false, false);
-            for item in anchor.tags().iter().map(|(_, item)| item).chain([anchor.item()]) {
-                item.walk(&mut |value| match *value {
-                    OwnedValue::Reference(id) => match self.document.index_of(id) {
-                        Some(index) if self.is_kept[index] => names_kept = true,
-                        _ => names_other = true,
-                    },
-                    OwnedValue::ValueReference(_) => names_other = true,
-                    _ => {}
-                });
-            }
-            names_kept && !names_other
-        });
-        outline
+        found
     }
+}
 
-    fn write_instance(
-        &self,
-        writer: &mut Writer<impl Write>,
-        instance: Instance<'_>,
-    ) -> Result<()> {
-        if !instance.references().any(|id| self.is_left_out(id)) {
-            return writer.copy(instance);
-        }
-        let parts = instance.parts().map(|part| {
-            let mut params = part.params().to_vec();
-            params.iter_mut().for_each(|param| self.thin_out(param));
-            (part.keyword(), params)
-        });
-        match parts.collect::<Vec<_>>().as_slice() {
-            [(keyword, params)] if !instance.is_complex() => {
-                writer.instance(instance.id(), keyword, params)
-            }
-            parts => writer.complex_instance(instance.id(), parts.iter().map(|(a, b)| (a, b))),
+/// For each instance, whether `pending` leads to it by references.
+fn closure<'a>(document: &'a Document<'a>, mut pending: Vec<Instance<'a>>) -> Vec<bool> {
+    let mut is_kept = vec![false; document.len()];
+    while let Some(instance) = pending.pop() {
+        if !std::mem::replace(&mut is_kept[instance.index()], true) {
+            pending.extend(instance.references().filter_map(|id| document.get(id)));
         }
     }
-
-    fn thin_out(&self, mut param: &mut OwnedValue) {
-        while let OwnedValue::Typed(_, inner) = param {
-            param = inner;
-        }
-        if let OwnedValue::List(members) = param {
-            members.retain(|it| !matches!(*it, OwnedValue::Reference(id) if self.is_left_out(id)));
-        }
-    }
+    is_kept
 }
 
 impl fmt::Debug for Extract<'_> {

@@ -72,6 +72,7 @@ fn sections(document: &Document<'_>, found: &mut Diagnostics) {
     let outline = document.outline();
     let sections = [
         ("further header entities", !outline.header().other_entities().is_empty()),
+        ("unreadable or surplus header values", !outline.header().origin.losses().is_empty()),
         ("anchors", !outline.anchors().is_empty()),
         ("references to other files", !outline.references().is_empty()),
         ("boundaries between DATA sections", outline.data_sections().len() > 1),

@@ -10,6 +10,7 @@ use super::read::{Graph, Reader, Usage};
 use super::write::Draft;
 use super::{Builder, Form, Kind, Protocol, ReferencedContentItem};
 use crate::diagnostic::{Code, Diagnostic, Diagnostics};
+use crate::syntax::Origin;
 use crate::{Editor, Id, Instance, Result};
 
 /// A file in another form, and an account of what it lacks. It is made by
@@ -74,6 +75,8 @@ pub(super) fn convert(graph: &Graph<'_>, form: Form) -> Result<Conversion> {
 
     let mut header = graph.document.header().clone();
     header.other_entities_mut().clear();
+    // What the new file lacks has been reported above.
+    header.origin = Origin::default();
     let mut builder = Builder::with_header(header, protocol(&rows, form, &mut diagnostics))?;
     let mut new_ids = HashMap::<Id, Vec<Id>>::default();
     let mut numbered = Vec::with_capacity(rows.len());

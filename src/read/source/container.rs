@@ -2,9 +2,9 @@
 
 use std::io::{self, Read};
 
-use super::Peeked;
 #[cfg(feature = "compression")]
 use super::packed;
+use super::{Archive, Peeked};
 use crate::diagnostic::{Code, Diagnostic, Limits, Result};
 
 pub(super) const GZIP: &[u8] = b"\x1F\x8B";
@@ -35,6 +35,14 @@ impl<R: Read> Container<R> {
         {
             let _ = limits;
             Err(damaged("it can be unpacked only with the `compression` feature of part21").into())
+        }
+    }
+
+    pub(super) fn archive(&self) -> Option<&Archive> {
+        match self {
+            Self::None { .. } => None,
+            #[cfg(feature = "compression")]
+            Self::Packed(packed) => packed.archive.as_ref(),
         }
     }
 

@@ -2,9 +2,10 @@
 //!
 //! Everything is recognised by its first bytes, never by a file's name.
 
-#[cfg(feature = "compression")]
 mod archive;
 mod container;
+#[cfg(feature = "compression")]
+pub(crate) mod member;
 #[cfg(feature = "compression")]
 mod packed;
 mod peeked;
@@ -12,6 +13,7 @@ mod wide;
 
 use std::io::{self, Read};
 
+pub use archive::Archive;
 use container::Container;
 pub(crate) use container::is_packed;
 use peeked::Peeked;
@@ -35,6 +37,10 @@ impl<R: Read> Source<R> {
 
     pub(crate) fn wide(&self) -> Option<Wide> {
         self.narrowing.as_ref().map(|narrowing| narrowing.wide)
+    }
+
+    pub(crate) fn archive(&self) -> Option<&Archive> {
+        self.unpacked.inner().archive()
     }
 
     pub(crate) fn progress(&self) -> Progress {

@@ -4,9 +4,9 @@ use std::io::{self, BufRead, BufReader, ErrorKind, Read};
 
 use flate2::bufread::GzDecoder;
 
-use super::Peeked;
-use super::archive::Member;
 use super::container::{GZIP, damaged};
+use super::member::{Member, Opened};
+use super::{Archive, Peeked};
 use crate::diagnostic::{Code, Diagnostic, Error, Limits, Result};
 
 #[derive(Debug)]
@@ -23,6 +23,7 @@ pub(super) struct Packed<R> {
     unpacked: u64,
     limits: Limits,
     has_ended: bool,
+    pub(super) archive: Option<Archive>,
     pub(super) findings: Vec<Diagnostic>,
 }
 
@@ -32,16 +33,18 @@ impl<R: Read> Packed<R> {
         mut packed_size: Option<u64>,
         limits: Limits,
     ) -> Result<Self> {
-        let mut findings = Vec::new();
+        let (mut archive, mut findings) = (None, Vec::new());
         let decoder = if input.start().starts_with(GZIP) {
             Decoder::Gzip(Some(GzDecoder::new(BufReader::with_capacity(64 * 1024, input)).into()))
         } else {
-            let member = Member::open(input, &mut findings)?;
-            check_growth(member.size, member.archive_size, limits)?;
-            packed_size = Some(member.archive_size);
-            Decoder::Zip(member)
+            let opened = Opened::new(input)?;
+            check_growth(opened.model.size, opened.archive_size, limits)?;
+            packed_size = Some(opened.archive_size);
+            archive = Some(opened.archive);
+            findings = opened.findings;
+            Decoder::Zip(opened.model)
         };
-        Ok(Self { decoder, packed_size, unpacked: 0, limits, has_ended: false, findings })
+        Ok(Self { decoder, packed_size, unpacked: 0, limits, has_ended: false, archive, findings })
     }
 
     pub(super) fn progress(&self) -> (u64, Option<u64>) {
@@ -59,11 +62,19 @@ impl<R: Read> Packed<R> {
             Decoder::Zip(member) => return member.read(buffer),
             Decoder::Gzip(slot) => slot,
         };
-        // Members follow one another. Padding after the last is ignored, as gzip does.
+        // Members follow one another. Zeros after the last are padding.
         while let Some(gzip) = slot {
             let count = gzip.read(buffer)?;
-            if count > 0 || gzip.get_mut().fill_buf()?.first() != GZIP.first() {
+            if count > 0 {
                 return Ok(count);
+            }
+            if gzip.get_mut().fill_buf()?.first() != GZIP.first() {
+                if gzip.get_mut().bytes().find(|byte| !matches!(byte, Ok(0))).transpose()?.is_some()
+                {
+                    let message = "bytes after the end of the gzip data are ignored";
+                    self.findings.push(Diagnostic::new(Code::STRAY_TEXT, message));
+                }
+                return Ok(0);
             }
             *slot = slot.take().map(|ended| GzDecoder::new(ended.into_inner()).into());
         }

@@ -6,6 +6,7 @@ use crate::read::foreign;
 use crate::syntax::bytes::{is_blank, word_end};
 use crate::syntax::lexer::{Lexeme, Lexemes};
 use crate::syntax::parser::holds_instance;
+use crate::syntax::{Encoding, REQUIRED_HEADER_ENTITIES};
 
 const START: &str = "ISO-10303-21";
 const BYTE_ORDER_MARK: &[u8] = "\u{FEFF}".as_bytes();
@@ -24,6 +25,21 @@ fn start_marker(text: &[u8]) -> Option<usize> {
     })
 }
 
+/// Whether `text` starts with a statement that follows the start marker, and has no such marker
+/// before its first instance.
+fn starts_without_marker(text: &[u8], encoding: Encoding) -> bool {
+    let mut lexemes = Lexemes::new(text, 0, encoding);
+    let (first, second) = (lexemes.next_significant(), lexemes.next_significant());
+    let is_first = |word: &str| word_end(text, 0, word) == Some(first.end);
+    let starts_statement = match second.lexeme {
+        Lexeme::Semicolon if is_first("HEADER") => return true,
+        Lexeme::Semicolon => ["DATA", "ANCHOR", "REFERENCE"].into_iter().any(is_first),
+        Lexeme::Open => is_first("DATA") || REQUIRED_HEADER_ENTITIES.into_iter().any(is_first),
+        _ => false,
+    };
+    starts_statement && start_marker(text).is_none_or(|start| holds_instance(&text[..start]))
+}
+
 impl Structure {
     /// Moves to the first statement. Nothing has been consumed, so the window starts the input.
     pub(super) fn find_start(
@@ -39,19 +55,26 @@ impl Structure {
         if first.lexeme != Lexeme::FileStart {
             let is_in_comment =
                 word_end(bytes, first.start, "/*").is_some() || first.end == bytes.len();
-            if !window.is_last && (bytes.len() < skipped + PREAMBLE_BYTES || is_in_comment) {
+            if !window.is_last && (bytes.len() < first.start + PREAMBLE_BYTES || is_in_comment) {
                 return Ok(Step::NeedMore);
             }
             let head = &bytes[skipped..bytes.len().min(skipped + PREAMBLE_BYTES)];
-            if word_end(bytes, first.start, "HEADER;").is_some() {
+            let from_first = &bytes[first.start..bytes.len().min(first.start + PREAMBLE_BYTES)];
+            if starts_without_marker(from_first, self.encoding) {
                 let message = format!("`{START};` is missing");
                 preamble = Some((Code::MISPLACED_SECTION, message, first.start..first.start));
             } else {
                 foreign::known_format(head).map_or(Ok(()), Err)?;
                 let start =
                     skipped + start_marker(head).ok_or_else(|| foreign::unknown_format(head))?;
-                let message = format!("text before `{START};` is ignored");
-                preamble = Some((Code::STRAY_TEXT, message, first.start.min(start)..start));
+                let ignored = first.start.min(start)..start;
+                let (code, what) = match holds_instance(&bytes[ignored.clone()]) {
+                    true => {
+                        (Code::SECOND_STRUCTURE, "instances before `ISO-10303-21;` are not read")
+                    }
+                    false => (Code::STRAY_TEXT, "text before `ISO-10303-21;` is ignored"),
+                };
+                preamble = Some((code, what.to_owned(), ignored));
             }
         }
 

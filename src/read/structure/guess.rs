@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use super::{Structure, Window};
 use crate::syntax::Encoding;
+use crate::syntax::text::Guess;
 
 pub(crate) const GUESS_BYTES: usize = 1 << 20;
 /// How far a stretch reaches back for the start of its first string.
@@ -49,13 +50,32 @@ impl Structure {
         let stretch = &bytes[string_start..bytes.len().min(start + GUESS_BYTES)];
         let is_first = self.encoding_origin == EncodingOrigin::AllAscii;
         let fault = std::str::from_utf8(stretch).err().and_then(|fault| fault.error_len());
-        if is_first && fault.is_none() {
-            self.encoding_origin = EncodingOrigin::AllUtf8;
-        } else {
-            (self.encoding, self.encoding_origin) =
-                (Encoding::guess(stretch, is_first), EncodingOrigin::Guessed);
+        let guess = match is_first && fault.is_none() {
+            true => Guess::despite_utf8(stretch),
+            false => Some(Guess::new(stretch, is_first)),
+        };
+        self.encoding_origin = EncodingOrigin::AllUtf8;
+        if let Some(Guess { encoding, doubt }) = guess {
+            self.encoding = encoding;
+            self.doubt = doubt;
+            self.encoding_origin = EncodingOrigin::Guessed;
+        }
+        if self.trusts_utf8 || self.wide.is_some() {
+            self.trust_utf8();
         }
         self.update_raw_text();
+    }
+
+    /// Takes back a guess that valid UTF-8 is something else, since the file says that it is
+    /// UTF-8. Returns whether there was such a guess.
+    pub(super) fn trust_utf8(&mut self) -> bool {
+        self.trusts_utf8 = true;
+        let is_taken_back = self.doubt.take_if(|doubt| doubt.favours_utf8()).is_some();
+        if is_taken_back {
+            self.encoding = Encoding::default();
+            self.update_raw_text();
+        }
+        is_taken_back
     }
 
     /// Guesses if this statement is the first to call for it. It must then be read again.

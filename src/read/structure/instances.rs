@@ -2,6 +2,7 @@
 
 use super::{Found, Step, Structure, Window};
 use crate::diagnostic::{Code, Diagnostic, Id, Span};
+use crate::syntax::Level;
 use crate::syntax::parser::Notes;
 
 impl Structure {
@@ -16,6 +17,15 @@ impl Structure {
             return Ok(Step::Other);
         }
         self.report_warnings(window, notes)?;
+        if notes.has_named_values {
+            let span = window.span(found.start..found.body);
+            self.require_level(
+                Level::NamedValues,
+                "a constant or an `@` name",
+                span,
+                Some(found.id),
+            )?;
+        }
         self.ids.insert(found.id.get());
         self.layout.has_named_values |= notes.has_named_values;
         Ok(Step::Instance(found))
@@ -39,6 +49,7 @@ impl Structure {
             return Err(Diagnostic::new(Code::LIMIT_EXCEEDED, message).at(span).about(owner));
         }
         self.scopes.push((owner, span));
+        self.origin().with(|facts| facts.scopes += 1);
         Ok(())
     }
 
@@ -60,6 +71,8 @@ impl Structure {
         piece.outline.header = self.outline.header.clone();
         piece.mode = if self.mode == Mode::Strict { Mode::Strict } else { Mode::Tolerant };
         (piece.encoding, piece.encoding_origin) = (self.encoding, self.encoding_origin);
+        piece.doubt = self.doubt.clone();
+        piece.trusts_utf8 = self.trusts_utf8;
         (piece.wide, piece.scanner) = (self.wide, self.scanner);
         (piece.phase, piece.is_speculative) = (super::Phase::Data, true);
         piece.update_raw_text();
@@ -74,6 +87,7 @@ impl Structure {
         self.layout.has_named_values |= piece.layout.has_named_values;
         if self.encoding_origin < piece.encoding_origin {
             (self.encoding, self.encoding_origin) = (piece.encoding, piece.encoding_origin);
+            self.doubt = piece.doubt;
         }
         for diagnostic in piece.diagnostics {
             if self.is_news(diagnostic.code()) {

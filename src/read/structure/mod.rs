@@ -21,7 +21,8 @@ use crate::diagnostic::{Code, Diagnostic, Diagnostics, Id, Limits, Span};
 use crate::scan::{DEEPEST_NESTING, Depth, Engine, Scanner};
 use crate::syntax::lexer::Lexeme;
 use crate::syntax::parser::{Parser, Statement};
-use crate::syntax::{Encoding, HeaderEntity, HeaderReader, Outline};
+use crate::syntax::text::Doubt;
+use crate::syntax::{Encoding, HeaderEntity, HeaderReader, Origin, Outline};
 
 /// The part of the input that is in memory.
 #[derive(Clone, Copy)]
@@ -88,8 +89,10 @@ pub(crate) struct Layout {
     pub(crate) header_entities: Vec<(HeaderEntity, Span)>,
     /// The ends of the statements before the data that lack their semicolon.
     pub(crate) missing_semicolons: Vec<u64>,
-    /// Text in the header that was skipped.
+    /// Text in the header that the parser could not read.
     pub(crate) unreadable_header: Vec<Span>,
+    /// The keywords of the entities that were saved from that text.
+    pub(crate) salvaged: Vec<String>,
     /// Where the statement after the last header entity starts.
     pub(crate) header_end: u64,
     /// Each DATA section, from its opening to the start of the statement that closes it.
@@ -110,6 +113,10 @@ pub(crate) struct Structure {
     pub(crate) scanner: Scanner,
     pub(crate) wide: Option<Wide>,
     encoding_origin: EncodingOrigin,
+    /// What speaks against the guess at the encoding, if it is a weak one.
+    doubt: Option<Doubt>,
+    /// Whether the header has said that valid UTF-8 is UTF-8.
+    trusts_utf8: bool,
     mode: Mode,
     limits: Limits,
     phase: Phase,
@@ -133,8 +140,10 @@ impl Structure {
     pub(crate) fn new(options: &ReadOptions, depth: Depth) -> Self {
         let is_too_shallow = options.limits.nesting < DEEPEST_NESTING;
         let engine = if is_too_shallow { Engine::Careful } else { options.engine };
+        let mut outline = Outline::default();
+        outline.header.origin = Origin::of_new_read();
         Self {
-            outline: Outline::default(),
+            outline,
             layout: Layout::default(),
             diagnostics: Diagnostics::new(options.limits),
             ids: IdSet::default(),
@@ -144,6 +153,8 @@ impl Structure {
             encoding_origin: options
                 .encoding
                 .map_or(EncodingOrigin::AllAscii, |_| EncodingOrigin::Named),
+            doubt: None,
+            trusts_utf8: false,
             mode: options.mode,
             limits: options.limits,
             phase: Phase::BeforeStart,
@@ -200,6 +211,13 @@ impl Structure {
         if self.guess_for(window, first.start..notes.reached) {
             return Ok(Step::Other);
         }
+        if let Ok(Statement::HeaderEntity(entity)) = &parsed
+            && self.phase <= Phase::Header
+            && entity.declares_edition_3()
+            && self.trust_utf8()
+        {
+            return Ok(Step::Other);
+        }
         match parsed {
             Ok(Statement::Instance { id, body }) if self.phase == Phase::Data => {
                 let (start, needs_repair) = (first.start, notes.needs_repair);
@@ -215,6 +233,15 @@ impl Structure {
             Ok(statement) => self.statement(window, statement, first.start..end, &notes, at),
             Err(fault) => self.recover(window, visible, fault, &notes, at),
         }
+    }
+
+    pub(crate) fn origin(&self) -> &Origin {
+        &self.outline.header.origin
+    }
+
+    /// Remembers that a rewritten file would lack something of the statement at `span`.
+    fn note_loss(&mut self, span: Span, what: &'static str) {
+        self.origin().with(|facts| facts.losses.push((span, what)));
     }
 
     fn report(&mut self, diagnostic: Diagnostic) -> Result<(), Diagnostic> {

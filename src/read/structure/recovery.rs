@@ -5,9 +5,9 @@
 //! stretch may look only as far as the start of the next one.
 
 use super::{Phase, Step, Structure, Window};
-use crate::diagnostic::{Code, Diagnostic};
+use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::syntax::bytes::{is_blank, word_end};
-use crate::syntax::parser::{Notes, holds_instance, resume_point};
+use crate::syntax::parser::{Notes, Salvage, holds_instance, resume_point, salvage};
 
 impl Structure {
     /// What the statement at `at` may see, or `None` if more input is needed to tell.
@@ -59,19 +59,17 @@ impl Structure {
             resume => resume,
         };
         let skipped = &window.bytes[start..resume.unwrap_or(window.bytes.len())];
-        let finding = if !may_be_harmless || resume.is_none() || holds_instance(skipped) {
-            fault
+        if !may_be_harmless || resume.is_none() || holds_instance(skipped) {
+            self.report(fault)?;
         } else if self.phase == Phase::BetweenSections {
-            Diagnostic::new(Code::STRAY_TEXT, "text between sections is ignored")
-                .at(window.span(start..start + 1))
+            let stray = Diagnostic::new(Code::STRAY_TEXT, "text between sections is ignored");
+            self.report(stray.at(window.span(start..start + 1)))?;
+        } else if self.guess_for(window, start..start + skipped.len()) {
+            return Ok(Step::Other);
         } else {
-            let text = start..start + skipped.trim_ascii_end().len();
-            self.layout.unreadable_header.push(window.span(text));
-            let message =
-                format!("a header entity cannot be read, and is skipped: {}", fault.message());
-            Diagnostic::new(Code::BAD_HEADER, message).at(window.span(range))
-        };
-        self.report(finding)?;
+            let text = skipped.trim_ascii_end();
+            self.unreadable_header(text, window.span(start..start + text.len()), &fault)?;
+        }
 
         if word_end(window.bytes, start, "ENDSCOPE").is_some() {
             self.scopes.pop();
@@ -80,5 +78,38 @@ impl Structure {
         self.suspect_until = self.suspect_until.max(window.base + notes.reached as u64);
         *at = start + skipped.len();
         Ok(Step::Other)
+    }
+
+    /// Keeps what is plain of the `text` at `span`, which the parser gave up on with `fault`.
+    fn unreadable_header(
+        &mut self,
+        text: &[u8],
+        span: Span,
+        fault: &Diagnostic,
+    ) -> Result<(), Diagnostic> {
+        let saved = salvage(text, self.encoding);
+        let mut is_whole = false;
+        if let Some(Salvage { entity, is_whole: is_all_read, .. }) = &saved {
+            self.enter(Phase::Header, span)?;
+            is_whole =
+                self.header_reader.add_salvaged(&mut self.outline.header, entity) && *is_all_read;
+            self.layout.salvaged.push(entity.keyword().to_owned());
+        }
+        self.layout.unreadable_header.push(span);
+        if !is_whole {
+            self.note_loss(span, "header text that cannot be read");
+        }
+
+        let outcome = match &saved {
+            None => "a header entity cannot be read, and is skipped".to_owned(),
+            Some(saved) if is_whole => {
+                format!("{} is malformed, but all its text is kept", saved.entity.keyword())
+            }
+            Some(saved) => format!("{} can be read only in part", saved.entity.keyword()),
+        };
+        let warning = Diagnostic::new(Code::BAD_HEADER, format!("{outcome}: {}", fault.message()));
+        let warning = fault.hint().into_iter().fold(warning, Diagnostic::with_hint);
+        self.report(warning.at(fault.span().unwrap_or(span)))?;
+        saved.map_or(Ok(()), |saved| self.report_warnings_in(&saved.text, &saved.notes, |_| span))
     }
 }

@@ -5,7 +5,9 @@ use std::ops::Range;
 use super::{Found, Phase, Step, Structure, Window, ends};
 use crate::diagnostic::{Code, Diagnostic, Id, Span, quoted};
 use crate::syntax::parser::{Marker, Notes, Statement};
-use crate::syntax::{Anchor, DataSection, ExternalReference, HeaderEntity, OwnedValue, schema_key};
+use crate::syntax::{
+    Anchor, DataSection, ExternalReference, HeaderEntity, Level, OwnedValue, schema_key,
+};
 
 impl Phase {
     fn opening(self) -> &'static str {
@@ -44,6 +46,12 @@ impl Structure {
         if precedes_data && !window.bytes[range.clone()].ends_with(b";") {
             self.layout.missing_semicolons.push(span.end());
         }
+        if notes.has_real_out_of_range
+            && notes.id.is_none()
+            && !matches!(statement, Statement::ScopeEnd { .. })
+        {
+            self.note_loss(span, "the digits of a real that 64 bits cannot hold");
+        }
         match statement {
             Statement::Instance { .. } | Statement::ScopeStart(_) if self.phase != Phase::Data => {
                 self.enter(Phase::Data, Span::new(span.start(), span.start()))?;
@@ -71,6 +79,8 @@ impl Structure {
                 if self.phase != Phase::AfterEnd {
                     self.misplaced("a signature belongs after `END-ISO-10303-21;`", span)?;
                 }
+                self.require_level(Level::Edition3, "a signature", span, None)?;
+                self.origin().with(|facts| facts.is_signed = true);
                 self.outline.signatures.push(content);
             }
             Statement::StraySemicolon => self.report_lazily(Code::STRAY_SEMICOLON, || {
@@ -108,7 +118,7 @@ impl Structure {
     }
 
     /// Makes sure that an entry's section is open, though its marker is missing.
-    fn enter(&mut self, section: Phase, span: Span) -> Result<(), Diagnostic> {
+    pub(super) fn enter(&mut self, section: Phase, span: Span) -> Result<(), Diagnostic> {
         if self.phase == section {
             return Ok(());
         }
@@ -177,9 +187,14 @@ impl Structure {
             self.misplaced("this header entity stands outside the HEADER section", span)?;
         }
         self.layout.header_entities.push((entity.clone(), span));
-        match self.header_reader.add(&mut self.outline.header, entity) {
+        let needed = Level::of_header_entity(&entity);
+        let filed = self.header_reader.add(&mut self.outline.header, entity);
+        if filed.has_surplus {
+            self.note_loss(span, "values for which this header entity has no place");
+        }
+        match filed.fault {
             Some(fault) => self.report(Diagnostic::new(Code::BAD_HEADER, fault).at(span)),
-            None => Ok(()),
+            None => self.require_level(needed, "this header entity", span, None),
         }
     }
 
@@ -189,30 +204,35 @@ impl Structure {
         span: Span,
     ) -> Result<(), Diagnostic> {
         self.open(Phase::Data, span)?;
-        let sections = &self.outline.data_sections;
-        let (section, is_well_formed) = DataSection::from_params(sections.len(), params);
-        let fault = if !is_well_formed {
-            Some("DATA takes a name and a list of one schema, as in `DATA('tools',('WORKSHOP'));`")
-        } else if sections
-            .first()
-            .is_some_and(|first| first.name.is_none() || section.name.is_none())
-        {
+        let (section, filed) = DataSection::from_params(self.outline.data_sections.len(), params);
+        if filed.has_surplus {
+            self.note_loss(span, "values for which a DATA section has no place");
+        }
+        let fault = filed.fault.or_else(|| self.section_fault(&section).map(str::to_owned));
+        let needed = if section.name.is_some() { Level::Edition2 } else { Level::Edition1 };
+        self.origin().with(|facts| facts.sections.push(section.clone()));
+        self.outline.data_sections.push(section);
+        self.layout.data_sections.push(span);
+        match fault {
+            Some(fault) => {
+                self.report(Diagnostic::new(Code::BAD_SECTION_PARAMETERS, fault).at(span))
+            }
+            None => self.require_level(needed, "a named DATA section", span, None),
+        }
+    }
+
+    /// How a new section is at odds with the header or with those before it.
+    fn section_fault(&mut self, section: &DataSection) -> Option<&'static str> {
+        let first = self.outline.data_sections.first();
+        if first.is_some_and(|first| first.name.is_none() || section.name.is_none()) {
             Some("of several DATA sections, each needs a name and a schema")
         } else if section.name.clone().is_some_and(|name| !self.section_names.insert(name)) {
             Some("another DATA section has this name")
-        } else if section
-            .schema()
-            .is_some_and(|schema| !self.schema_keys.contains(&schema_key(schema)))
-        {
+        } else if section.schema().is_some_and(|it| !self.schema_keys.contains(&schema_key(it))) {
             Some("FILE_SCHEMA does not list the schema of this section")
         } else {
             None
-        };
-        self.outline.data_sections.push(section);
-        self.layout.data_sections.push(span);
-        fault.map_or(Ok(()), |fault| {
-            self.report(Diagnostic::new(Code::BAD_SECTION_PARAMETERS, fault).at(span))
-        })
+        }
     }
 
     /// A stray entry does not end the DATA section that it stands in.
@@ -231,6 +251,11 @@ impl Structure {
                 format!("the anchor {} is already defined; the first counts", quoted(anchor.name));
             return self.report(Diagnostic::new(Code::DUPLICATE_ANCHOR, message).at(span));
         }
+        self.require_level(Level::of_anchor(&anchor), "this anchor", span, None)?;
+        if let Some(fault) = anchor.name_fault() {
+            let message = format!("the name of the anchor {} {fault}", quoted(anchor.name()));
+            self.report(Diagnostic::new(Code::IRREGULAR_NAME, message).at(span))?;
+        }
         self.outline.anchors.push(anchor);
         Ok(())
     }
@@ -241,6 +266,7 @@ impl Structure {
         if !self.ids.insert(number) {
             return self.duplicate(Id::new(number), span);
         }
+        self.require_level(Level::of_reference(&reference), "this external reference", span, None)?;
         self.outline.references.push(reference);
         Ok(())
     }

@@ -1,3 +1,4 @@
+use super::Origin;
 use crate::params;
 use crate::syntax::OwnedValue;
 
@@ -24,6 +25,7 @@ pub struct Header {
     authorization: String,
     schemas: Vec<String>,
     other_entities: Vec<HeaderEntity>,
+    pub(crate) origin: Origin,
 }
 
 macro_rules! accessors {
@@ -92,9 +94,21 @@ impl Header {
         list schemas, set_schemas;
     }
 
-    /// The names in [`schemas`](Self::schemas), without their object identifiers.
+    /// The names in [`schemas`](Self::schemas), without their object identifiers. Blank ones
+    /// are left out.
     pub fn schema_names(&self) -> impl Iterator<Item = &str> {
-        self.schemas.iter().map(|identifier| schema_name(identifier))
+        self.schemas
+            .iter()
+            .map(|identifier| schema_name(identifier))
+            .filter(|name| !name.is_empty())
+    }
+
+    /// The schema identifiers without those that are blank or repeated.
+    pub(crate) fn distinct_schemas(&self) -> Vec<String> {
+        let mut seen = foldhash::HashSet::default();
+        let is_new =
+            |it: &&String| !it.trim().is_empty() && seen.insert(it.trim().to_ascii_uppercase());
+        self.schemas.iter().filter(is_new).cloned().collect()
     }
 
     /// The entities after the three required ones: optional, user-defined and unknown.
@@ -112,8 +126,7 @@ impl Header {
     }
 
     pub(crate) fn declares_edition_3(&self) -> bool {
-        let version = self.implementation_level.split(';').next().unwrap_or_default();
-        version.trim().parse().is_ok_and(|version: u32| version >= 4)
+        is_of_edition_3(&self.implementation_level)
     }
 
     /// The three required entities, in a form that conforms.
@@ -138,9 +151,14 @@ impl Header {
                 params![list(&self.description), &self.implementation_level],
             ),
             HeaderEntity::new(name, name_params),
-            HeaderEntity::new(schema, params![list(&self.schemas)]),
+            HeaderEntity::new(schema, params![list(&self.distinct_schemas())]),
         ]
     }
+}
+
+fn is_of_edition_3(level: &str) -> bool {
+    let version = level.split(';').next().unwrap_or_default();
+    version.trim().parse().is_ok_and(|version: u32| version >= 4)
 }
 
 /// The name in a schema identifier, in the form in which two can be compared.
@@ -156,7 +174,7 @@ fn schema_name(identifier: &str) -> &str {
 #[derive(Clone, Debug, PartialEq)]
 pub struct HeaderEntity {
     pub(crate) keyword: String,
-    params: Vec<OwnedValue>,
+    pub(crate) params: Vec<OwnedValue>,
 }
 
 impl HeaderEntity {
@@ -173,6 +191,10 @@ impl HeaderEntity {
     /// The parameters.
     pub fn params(&self) -> &[OwnedValue] {
         &self.params
+    }
+
+    pub(crate) fn declares_edition_3(&self) -> bool {
+        self.keyword == REQUIRED_HEADER_ENTITIES[0] && is_of_edition_3(self.text(1))
     }
 
     /// As `==`, but a NaN equals itself.

@@ -69,6 +69,27 @@ fn attributes(keyword: &str) -> Option<&'static [(&'static str, Shape)]> {
 }
 
 impl HeaderEntity {
+    /// How many parameters the standard gives the entity with this keyword.
+    pub(crate) fn parameter_count(keyword: &str) -> Option<usize> {
+        attributes(keyword).map(<[_]>::len)
+    }
+
+    /// How many values it holds at any depth, without blank strings, `$` and `*`.
+    fn filled_values(&self) -> usize {
+        let mut count = 0;
+        for param in self.params() {
+            param.walk(&mut |value| {
+                count += usize::from(match value {
+                    OwnedValue::String(text) => !text.trim().is_empty(),
+                    OwnedValue::Unset | OwnedValue::Derived => false,
+                    OwnedValue::List(_) | OwnedValue::Typed(..) => false,
+                    _ => true,
+                });
+            });
+        }
+        count
+    }
+
     /// What keeps this entity from conforming, wherever it stands.
     pub(crate) fn fault(&self) -> Option<String> {
         let keyword = self.keyword();
@@ -86,61 +107,123 @@ impl HeaderEntity {
     }
 }
 
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+enum Seen {
+    #[default]
+    No,
+    /// Only what could be saved of unreadable text, which gives way to a sound entity.
+    Salvaged,
+    Yes,
+}
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct HeaderReader {
-    seen: [bool; 3],
+    required: [Seen; 3],
     seen_other: bool,
 }
 
+/// How a header entity, or the parameters of a DATA section, went into the outline.
+#[derive(Default)]
+pub(crate) struct Filed {
+    /// The first thing that does not conform.
+    pub(crate) fault: Option<String>,
+    /// Whether the outline has no place for some value.
+    pub(crate) has_surplus: bool,
+}
+
 impl HeaderReader {
-    /// Adds `entity` to `header`, and returns its first fault.
-    pub(crate) fn add(&mut self, header: &mut Header, entity: HeaderEntity) -> Option<String> {
+    pub(crate) fn add(&mut self, header: &mut Header, entity: HeaderEntity) -> Filed {
         let (keyword, fault) = (entity.keyword(), entity.fault());
-        let Some(rank) = REQUIRED_HEADER_ENTITIES.iter().position(|&name| name == keyword) else {
+        let Some(rank) = rank(keyword) else {
             self.seen_other = true;
             header.other_entities_mut().push(entity);
-            return fault;
+            return Filed { fault, has_surplus: false };
         };
-        if std::mem::replace(&mut self.seen[rank], true) {
+        let before = std::mem::replace(&mut self.required[rank], Seen::Yes);
+        if before == Seen::Yes {
             let fault = format!("{keyword} occurs again; the first counts");
             header.other_entities_mut().push(entity);
-            return Some(fault);
+            return Filed { fault: Some(fault), has_surplus: false };
         }
-        match rank {
-            0 => header.set_description(entity.texts(0)).set_implementation_level(entity.text(1)),
-            1 => header
-                .set_name(entity.text(0))
-                .set_time_stamp(entity.text(1))
-                .set_authors(entity.texts(2))
-                .set_organizations(entity.texts(3))
-                .set_preprocessor_version(entity.text(4))
-                .set_originating_system(entity.text(5))
-                .set_authorization(entity.text(6)),
-            _ => header.set_schemas((0..entity.params().len()).flat_map(|at| entity.texts(at))),
-        };
-        let is_late = self.seen_other || self.seen[rank + 1..].contains(&true);
+        let has_surplus = !fill(header, rank, &entity) || before == Seen::Salvaged;
+        let is_late = self.seen_other || self.required[rank + 1..].iter().any(|&it| it != Seen::No);
         let order = REQUIRED_HEADER_ENTITIES.join(", ");
-        fault.or_else(|| {
-            is_late.then(|| format!("the header should start with {order}, in that order"))
-        })
+        let fault =
+            fault.or_else(|| schemas_fault(header).filter(|_| keyword == "FILE_SCHEMA")).or_else(
+                || is_late.then(|| format!("the header should start with {order}, in that order")),
+            );
+        Filed { fault, has_surplus }
+    }
+
+    /// Takes what was saved of an unreadable entity, unless the header has one of its kind.
+    /// Returns whether all its values found a place.
+    pub(crate) fn add_salvaged(&mut self, header: &mut Header, entity: &HeaderEntity) -> bool {
+        let Some(rank) = rank(entity.keyword()).filter(|&rank| self.required[rank] == Seen::No)
+        else {
+            return false;
+        };
+        self.required[rank] = Seen::Salvaged;
+        fill(header, rank, entity)
     }
 
     /// The fault of a header that ends here.
     pub(crate) fn missing(&self) -> Option<String> {
-        let pairs = REQUIRED_HEADER_ENTITIES.into_iter().zip(self.seen);
-        let missing: Vec<_> = pairs.filter(|(_, seen)| !seen).map(|(name, _)| name).collect();
+        let pairs = REQUIRED_HEADER_ENTITIES.into_iter().zip(self.required);
+        let missing: Vec<_> =
+            pairs.filter(|&(_, seen)| seen == Seen::No).map(|(name, _)| name).collect();
         (!missing.is_empty()).then(|| format!("the header lacks {}", missing.join(" and ")))
     }
 }
 
+fn rank(keyword: &str) -> Option<usize> {
+    REQUIRED_HEADER_ENTITIES.iter().position(|&name| name == keyword)
+}
+
+/// Sets the fields of the required entity with this rank. Returns whether they hold all its values.
+fn fill(header: &mut Header, rank: usize, entity: &HeaderEntity) -> bool {
+    match rank {
+        0 => header.set_description(entity.texts(0)).set_implementation_level(entity.text(1)),
+        1 => header
+            .set_name(entity.text(0))
+            .set_time_stamp(entity.text(1))
+            .set_authors(entity.texts(2))
+            .set_organizations(entity.texts(3))
+            .set_preprocessor_version(entity.text(4))
+            .set_originating_system(entity.text(5))
+            .set_authorization(entity.text(6)),
+        _ => header.set_schemas((0..entity.params().len()).flat_map(|at| entity.texts(at))),
+    };
+    let kept = match rank {
+        0 | 1 => header.required_entities()[rank].filled_values(),
+        _ => header.schemas().iter().filter(|name| !name.trim().is_empty()).count(),
+    };
+    kept == entity.filled_values()
+}
+
+fn schemas_fault(header: &Header) -> Option<String> {
+    let has_blank = header.schemas().iter().any(|name| name.trim().is_empty());
+    let kind = if has_blank { "blank" } else { "repeated" };
+    (header.distinct_schemas().len() < header.schemas().len())
+        .then(|| format!("FILE_SCHEMA lists a {kind} name"))
+}
+
 impl DataSection {
-    /// The section that `DATA` opens with these parameters, and whether they are well formed.
-    pub(crate) fn from_params(index: usize, params: Option<Vec<OwnedValue>>) -> (Self, bool) {
-        let Some(params) = params else { return (Self { index, ..Self::default() }, true) };
+    /// The section that `DATA` opens with these parameters.
+    pub(crate) fn from_params(index: usize, params: Option<Vec<OwnedValue>>) -> (Self, Filed) {
+        const FORM: &str =
+            "DATA takes a name and a list of one schema, as in `DATA('tools',('WORKSHOP'));`";
+        let Some(params) = params else {
+            return (Self { index, ..Self::default() }, Filed::default());
+        };
         let is_well_formed = matches!(&*params, [OwnedValue::String(_), OwnedValue::List(schemas)]
             if matches!(**schemas, [OwnedValue::String(_)]));
         let entity = HeaderEntity::new("", params);
         let [name, schema] = [0, 1].map(|at| entity.optional_text(at).map(str::to_owned));
-        (Self { index, name, schema }, is_well_formed)
+        let kept = name.iter().chain(&schema).filter(|text| !text.trim().is_empty()).count();
+        let filed = Filed {
+            fault: (!is_well_formed).then(|| FORM.to_owned()),
+            has_surplus: kept < entity.filled_values(),
+        };
+        (Self { index, name, schema }, filed)
     }
 }

@@ -2,14 +2,19 @@
 
 mod header;
 mod header_reader;
+mod level;
 mod optional;
+mod origin;
 mod sections;
 
 pub use header::{Header, HeaderEntity};
 pub(crate) use header::{REQUIRED_HEADER_ENTITIES, schema_key};
 pub(crate) use header_reader::HeaderReader;
+pub(crate) use level::Level;
 pub use optional::{ExternalFile, FilePopulation, SectionContext, SectionLanguage};
+pub(crate) use origin::{Origin, attachments_left_behind};
 pub use sections::{Anchor, DataSection, ExternalName, ExternalReference};
+pub(crate) use sections::{OwnLinks, OwnTarget};
 
 /// All of a file but its instances.
 #[derive(Clone, Debug, Default, PartialEq)]

@@ -1,5 +1,8 @@
 use std::fmt;
 
+use foldhash::HashMap;
+
+use super::Outline;
 use crate::diagnostic::Id;
 use crate::syntax::OwnedValue;
 
@@ -64,9 +67,24 @@ impl Anchor {
         &self.tags
     }
 
+    /// Its item, and those of its tags.
+    pub(crate) fn items(&self) -> impl Iterator<Item = &OwnedValue> {
+        self.tags.iter().map(|(_, item)| item).chain([&self.item])
+    }
+
     /// The instances that its item and tags refer to.
     pub(crate) fn references(&self) -> Vec<Id> {
-        OwnedValue::references_in(self.tags.iter().map(|(_, item)| item).chain([&self.item]))
+        OwnedValue::references_in(self.items())
+    }
+
+    /// Why its name does not conform, if it does not.
+    pub(crate) fn name_fault(&self) -> Option<&'static str> {
+        match self.name.as_bytes() {
+            [] => Some("is empty"),
+            name if name.contains(&b'#') => Some("holds a `#`"),
+            name if name.iter().all(u8::is_ascii_digit) => Some("is only digits"),
+            _ => None,
+        }
     }
 }
 
@@ -103,7 +121,7 @@ impl fmt::Display for ExternalName {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ExternalReference {
     pub(crate) name: ExternalName,
-    uri: String,
+    pub(crate) uri: String,
 }
 
 impl ExternalReference {
@@ -121,4 +139,34 @@ impl ExternalReference {
     pub fn uri(&self) -> &str {
         &self.uri
     }
+
+    /// The instance of the same file that a URI such as `<#20>` names.
+    pub(crate) fn own_instance(&self) -> Option<Id> {
+        numbered(self.uri.strip_prefix('#')?)
+    }
+}
+
+/// Resolves the URIs that are only a fragment, such as `<#nut>`, and so point into their own file.
+pub(crate) struct OwnLinks<'a>(HashMap<&'a str, &'a Anchor>);
+
+#[derive(Clone, Copy)]
+pub(crate) enum OwnTarget<'a> {
+    Anchor(&'a Anchor),
+    Instance(Id),
+}
+
+impl<'a> OwnLinks<'a> {
+    pub(crate) fn new(outline: &'a Outline) -> Self {
+        Self(outline.anchors().iter().map(|anchor| (anchor.name(), anchor)).collect())
+    }
+
+    pub(crate) fn target(&self, uri: &str) -> Option<OwnTarget<'a>> {
+        let fragment = uri.strip_prefix('#')?;
+        let anchor = self.0.get(fragment).map(|&anchor| OwnTarget::Anchor(anchor));
+        anchor.or_else(|| numbered(fragment).map(OwnTarget::Instance))
+    }
+}
+
+fn numbered(fragment: &str) -> Option<Id> {
+    fragment.parse().ok().filter(|_| fragment.bytes().all(|byte| byte.is_ascii_digit()))
 }

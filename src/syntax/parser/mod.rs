@@ -5,6 +5,7 @@ mod errors;
 mod parameters;
 mod repair;
 mod resume;
+mod salvage;
 mod statement;
 mod tokens;
 mod warnings;
@@ -13,6 +14,7 @@ use smallvec::SmallVec;
 
 pub(crate) use repair::repair;
 pub(crate) use resume::{holds_instance, resume_point};
+pub(crate) use salvage::{Salvage, salvage};
 pub(crate) use statement::{Marker, Statement};
 pub(crate) use warnings::Warning;
 
@@ -45,6 +47,8 @@ pub(crate) struct Notes {
     pub(crate) needs_repair: bool,
     /// Whether it holds `@1` or a constant.
     pub(crate) has_named_values: bool,
+    /// Whether it holds a real whose digits are lost once it is an `f64`.
+    pub(crate) has_real_out_of_range: bool,
     /// The end of the last token that was looked at.
     pub(crate) reached: usize,
     /// The end of the last parenthesis or comma, before which strings were soundly delimited.

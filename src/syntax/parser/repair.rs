@@ -32,16 +32,18 @@ pub(crate) fn repair(input: &[u8], start: usize, encoding: Encoding, plain: &mut
     }
 }
 
-/// Adds the missing first digit or point.
-fn push_real(loose: impl Iterator<Item = u8>, plain: &mut Vec<u8>) {
-    let mut has_point = false;
+/// Adds a missing first digit or point, and leaves out a point that was appended.
+pub(super) fn push_real(loose: impl Iterator<Item = u8>, plain: &mut Vec<u8>) {
+    let (mut has_digit, mut has_point) = (false, false);
     for byte in loose.map(|byte| byte.to_ascii_uppercase()) {
         match byte {
-            b'.' => plain.push(b'0'),
+            b'.' if has_point => continue,
+            b'.' if !has_digit => plain.push(b'0'),
             b'E' if !has_point => plain.push(b'.'),
             _ => {}
         }
-        has_point |= byte == b'.';
+        has_digit |= byte.is_ascii_digit();
+        has_point |= byte == b'.' || byte == b'E';
         plain.push(byte);
     }
 }

@@ -1,7 +1,7 @@
 //! The statements of an exchange structure.
 
 use super::{Parser, repair};
-use crate::diagnostic::{Code, Diagnostic, Id};
+use crate::diagnostic::{Code, Diagnostic, Id, MAX_OWNED_NESTING};
 use crate::syntax::bytes::{byte_at, is_blank, is_ignored, is_name_byte, word_end};
 use crate::syntax::lexer::{Lexed, Lexeme};
 use crate::syntax::view::Cursor;
@@ -40,9 +40,6 @@ pub(crate) enum Statement {
     Signature(String),
     StraySemicolon,
 }
-
-/// Owned values are trees, so their depth stays within what the stack can hold.
-const MOST_OWNED_NESTING: usize = 256;
 
 impl Parser<'_> {
     pub(crate) fn statement(&mut self) -> Result<Statement, Diagnostic> {
@@ -205,7 +202,7 @@ impl Parser<'_> {
 
     /// The members of the list that the current token opens.
     fn owned_list(&mut self, items: Items) -> Result<Vec<OwnedValue>, Diagnostic> {
-        self.most_nesting = self.most_nesting.min(MOST_OWNED_NESTING);
+        self.most_nesting = self.most_nesting.min(MAX_OWNED_NESTING);
         let start = self.current.start;
         self.list(items, 0)?;
         Ok(self.owned_values(start))

@@ -1,11 +1,11 @@
 //! Checks on the spelling and range of the current token.
 
 use super::Parser;
-use super::repair::binary_digits;
+use super::repair::{binary_digits, push_real};
 use crate::diagnostic::{Code, Diagnostic, quoted};
-use crate::syntax::bytes::is_ignored;
+use crate::syntax::bytes::{is_ignored, without_wrapping};
 use crate::syntax::lexer::Lexeme;
-use crate::syntax::number::{checked_digits, non_finite};
+use crate::syntax::number::{checked_digits, non_finite, spells_zero};
 use crate::syntax::text::decode;
 
 impl Parser<'_> {
@@ -20,7 +20,20 @@ impl Parser<'_> {
     }
 
     fn check_wrapping(&mut self) {
-        self.notes.needs_repair |= self.text(self.current).iter().copied().any(is_ignored);
+        if self.text(self.current).iter().copied().any(is_ignored) {
+            self.notes.needs_repair = true;
+            self.check_controls();
+        }
+    }
+
+    #[cold]
+    fn check_controls(&mut self) {
+        let token = self.current;
+        for (index, byte) in without_wrapping(self.text(token)).filter(|&(_, it)| is_ignored(it)) {
+            let is_text = byte == b'\t' && token.lexeme == Lexeme::String;
+            let at = token.start + index;
+            self.warn(if is_text { Code::RAW_TAB } else { Code::IGNORED_CONTROL }, at..at + 1);
+        }
     }
 
     pub(super) fn check_name(&mut self) {
@@ -68,15 +81,26 @@ impl Parser<'_> {
             self.notes.needs_repair = true;
             self.warn(Code::IRREGULAR_REAL, self.current.range());
         }
-        let may_overflow =
-            text.len() > 300 || text.iter().any(|byte| byte.eq_ignore_ascii_case(&b'E'));
-        if may_overflow {
-            let unwrapped: smallvec::SmallVec<[u8; 32]> =
-                text.iter().copied().filter(|&byte| !is_ignored(byte)).collect();
-            if fast_float2::parse(unwrapped).is_ok_and(f64::is_infinite) {
-                self.warn(Code::NON_FINITE_REAL, self.current.range());
-            }
+        let exponent = text.iter().position(|byte| byte.eq_ignore_ascii_case(&b'E'));
+        let is_extreme =
+            exponent.is_some_and(|at| checked_digits(&text[at..]).is_none_or(|it| it >= 100));
+        if is_extreme || text.len() > 200 {
+            self.check_range(is_extreme);
         }
+    }
+
+    /// The fast path passes hundreds of leading zeros, so only an exponent counts as underflow.
+    #[cold]
+    fn check_range(&mut self, has_extreme_exponent: bool) {
+        let (text, mut plain) = (self.text(self.current), Vec::new());
+        push_real(text.iter().copied().filter(|&byte| !is_ignored(byte)), &mut plain);
+        let code = match fast_float2::parse::<f64, _>(&plain) {
+            Ok(real) if real.is_infinite() => Code::NON_FINITE_REAL,
+            Ok(0.0) if has_extreme_exponent && !spells_zero(&plain) => Code::REAL_UNDERFLOW,
+            _ => return,
+        };
+        self.notes.has_real_out_of_range = true;
+        self.warn(code, self.current.range());
     }
 
     pub(super) fn non_finite_word(&mut self) -> Result<(), Diagnostic> {
@@ -89,6 +113,9 @@ impl Parser<'_> {
     pub(super) fn check_string(&mut self) {
         let start = self.current.start + 1;
         let written = &self.input[start..self.current.end - 1];
+        if written.iter().copied().any(is_ignored) {
+            self.check_controls();
+        }
         if !written.is_ascii() || written.contains(&b'\\') {
             decode(written, self.encoding, &mut |found| {
                 self.warn(found.code, start + found.range.start..start + found.range.end);
@@ -103,7 +130,14 @@ impl Parser<'_> {
         let digits = binary_digits(text);
         let fault = match &*digits {
             all if !all.iter().all(u8::is_ascii_hexdigit) => "may hold only hexadecimal digits",
-            [b'0', ..] | [b'1'..=b'3', _, ..] => return Ok(()),
+            [b'0', ..] => return Ok(()),
+            &[unused @ b'1'..=b'3', first, ..] => {
+                let used_bits = 4 - (unused - b'0');
+                if char::from(first).to_digit(16).is_some_and(|bits| bits >> used_bits != 0) {
+                    self.warn(Code::BINARY_PADDING, self.current.range());
+                }
+                return Ok(());
+            }
             [b'1'..=b'3'] => "has fewer bits than its first digit removes",
             _ => "must start with the number of unused bits, from 0 to 3",
         };

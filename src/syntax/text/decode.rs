@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::escape::{Escape, code_points, escape_at};
 use super::{Encoding, code_pages};
 use crate::diagnostic::Code;
-use crate::syntax::bytes::is_ignored;
+use crate::syntax::bytes::{is_ignored, without_wrapping, word_end};
 
 /// Something in a string that may draw a warning.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -16,9 +16,11 @@ pub(crate) struct Irregularity {
     pub(crate) range: Range<usize>,
 }
 
+/// The bytes of a string that count. Exporters write a tab of the user's text as it is.
 pub(super) fn without_ignored(bytes: &[u8]) -> Cow<'_, [u8]> {
     if bytes.iter().copied().any(is_ignored) {
-        bytes.iter().copied().filter(|&byte| !is_ignored(byte)).collect()
+        let unwrapped = without_wrapping(bytes).map(|(_, byte)| byte);
+        unwrapped.filter(|&byte| byte == b'\t' || !is_ignored(byte)).collect()
     } else {
         Cow::Borrowed(bytes)
     }
@@ -39,7 +41,9 @@ pub(crate) fn decode<'a>(
         return escaped;
     }
     let offsets_hold = matches!(escaped, Cow::Borrowed(_));
-    Cow::Owned(unescape(&escaped, |code, range| {
+    let reading =
+        if has_stray_backslash(escaped.as_bytes()) { Reading::AsPath } else { Reading::Standard };
+    Cow::Owned(unescape(&escaped, reading, |code, range| {
         notice(Irregularity { code, range: if offsets_hold { range } else { 0..written.len() } });
     }))
 }
@@ -63,7 +67,48 @@ fn characters<'a>(
     text
 }
 
-fn unescape(escaped: &str, mut notice: impl FnMut(Code, Range<usize>)) -> String {
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Reading {
+    Standard,
+    /// The writer did not double its backslashes, so they are likely to separate folders.
+    AsPath,
+}
+
+/// The escapes of a string as the standard reads them, from `at` on.
+fn escapes(bytes: &[u8], mut at: usize) -> impl Iterator<Item = Escape> {
+    std::iter::from_fn(move || {
+        let escape;
+        (escape, at) = escape_at(bytes, at + memchr::memchr(b'\\', &bytes[at..])?);
+        Some(escape)
+    })
+}
+
+fn has_stray_backslash(bytes: &[u8]) -> bool {
+    escapes(bytes, 0).any(|escape| matches!(escape, Escape::Stray | Escape::Broken))
+}
+
+/// As [`escape_at`], in a path. What would yield no character is a folder such as `F`, and a
+/// separator may stand right before a real escape.
+fn escape_in_path(bytes: &[u8], at: usize) -> (Escape, usize) {
+    let (escape, end) = escape_at(bytes, at);
+    let is_text = match escape {
+        Escape::PrintDirective => true,
+        Escape::Page(_) => {
+            let mut governed = escapes(bytes, end).take_while(|it| !matches!(it, Escape::Page(_)));
+            !governed.any(|it| matches!(it, Escape::UpperHalf(_)))
+        }
+        Escape::Backslash => match escape_at(bytes, end - 1).0 {
+            Escape::Hex { .. } => true,
+            // At the start, `\\S\` is rather a server's name, and `\\S\\` is a folder anywhere.
+            Escape::UpperHalf(code) => at > 0 && code - 0x80 != b'\\',
+            _ => false,
+        },
+        _ => false,
+    };
+    if is_text { (Escape::Stray, at + 1) } else { (escape, end) }
+}
+
+fn unescape(escaped: &str, reading: Reading, mut notice: impl FnMut(Code, Range<usize>)) -> String {
     let bytes = escaped.as_bytes();
     let mut text = String::with_capacity(escaped.len());
     let (mut at, mut page) = (0, 1);
@@ -74,11 +119,15 @@ fn unescape(escaped: &str, mut notice: impl FnMut(Code, Range<usize>)) -> String
         text.push_str(&escaped[at..start]);
         if bytes[start] == b'\'' {
             text.push('\'');
-            at = start + 1 + usize::from(bytes.get(start + 1) == Some(&b'\''));
+            at = word_end(bytes, start, "''").unwrap_or(start + 1);
             continue;
         }
-        let (escape, end) = escape_at(bytes, start);
+        let (escape, end) = match reading {
+            Reading::Standard => escape_at(bytes, start),
+            Reading::AsPath => escape_in_path(bytes, start),
+        };
         let mut notice = |code| notice(code, start..end);
+        let is_doubtful = reading == Reading::AsPath && escape != Escape::Stray;
         let has_meaning = match escape {
             Escape::Backslash => {
                 text.push('\\');
@@ -108,6 +157,8 @@ fn unescape(escaped: &str, mut notice: impl FnMut(Code, Range<usize>)) -> String
             notice(Code::BROKEN_ESCAPE);
             text.push_str(&escaped[start..end]);
             in_broken_escape = true;
+        } else if is_doubtful && !in_broken_escape {
+            notice(Code::DOUBTFUL_ESCAPE);
         }
         at = end;
     }

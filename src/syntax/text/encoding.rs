@@ -15,7 +15,7 @@ pub struct Encoding {
 }
 
 #[cfg(feature = "encodings")]
-type Table = &'static encoding_rs::Encoding;
+pub(super) type Table = &'static encoding_rs::Encoding;
 #[cfg(not(feature = "encodings"))]
 type Table = ();
 
@@ -28,39 +28,8 @@ impl Encoding {
         self.table.name()
     }
 
-    /// The likeliest encoding of the strings in `sample`.
-    pub(crate) fn guess(sample: &[u8], may_prevail: bool) -> Self {
-        use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-        use encoding_rs::{ISO_8859_2, ISO_8859_4, ISO_8859_13, WINDOWS_1250, WINDOWS_1254};
-        use encoding_rs::{WINDOWS_1252, WINDOWS_1257, WINDOWS_1258};
-        /// What engineers type between numbers in Windows-1252: Ø, °, ± and the like.
-        const SYMBOLS: &[u8] = b"\xA0\xA9\xAE\xB0\xB1\xB2\xB3\xB5\xBD\xD7\xD8";
-
-        // Keywords and numbers are no evidence, and slow the detector down.
-        let (utf8, legacy): (Vec<_>, Vec<_>) = strings_beyond_ascii(sample)
-            .take(2000)
-            .map(super::decode::without_ignored)
-            .partition(|string| std::str::from_utf8(string).is_ok());
-        let evidence = legacy.join(&b' ');
-        let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
-        detector.feed(&evidence, false);
-        let detected = detector.guess(None, Utf8Detection::Deny);
-
-        // A few letters cannot tell the Latin code pages apart, so the commonest wins.
-        let runs = || evidence.split(u8::is_ascii).filter(|run| !run.is_empty());
-        let latin = [
-            WINDOWS_1250,
-            WINDOWS_1254,
-            WINDOWS_1257,
-            WINDOWS_1258,
-            ISO_8859_2,
-            ISO_8859_4,
-            ISO_8859_13,
-        ];
-        let is_western = (latin.contains(&detected) && runs().count() < 4)
-            || runs().all(|run| matches!(run, [byte] if SYMBOLS.contains(byte)));
-        let table = if is_western { WINDOWS_1252 } else { detected };
-        Self { table, prevails: may_prevail && 2 * legacy.len() >= utf8.len() }
+    pub(super) fn guessed(table: Table, prevails: bool) -> Self {
+        Self { table, prevails }
     }
 
     /// The characters of `bytes`, if they are to be read as UTF-8.
@@ -94,19 +63,6 @@ impl Encoding {
     }
 }
 
-/// The pieces between apostrophes that are not all ASCII.
-#[cfg(feature = "encodings")]
-fn strings_beyond_ascii(mut text: &[u8]) -> impl Iterator<Item = &[u8]> {
-    std::iter::from_fn(move || {
-        let (before, after) = text.split_at(encoding_rs::Encoding::ascii_valid_up_to(text));
-        let start = memchr::memrchr(b'\'', before).map_or(0, |at| at + 1);
-        let end = before.len() + memchr::memchr(b'\'', after).unwrap_or(after.len());
-        let string = &text[start..end];
-        text = &text[end..];
-        (!after.is_empty()).then_some(string)
-    })
-}
-
 #[cfg(feature = "encodings")]
 impl std::str::FromStr for Encoding {
     type Err = crate::diagnostic::Error;
@@ -131,10 +87,6 @@ impl Encoding {
     /// The standard name.
     pub fn name(self) -> &'static str {
         "ISO-8859-1"
-    }
-
-    pub(crate) fn guess(_sample: &[u8], _may_prevail: bool) -> Self {
-        Self::DEFAULT
     }
 
     pub(crate) fn as_utf8(self, bytes: &[u8]) -> Option<&str> {

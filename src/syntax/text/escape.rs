@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::syntax::bytes::is_ignored;
+use crate::syntax::bytes::{is_ignored, is_line_break};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Escape {
@@ -38,9 +38,11 @@ struct Reader<'a> {
 
 impl Reader<'_> {
     fn take(&mut self) -> u8 {
+        let mut in_indent = false;
         while let Some(&byte) = self.bytes.get(self.at) {
             self.at += 1;
-            if !is_ignored(byte) {
+            in_indent |= is_line_break(byte);
+            if !is_ignored(byte) || (byte == b'\t' && !in_indent) {
                 return byte;
             }
         }
@@ -128,5 +130,6 @@ pub(crate) fn plain_escape_length(bytes: &[u8], at: usize) -> Option<usize> {
         }
         Escape::Broken | Escape::Stray => false,
     };
-    is_plain.then_some(end - at)
+    let has_control = bytes[at..end].iter().any(|&byte| is_ignored(byte) && !is_line_break(byte));
+    (is_plain && !has_control).then_some(end - at)
 }

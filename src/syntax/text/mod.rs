@@ -5,6 +5,7 @@ mod decode;
 mod encoding;
 mod end;
 mod escape;
+mod guess;
 
 use std::borrow::Cow;
 use std::fmt;
@@ -13,6 +14,7 @@ pub(crate) use decode::decode;
 pub use encoding::Encoding;
 pub(crate) use end::string_end;
 pub(crate) use escape::plain_escape_length;
+pub(crate) use guess::{Doubt, Guess};
 
 use super::bytes::ascii;
 

@@ -3,7 +3,7 @@ use std::iter::FusedIterator;
 use std::ops::ControlFlow;
 
 use super::{Cursor, Typed, Value};
-use crate::diagnostic::Id;
+use crate::diagnostic::{Id, MAX_OWNED_NESTING};
 
 /// A list of values, or the parameters of a record. Members are decoded as they are visited.
 #[derive(Clone, Copy)]
@@ -61,6 +61,14 @@ impl<'a> List<'a> {
         Events { cursor: self.inside, depth: 1 }
     }
 
+    /// Whether it is nested more deeply than code that recurses can follow. Only a raised
+    /// `Limits::nesting` lets such a list through.
+    pub(crate) fn is_too_deep(self) -> bool {
+        let mut events = self.events();
+        while events.next().is_some() && events.depth <= MAX_OWNED_NESTING {}
+        events.depth > MAX_OWNED_NESTING
+    }
+
     /// The `#references` in the list at any depth, in order and with repeats.
     #[inline]
     pub fn references(mut self) -> impl Iterator<Item = Id> + 'a {
@@ -87,6 +95,9 @@ impl PartialEq for List<'_> {
 
 impl fmt::Debug for List<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.is_too_deep() {
+            return self.events().fmt(f);
+        }
         f.debug_list().entries(self.iter()).finish()
     }
 }

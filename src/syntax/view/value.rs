@@ -106,7 +106,9 @@ impl PartialEq for Typed<'_> {
 
 impl fmt::Debug for Typed<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple(self.keyword()).field(&self.value()).finish()
+        let (mut tuple, contents) = (f.debug_tuple(self.keyword()), self.contents());
+        if contents.is_too_deep() { tuple.field(&contents) } else { tuple.field(&self.value()) }
+            .finish()
     }
 }
 

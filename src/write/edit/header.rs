@@ -1,7 +1,7 @@
 //! Changes to the header, down to single parameters.
 
 use super::splices::Splices;
-use crate::diagnostic::{Code, Diagnostic};
+use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::document::Document;
 use crate::syntax::spans::SourceRecord;
 use crate::syntax::{Header, HeaderEntity};
@@ -34,12 +34,28 @@ impl Splices<'_> {
                         start: span.range().start,
                         encoding: document.encoding,
                     };
-                    self.change_entity(record, entity, before, after)?;
+                    let is_rewritten =
+                        before != after && entity.params().len() != after.params().len();
+                    if is_rewritten {
+                        self.rewrite_entity(record, after)?;
+                        self.warn_of_loss(
+                            document,
+                            *span,
+                            Code::TEXT_DROPPED,
+                            "the surplus values of this entity",
+                        );
+                    } else {
+                        self.change_parameters(record, before, after)?;
+                    }
                     insert_at =
                         unclaimed.first().map_or(layout.header_end, |(_, span)| span.start())
                             as usize;
                 }
-                None if before != after => self.insert_entity(after, insert_at)?,
+                None if before != after
+                    || layout.salvaged.iter().any(|it| it == after.keyword()) =>
+                {
+                    self.insert_entity(after, insert_at)?
+                }
                 None => {}
             }
         }
@@ -60,9 +76,16 @@ impl Splices<'_> {
     fn drop_unreadable(&mut self, document: &Document<'_>) {
         for &span in &document.layout.unreadable_header {
             self.delete(span.range());
-            self.encoder.warnings.report(Code::OUTLINE_ADJUSTED, || {
-                let message = "editing the header drops this text, which cannot be read";
-                document.locate(Diagnostic::new(Code::OUTLINE_ADJUSTED, message).at(span))
+            self.warn_of_loss(document, span, Code::OUTLINE_ADJUSTED, "text that cannot be read");
+        }
+    }
+
+    /// Warns if the reader could not keep all of the statement at `span`, which is being replaced.
+    fn warn_of_loss(&mut self, document: &Document<'_>, span: Span, code: Code, what: &str) {
+        if document.header().origin.has_loss_at(span) {
+            self.encoder.warnings.report(code, || {
+                let message = format!("editing the header drops {what}");
+                document.locate(Diagnostic::new(code, message).at(span))
             });
         }
     }
@@ -74,20 +97,24 @@ impl Splices<'_> {
         Ok(())
     }
 
-    /// `before` is what `written` means, in the form that conforms.
-    fn change_entity(
+    fn rewrite_entity(
         &mut self,
         record: SourceRecord<'_>,
-        written: &HeaderEntity,
+        new: &HeaderEntity,
+    ) -> Result<(), Diagnostic> {
+        self.encoder.push(new.keyword());
+        self.encoder.list(new.params(), Position::Parameter, 0)?;
+        self.replace(record.range());
+        Ok(())
+    }
+
+    /// `before` is what `record` means, in the form that conforms.
+    fn change_parameters(
+        &mut self,
+        record: SourceRecord<'_>,
         before: &HeaderEntity,
         after: &HeaderEntity,
     ) -> Result<(), Diagnostic> {
-        if before != after && written.params().len() != after.params().len() {
-            self.encoder.push(after.keyword());
-            self.encoder.list(after.params(), Position::Parameter, 0)?;
-            self.replace(record.range());
-            return Ok(());
-        }
         for (index, (old, new)) in before.params().iter().zip(after.params()).enumerate() {
             if let Some(range) = record.param(0, index).filter(|_| old != new) {
                 self.encoder.value(new, Position::Parameter, 1)?;

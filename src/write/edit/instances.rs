@@ -51,7 +51,7 @@ impl Editor<'_> {
         keyword: &str,
         params: impl Into<Vec<OwnedValue>>,
     ) -> Result<()> {
-        self.replace_body(id.into(), [(keyword, params)], false)
+        self.replace_body(self.document.own(id)?, [(keyword, params)], false)
     }
 
     /// As [`replace`](Self::replace), with a complex instance.
@@ -64,21 +64,22 @@ impl Editor<'_> {
         id: impl Into<Id>,
         parts: impl IntoIterator<Item = (impl AsRef<str>, impl Into<Vec<OwnedValue>>)>,
     ) -> Result<()> {
-        self.replace_body(id.into(), parts, true)
+        self.replace_body(self.document.own(id)?, parts, true)
     }
 
     /// Sets the parameter of a simple instance at `index`, from 0.
     ///
     /// # Errors
     ///
-    /// If there is no such instance or parameter, or Part 21 cannot express the value.
+    /// If there is no such instance or parameter, Part 21 cannot express the value, or an
+    /// [`Instance`] among the arguments is of another document.
     pub fn set(
         &mut self,
         id: impl Into<Id>,
         index: usize,
         value: impl Into<OwnedValue>,
     ) -> Result<()> {
-        self.set_param(id.into(), None, index, value.into())
+        self.set_param(self.document.own(id)?, None, index, self.document.own(value)?)
     }
 
     /// Sets a parameter of the part with this keyword.
@@ -93,7 +94,7 @@ impl Editor<'_> {
         index: usize,
         value: impl Into<OwnedValue>,
     ) -> Result<()> {
-        self.set_param(id.into(), Some(part), index, value.into())
+        self.set_param(self.document.own(id)?, Some(part), index, self.document.own(value)?)
     }
 
     fn checked_body(

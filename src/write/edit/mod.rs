@@ -14,7 +14,7 @@ use foldhash::HashSet;
 
 use super::Writer;
 use super::encode::{Encoder, NewPart};
-use crate::diagnostic::{Id, Result};
+use crate::diagnostic::{Diagnostics, Id, Result};
 use crate::document::Document;
 use crate::names::NameForm;
 use crate::syntax::{Header, Outline, OwnedValue};
@@ -49,6 +49,8 @@ pub struct Editor<'a> {
     abandoned: HashSet<Id>,
     highest_id: Option<u64>,
     header: Option<Header>,
+    /// How the outline of a new file was adjusted. Saving reports it.
+    outline_warnings: Diagnostics,
     /// Checks each edit as it is made, and holds the choice of names.
     encoder: Encoder,
 }
@@ -114,8 +116,10 @@ impl<'a> Editor<'a> {
     /// If something in the outline cannot be written.
     pub fn new(outline: impl Into<Outline>) -> Result<Self> {
         let mut text = Vec::new();
-        Writer::new(&mut text, outline)?.finish()?;
-        Ok(Self::of(Base::Empty(Box::new(Document::from_vec(text)?))))
+        let outline_warnings = Writer::new(&mut text, outline)?.finish()?;
+        let mut document = Document::from_vec(text)?;
+        document.forget_origin();
+        Ok(Self { outline_warnings, ..Self::of(Base::Empty(Box::new(document))) })
     }
 
     fn of(document: Base<'a>) -> Self {
@@ -128,6 +132,7 @@ impl<'a> Editor<'a> {
             abandoned: HashSet::default(),
             highest_id: None,
             header: None,
+            outline_warnings: Diagnostics::default(),
         }
     }
 

@@ -5,7 +5,7 @@ use foldhash::HashSet;
 use super::{Body, Change, Editor};
 use crate::diagnostic::{Code, Diagnostic, Id, Result, quoted};
 use crate::document::Instance;
-use crate::syntax::{ExternalName, OwnedValue};
+use crate::syntax::{ExternalName, OwnedValue, Value};
 
 impl Editor<'_> {
     /// Removes an instance that nothing refers to. Its id is not used again.
@@ -23,7 +23,8 @@ impl Editor<'_> {
     ///
     /// As [`remove`](Self::remove). Nothing is removed then.
     pub fn remove_all(&mut self, ids: impl IntoIterator<Item = impl Into<Id>>) -> Result<()> {
-        let ids: Vec<Id> = ids.into_iter().map(Into::into).collect();
+        let ids =
+            ids.into_iter().map(|id| self.document.own(id)).collect::<Result<Vec<Id>, _>>()?;
         let going: HashSet<Id> = ids.iter().copied().collect();
         for &id in &ids {
             if !self.added.contains_key(&id) {
@@ -41,7 +42,7 @@ impl Editor<'_> {
     ///
     /// If there is no such instance.
     pub fn force_remove(&mut self, id: impl Into<Id>) -> Result<()> {
-        let id = id.into();
+        let id = self.document.own(id)?;
         if !self.added.contains_key(&id) {
             self.surviving(id)?;
         }
@@ -63,14 +64,12 @@ impl Editor<'_> {
         users.sort_unstable();
         users.dedup();
         users.retain(|user| !going.contains(user) && self.references_of(*user).contains(&id));
-        let anchors = self
-            .document
-            .outline()
-            .anchors()
-            .iter()
-            .filter(|anchor| anchor.references().contains(&id));
+        let outline = self.document.outline();
+        let anchors = outline.anchors().iter().filter(|anchor| anchor.references().contains(&id));
         let anchors = anchors.map(|anchor| format!("the anchor {}", quoted(anchor.name())));
-        let names: Vec<_> = users.iter().map(Id::to_string).chain(anchors).collect();
+        let links = outline.references().iter().filter(|it| it.own_instance() == Some(id));
+        let links = links.map(|reference| reference.name().to_string());
+        let names: Vec<_> = users.iter().map(Id::to_string).chain(links).chain(anchors).collect();
         if names.is_empty() {
             return Ok(());
         }
@@ -96,16 +95,18 @@ impl Editor<'_> {
             Some(Change::Removed) => Vec::new(),
             Some(Change::Replaced(body)) => OwnedValue::references_in(body.params()),
             Some(Change::Params(set)) => {
-                let mut kept = Vec::new();
+                let mut ids = OwnedValue::references_in(set.values());
                 for (position, part) in instance.parts().enumerate() {
-                    let untouched = part
-                        .params()
-                        .iter()
-                        .enumerate()
-                        .filter(|(index, _)| !set.contains_key(&(position, *index)));
-                    kept.extend(untouched.map(|(_, value)| OwnedValue::from(value)));
+                    for (index, value) in part.params().iter().enumerate() {
+                        match value.untyped() {
+                            _ if set.contains_key(&(position, index)) => {}
+                            Value::Reference(id) => ids.push(id),
+                            Value::List(list) => ids.extend(list.references()),
+                            _ => {}
+                        }
+                    }
                 }
-                OwnedValue::references_in(kept.iter().chain(set.values()))
+                ids
             }
         }
     }

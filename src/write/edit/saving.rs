@@ -8,10 +8,10 @@ use super::{Change, Editor};
 use crate::diagnostic::{Code, Diagnostic, Diagnostics, Result};
 use crate::document::{Document, Instance};
 use crate::names::NameForm;
+use crate::syntax::Level;
 use crate::syntax::Outline;
 use crate::write::OutputFile;
 use crate::write::encode::Position;
-use crate::write::level::Level;
 
 impl Document<'_> {
     /// Writes the document byte for byte as it was read, but not packed.
@@ -26,15 +26,14 @@ impl Document<'_> {
 
 impl Editor<'_> {
     /// Replaces the file at `path` as an [`OutputFile`] does, and returns the warnings, such as
-    /// that a signature is void. It may be the file that the document came from.
+    /// that a signature is void. It may be the file that the document came from. From a ZIP
+    /// archive to another, the other members are carried over.
     ///
     /// # Errors
     ///
     /// As [`write_to`](Self::write_to). The old file is then as it was.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<Diagnostics> {
-        let mut file = OutputFile::create(path)?;
-        let warnings = self.write_to(&mut file)?;
-        file.commit().map(|()| warnings)
+        OutputFile::save(path, self.document.archive(), |file| self.write_to(file))
     }
 
     /// The edited file, without the warnings.
@@ -56,6 +55,7 @@ impl Editor<'_> {
     pub fn write_to(&self, mut out: impl Write) -> Result<Diagnostics> {
         let document = &*self.document;
         let mut splices = self.splices()?;
+        splices.encoder.warnings.extend(document.header().origin.attachments_left_behind());
         if let Some(original) = document.lossy_original().filter(|_| splices.is_empty()) {
             out.write_all(original).and_then(|()| out.flush())?;
             return Ok(splices.encoder.into_warnings());
@@ -70,6 +70,10 @@ impl Editor<'_> {
                 .into());
         }
         splices.write(BufWriter::with_capacity(64 * 1024, out), document.wide)?;
+        if document.lossy_original().is_some() {
+            let message = "bytes that are not valid in the file's encoding are written as U+FFFD";
+            splices.encoder.warnings.push(Diagnostic::new(Code::TEXT_DROPPED, message));
+        }
         if !splices.is_empty() && !document.outline().signatures().is_empty() {
             splices
                 .encoder
@@ -82,7 +86,8 @@ impl Editor<'_> {
     fn splices(&self) -> Result<Splices<'_>, Diagnostic> {
         self.check_new_references()?;
         let document = &*self.document;
-        let encoder = self.encoder.restarted(document.limits);
+        let mut encoder = self.encoder.restarted(document.limits);
+        encoder.warnings.extend(self.outline_warnings.iter().cloned());
         let mut splices = Splices::new(document.as_bytes(), encoder);
         for (&place, change) in &self.changes {
             splices.change(document.at(place), change)?;
@@ -110,8 +115,7 @@ impl Editor<'_> {
             Level::Edition1
         });
         if needed > Level::Edition1 {
-            let level = needed.declare(outline.header.implementation_level()).to_owned();
-            outline.header.set_implementation_level(level);
+            splices.encoder.raise_level(&mut outline.header, needed);
         }
         let changes_header = (self.header.is_some() || needed > Level::Edition1)
             && outline.header != *document.header();

@@ -8,18 +8,20 @@ use crate::syntax::number::digits_end;
 use crate::syntax::view::Cursor;
 use crate::syntax::{Event, Record, Value};
 
-/// Gives the new number of each `#1` and `@1`.
-pub(in crate::write) type Renumbering<'a> = Option<&'a dyn Fn(u64) -> u64>;
+/// Gives the new number of each `#1` and `@1`, or `None` to take a reference out of its list.
+pub(in crate::write) type Renumbering<'a> = Option<&'a dyn Fn(u64) -> Option<u64>>;
+
+#[inline(always)]
+pub(in crate::write) fn renumbered(number: u64, renumbering: Renumbering<'_>) -> u64 {
+    renumbering.and_then(|renumber| renumber(number)).unwrap_or(number)
+}
 
 impl Encoder {
     /// Writes a whole statement and its line break. Parts stay in the order written, which may
     /// follow long names that no table knows.
     pub(in crate::write) fn copy(&mut self, record: Record<'_>, renumbering: Renumbering<'_>) {
         self.subject = Some(record.id());
-        self.name(
-            b'#',
-            renumbering.map_or(record.id().get(), |renumber| renumber(record.id().get())),
-        );
+        self.name(b'#', renumbered(record.id().get(), renumbering));
         let is_complex = record.is_complex();
         self.out.push(b'=');
         if is_complex {
@@ -67,6 +69,12 @@ impl Encoder {
                 continue;
             }
             match cursor.event() {
+                Event::Value(Value::Reference(id)) => {
+                    match renumbering.map_or(Some(id.get()), |renumber| renumber(id.get())) {
+                        None if depth > 1 => continue,
+                        number => self.name(b'#', number.unwrap_or(id.get())),
+                    }
+                }
                 Event::Value(value) => self.copy_value(value, rest, renumbering),
                 Event::End => {
                     self.out.pop_if(|last| *last == b',');
@@ -104,11 +112,12 @@ impl Encoder {
 
     #[inline(always)]
     fn copy_value(&mut self, value: Value<'_>, written: &[u8], renumbering: Renumbering<'_>) {
-        let renumber = |number| renumbering.map_or(number, |renumber| renumber(number));
+        let renumber = |number| renumbered(number, renumbering);
         match value {
             Value::Derived => self.out.push(b'*'),
             Value::Integer(integer) => self.push(itoa::Buffer::new().format(integer)),
-            Value::Real(real) => self.real(real),
+            Value::Real(real) if real.is_normal() => self.real(real),
+            Value::Real(real) => self.extreme_real(real, written),
             Value::String(text) => match text.as_simple() {
                 Some(simple) => {
                     self.check_string_length(simple.len() + 2);

@@ -9,12 +9,12 @@ mod verbatim;
 
 use std::borrow::Cow;
 
-pub(super) use copied::Renumbering;
+pub(super) use copied::{Renumbering, renumbered};
 pub(super) use owned::{NewPart, Position};
 
-use super::level::Level;
 use crate::diagnostic::{Code, Diagnostic, Diagnostics, Id, Limits};
 use crate::names::{NameForm, ShortNames};
+use crate::syntax::Level;
 
 /// Appends statements to a buffer.
 #[derive(Clone, Debug)]
@@ -71,7 +71,7 @@ impl Encoder {
     }
 
     #[cold]
-    fn kept_irregular(&mut self, what: &str) {
+    pub(super) fn kept_irregular(&mut self, what: &str) {
         self.warn(
             Code::KEPT_IRREGULAR,
             &format!("Part 21 cannot express {what}, which stays as it is"),

@@ -1,8 +1,9 @@
 //! The shortest real that reads back to the same bits.
 
 use super::Encoder;
+use crate::diagnostic::Code;
 use crate::syntax::bytes::byte_at;
-use crate::syntax::number::{digits_end, non_finite_spelling};
+use crate::syntax::number::{any_number, digits_end, non_finite_spelling, spells_zero};
 
 impl Encoder {
     pub(super) fn real(&mut self, real: f64) {
@@ -22,6 +23,19 @@ impl Encoder {
             self.push(if digits.contains(&b'.') { "E" } else { ".E" });
             self.push(exponent.strip_prefix(b"+").unwrap_or(exponent));
         }
+    }
+
+    /// Writes a real that was read from the start of `written`, and is zero, tiny or not finite.
+    /// Its digits may say more than the `f64` does, and then they stay.
+    pub(super) fn extreme_real(&mut self, real: f64, written: &[u8]) {
+        let token = &written[..any_number(written).1];
+        if token.contains(&b'#') || spells_zero(token) {
+            return self.real(real);
+        }
+        if !real.is_subnormal() {
+            self.warn(Code::KEPT_IRREGULAR, "a real that 64 bits cannot hold keeps its digits");
+        }
+        self.push(token);
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::Encoder;
 use crate::diagnostic::{Code, printable};
-use crate::write::level::Level;
+use crate::syntax::Level;
 
 /// With its apostrophes and escapes.
 const LONGEST_STRING: usize = 32769;

@@ -8,17 +8,12 @@ mod output;
 pub(crate) mod progress;
 mod schemas;
 
-use std::io::{self, BufWriter, Write};
+use std::io::{self, Write};
 
 pub(crate) use input::{Names, ReadArgs, Stream};
 pub(crate) use outcome::{Failure, Outcome, Status, exit_code};
-pub(crate) use output::write_output;
+pub(crate) use output::{stdout, write_output};
 pub(crate) use schemas::Schemas;
-
-/// Buffered standard output. Flush it, so that a failed write is noticed.
-pub(crate) fn stdout() -> impl Write {
-    BufWriter::with_capacity(64 * 1024, io::stdout().lock())
-}
 
 /// "1 file" or "2 files".
 pub(crate) fn counted(count: impl TryInto<u64>, noun: &str) -> String {

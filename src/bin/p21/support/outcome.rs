@@ -57,9 +57,6 @@ impl Failure {
                 };
             }
         };
-        if error.io_error().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe) {
-            return Status::Done;
-        }
         let Some(diagnostic) = error.diagnostic() else {
             findings::print_error(&error.to_string());
             return Status::Failed;

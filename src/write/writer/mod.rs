@@ -1,14 +1,17 @@
+//! The streaming writer.
+
+mod sections;
+
 use std::io::Write;
 use std::sync::Arc;
 
-use foldhash::HashSet;
-
-use super::encode::{Encoder, Renumbering};
-use super::level::Level;
-use crate::diagnostic::{Code, Diagnostic, Diagnostics, Id, Limits, Result, quoted};
+use self::sections::Sections;
+use super::encode::{Encoder, Renumbering, renumbered};
+use crate::diagnostic::{Code, Diagnostic, Diagnostics, Id, Limits, Result};
 use crate::names::{NameForm, ShortNames};
 use crate::read::IdSet;
-use crate::syntax::{DataSection, Outline, OwnedValue, Record};
+use crate::syntax::Level;
+use crate::syntax::{Origin, Outline, OwnedValue, Record};
 
 const FLUSH_BYTES: usize = 64 * 1024;
 
@@ -54,32 +57,34 @@ impl WriteOptions {
     ///
     /// If something in the outline cannot be written.
     pub fn writer<W: Write>(&self, out: W, outline: impl Into<Outline>) -> Result<Writer<W>> {
-        let mut outline = outline.into();
-        let needed = Level::needed_by(&outline).max(if self.utf8 {
-            Level::Edition3
-        } else {
-            Level::Edition1
-        });
-        let declared = needed.declare(outline.header.implementation_level()).to_owned();
-        let level = Level::parse(&declared).unwrap_or(needed);
-        outline.header.set_implementation_level(declared);
+        self.start(out, outline.into(), Level::Edition1)
+    }
 
+    /// `least` is the level that the instances will need.
+    pub(super) fn start<W: Write>(
+        &self,
+        out: W,
+        mut outline: Outline,
+        least: Level,
+    ) -> Result<Writer<W>> {
         let mut encoder = Encoder::new(
             ShortNames::for_file(&outline.header, self.short_names.as_deref()),
             self.limits,
         );
         (encoder.form, encoder.writes_utf8, encoder.keeps_irregular) =
             (self.form, self.utf8, self.keeps_irregular);
+        let for_strings = if self.utf8 { Level::Edition3 } else { Level::Edition1 };
+        let needed = Level::needed_by(&outline).max(for_strings).max(least);
+        encoder.raise_level(&mut outline.header, needed);
         encoder.opening(&outline)?;
         let mut writer = Writer {
             out,
             encoder,
-            level,
+            level: Level::allowed_by(&outline.header),
             ids: IdSet::default(),
-            schema_keys: outline.header.schema_keys(),
-            section: Section::None,
-            section_names: HashSet::default(),
-            source_section: None,
+            sections: Sections::new(&outline),
+            origin: outline.header.origin.clone(),
+            is_copy: !outline.data_sections().is_empty() || !outline.signatures().is_empty(),
             signatures: Vec::new(),
         };
         for reference in outline.references() {
@@ -117,19 +122,11 @@ pub struct Writer<W> {
     encoder: Encoder,
     level: Level,
     ids: IdSet,
-    schema_keys: HashSet<String>,
-    section: Section,
-    section_names: HashSet<String>,
-    /// The section that the last copied record came from.
-    source_section: Option<usize>,
+    sections: Sections,
+    origin: Origin,
+    /// Whether it was given more of the source than the header, and so should resemble it.
+    pub(super) is_copy: bool,
     signatures: Vec<String>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Section {
-    None,
-    Sole,
-    Named,
 }
 
 impl<W: Write> Writer<W> {
@@ -147,6 +144,9 @@ impl<W: Write> Writer<W> {
     }
 
     /// Writes a simple instance.
+    ///
+    /// If the outline was read from a file of several sections, the instance goes where that file
+    /// has it: into the section that a document has its id in, or that a stream stands in.
     ///
     /// # Errors
     ///
@@ -179,6 +179,7 @@ impl<W: Write> Writer<W> {
         parts: impl IntoIterator<Item = (impl AsRef<str>, impl AsRef<[OwnedValue]>)>,
         is_complex: bool,
     ) -> Result<()> {
+        self.follow_origin(id);
         self.define(id, |writer| {
             writer.ensure_section();
             let encoder = &mut writer.encoder;
@@ -198,6 +199,7 @@ impl<W: Write> Writer<W> {
     /// If writing fails, the id is taken, or the record needs a higher implementation level.
     pub fn copy<'a>(&mut self, record: impl Into<Record<'a>>) -> Result<()> {
         let record = record.into();
+        self.is_copy = true;
         self.follow(record.section());
         self.copy_into_section(record, None)
     }
@@ -207,61 +209,12 @@ impl<W: Write> Writer<W> {
         record: Record<'_>,
         renumbering: Renumbering<'_>,
     ) -> Result<()> {
-        let id = renumbering.map_or(record.id(), |renumber| Id::new(renumber(record.id().get())));
+        let id = Id::new(renumbered(record.id().get(), renumbering));
         self.define(id, |writer| {
             writer.ensure_section();
             writer.encoder.copy(record, renumbering);
             Ok(())
         })
-    }
-
-    /// Opens a section like the one that a copied record is in, if that is a new one.
-    pub(crate) fn follow(&mut self, source: &DataSection) {
-        let before = self.source_section.replace(source.index());
-        if before == Some(source.index()) || (before.is_none() && source.name().is_none()) {
-            return;
-        }
-        let opened = source
-            .name()
-            .zip(source.schema())
-            .map(|(name, schema)| self.begin_section(name, schema));
-        if !matches!(opened, Some(Ok(()))) {
-            let message =
-                "a DATA section cannot be opened as it was read; its instances join the others";
-            self.encoder.warnings.push(Diagnostic::new(Code::OUTLINE_ADJUSTED, message));
-        }
-    }
-
-    /// Closes the DATA section, if one is open, and opens one with a name. A file with only one
-    /// section needs no call.
-    ///
-    /// # Errors
-    ///
-    /// If the level is below `3;1`, instances were written before the first named section, the
-    /// name is taken, or the header does not list the schema.
-    pub fn begin_section(&mut self, name: &str, schema: &str) -> Result<()> {
-        self.require(Level::Edition2, "a named DATA section")?;
-        let fault = if self.section == Section::Sole {
-            "instances were written outside any named section".to_owned()
-        } else if !self.schema_keys.contains(&crate::syntax::schema_key(schema)) {
-            format!("the header does not list the schema {}", quoted(schema))
-        } else if !self.section_names.insert(name.to_owned()) {
-            format!("there is a section named {} already", quoted(name))
-        } else {
-            self.encoder.subject = None;
-            self.encoder.push(if self.section == Section::Named {
-                "ENDSEC;\nDATA("
-            } else {
-                "DATA("
-            });
-            self.encoder.string(name);
-            self.encoder.push(",(");
-            self.encoder.string(schema);
-            self.encoder.push("));\n");
-            self.section = Section::Named;
-            return Ok(());
-        };
-        Err(Diagnostic::new(Code::BAD_NEW_SECTION, fault).into())
     }
 
     /// Adds a SIGNATURE section to follow the end of the file. The caller computes it.
@@ -278,12 +231,16 @@ impl<W: Write> Writer<W> {
         Ok(())
     }
 
-    /// Ends the file, flushes it, and returns the warnings.
+    /// Ends the file, flushes it, and returns the warnings. For an outline that was read they
+    /// include what the source had and this file lacks, such as a signature.
     ///
     /// # Errors
     ///
     /// If writing fails.
     pub fn finish(mut self) -> Result<Diagnostics> {
+        self.encoder.subject = None;
+        self.open_remaining_sections();
+        self.warn_of_losses();
         self.ensure_section();
         self.encoder.push("ENDSEC;\nEND-ISO-10303-21;\n");
         for signature in &self.signatures {
@@ -294,12 +251,23 @@ impl<W: Write> Writer<W> {
         Ok(self.encoder.into_warnings())
     }
 
-    #[inline(always)]
-    fn ensure_section(&mut self) {
-        if self.section == Section::None {
-            self.encoder.push("DATA;\n");
-            self.section = Section::Sole;
+    fn warn_of_losses(&mut self) {
+        self.encoder.warnings.extend(self.origin.losses());
+        if !self.is_copy {
+            return;
         }
+        let (is_signed, scopes) = self.origin.with(|facts| (facts.is_signed, facts.scopes));
+        if is_signed && self.signatures.is_empty() {
+            self.encoder
+                .warn(Code::SIGNATURE_VOID, "rewriting voids the signature, which is dropped");
+        }
+        if scopes > 0 {
+            let message = format!(
+                "scopes are dissolved ({scopes} in all); their instances become ordinary ones"
+            );
+            self.encoder.warn(Code::OUTLINE_ADJUSTED, &message);
+        }
+        self.encoder.warnings.extend(self.origin.attachments_left_behind());
     }
 
     /// Runs `encode`, and takes back what it wrote if it fails or the id is taken.
@@ -309,7 +277,7 @@ impl<W: Write> Writer<W> {
         id: Id,
         encode: impl FnOnce(&mut Self) -> Result<(), Diagnostic>,
     ) -> Result<()> {
-        let (length, section) = (self.encoder.out.len(), self.section);
+        let (length, section) = (self.encoder.out.len(), self.sections.open);
         (self.encoder.subject, self.encoder.level) = (Some(id), Level::Edition1);
         let outcome = encode(self)
             .and_then(|()| self.require(self.encoder.level, "a value of this instance"))
@@ -321,7 +289,7 @@ impl<W: Write> Writer<W> {
             });
         if let Err(fault) = outcome {
             self.encoder.out.truncate(length);
-            self.section = section;
+            self.sections.open = section;
             return Err(fault.about(id).into());
         }
         if self.encoder.out.len() >= FLUSH_BYTES {

@@ -1,0 +1,145 @@
+//! `chardetng` decides. It is made for web pages, though, and a CAD file may have a single name
+//! beyond ASCII. Such a guess is weighed again by its plausibility, and is called weak.
+
+use std::borrow::Cow;
+
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{
+    BIG5, EUC_KR, GBK, SHIFT_JIS, UTF_8, WINDOWS_1250, WINDOWS_1251, WINDOWS_1252, WINDOWS_1253,
+    WINDOWS_1254, WINDOWS_1257, WINDOWS_1258,
+};
+use encoding_rs::{ISO_8859_2, ISO_8859_4, ISO_8859_13};
+
+use super::plausibility::{self, IN_A_SOUND_WORD, SYMBOLS, is_unlikely_utf8};
+use super::{Doubt, Encoding, Guess};
+use crate::diagnostic::quoted;
+use crate::syntax::text::decode::without_ignored;
+use crate::syntax::text::encoding::Table;
+
+/// What the exporters in use write, commonest first. The first of equals wins.
+const USUAL: [Table; 8] =
+    [WINDOWS_1252, GBK, WINDOWS_1251, SHIFT_JIS, BIG5, EUC_KR, WINDOWS_1250, WINDOWS_1253];
+
+const OTHER_LATIN: [Table; 7] =
+    [WINDOWS_1250, WINDOWS_1254, WINDOWS_1257, WINDOWS_1258, ISO_8859_2, ISO_8859_4, ISO_8859_13];
+
+/// With fewer bytes beyond ASCII than this, in different strings, a guess is weak.
+const ENOUGH_BYTES: usize = 24;
+const MOST_STRINGS: usize = 2000;
+
+impl Guess {
+    /// The likeliest encoding of the strings in `sample` that are not UTF-8.
+    pub(crate) fn new(sample: &[u8], may_prevail: bool) -> Self {
+        let (utf8, legacy): (Vec<_>, Vec<_>) =
+            strings_beyond_ascii(sample).partition(|it| std::str::from_utf8(it).is_ok());
+        let prevails = may_prevail && 2 * legacy.len() >= utf8.len();
+        let evidence = Evidence::of(&legacy);
+        let mut table = evidence.detected();
+        let mut doubt = None;
+        if evidence.is_weak() {
+            table = evidence.overruling(table).unwrap_or(table);
+            let differs = |&rival: &Table| evidence.first_as(rival) != evidence.first_as(table);
+            let rival = evidence.most_plausible(USUAL.into_iter().filter(differs));
+            doubt = rival.map(|rival| evidence.doubt(table, rival));
+        }
+        Self { encoding: Encoding::guessed(table, prevails), doubt }
+    }
+
+    /// A double-byte encoding, if `sample` seems to be valid UTF-8 only by chance.
+    pub(crate) fn despite_utf8(sample: &[u8]) -> Option<Self> {
+        let is_unlikely = |it: Cow<'_, [u8]>| std::str::from_utf8(&it).is_ok_and(is_unlikely_utf8);
+        if !strings_beyond_ascii(sample).all(is_unlikely) {
+            return None;
+        }
+        let evidence = Evidence::of(&strings_beyond_ascii(sample).collect::<Vec<_>>());
+        let table = evidence.most_plausible([GBK, BIG5, EUC_KR].into_iter())?;
+        (evidence.score(table) >= plausibility::LIKELY).then(|| Self {
+            encoding: Encoding::guessed(table, true),
+            doubt: Some(evidence.doubt(table, UTF_8)),
+        })
+    }
+}
+
+/// The pieces between apostrophes that are not all ASCII. Keywords and numbers are no
+/// evidence, and would slow the detector down.
+fn strings_beyond_ascii(mut text: &[u8]) -> impl Iterator<Item = Cow<'_, [u8]>> {
+    let strings = std::iter::from_fn(move || {
+        let (before, after) = text.split_at(encoding_rs::Encoding::ascii_valid_up_to(text));
+        let start = memchr::memrchr(b'\'', before).map_or(0, |at| at + 1);
+        let end = before.len() + memchr::memchr(b'\'', after).unwrap_or(after.len());
+        let string = &text[start..end];
+        text = &text[end..];
+        (!after.is_empty()).then_some(string)
+    });
+    strings.take(MOST_STRINGS).map(without_ignored)
+}
+
+struct Evidence {
+    /// Each different string, and a blank. The detector judges a word only once it has ended.
+    text: Vec<u8>,
+    first_length: usize,
+}
+
+impl Evidence {
+    fn of(strings: &[Cow<'_, [u8]>]) -> Self {
+        let mut seen = foldhash::HashSet::default();
+        let different = strings.iter().filter(|&string| seen.insert(string));
+        let text = different.flat_map(|string| string.iter().chain(b" ")).copied().collect();
+        Self { text, first_length: strings.first().map_or(0, |first| first.len()) }
+    }
+
+    fn runs(&self) -> impl Iterator<Item = &[u8]> {
+        self.text.split(u8::is_ascii).filter(|run| !run.is_empty())
+    }
+
+    /// Names such as `Bolt 1` and `Bolt 2` are one piece of evidence.
+    fn is_weak(&self) -> bool {
+        let different: foldhash::HashSet<_> = self.runs().collect();
+        different.into_iter().map(<[u8]>::len).sum::<usize>() < ENOUGH_BYTES
+    }
+
+    fn detected(&self) -> Table {
+        let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+        detector.feed(&self.text, true);
+        let detected = detector.guess(None, Utf8Detection::Deny);
+        // A few letters cannot tell the Latin code pages apart, so the commonest wins.
+        let is_western = (OTHER_LATIN.contains(&detected) && self.runs().count() < 4)
+            || self.runs().all(|run| matches!(run, &[byte] if SYMBOLS.contains(char::from(byte))));
+        if is_western { WINDOWS_1252 } else { detected }
+    }
+
+    fn score(&self, table: Table) -> u32 {
+        plausibility::score(&self.text, table)
+    }
+
+    fn most_plausible(&self, tables: impl DoubleEndedIterator<Item = Table>) -> Option<Table> {
+        let scored = tables.rev().map(|table| (self.score(table), table));
+        scored.filter(|&(score, _)| score > 0).max_by_key(|&(score, _)| score).map(|(_, it)| it)
+    }
+
+    /// A usual encoding that reads better than the one that was `detected`, or that reads a lone
+    /// word as well as a rare one does.
+    fn overruling(&self, detected: Table) -> Option<Table> {
+        let best = self.most_plausible(USUAL.into_iter())?;
+        let (theirs, ours) = (self.score(detected), self.score(best));
+        let is_rare = !USUAL.contains(&detected) && !OTHER_LATIN.contains(&detected);
+        let wins_tie = is_rare && ours >= IN_A_SOUND_WORD && self.runs().count() == 1;
+        (ours > theirs || (ours == theirs && wins_tie)).then_some(best)
+    }
+
+    fn first_as(&self, table: Table) -> Cow<'_, str> {
+        table.decode_without_bom_handling(&self.text[..self.first_length]).0
+    }
+
+    fn doubt(&self, table: Table, rival: Table) -> Doubt {
+        let [ours, theirs] =
+            [table, rival].map(|it| quoted(around_first_letter(&self.first_as(it))));
+        Doubt { ours, theirs, rival: rival.name() }
+    }
+}
+
+/// A few characters of a string that may be long, with the first that is not ASCII.
+fn around_first_letter(text: &str) -> String {
+    let ascii = text.bytes().take_while(u8::is_ascii).count();
+    text[ascii.saturating_sub(12)..].chars().take(24).collect()
+}

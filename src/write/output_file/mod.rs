@@ -1,0 +1,215 @@
+//! Files that replace their targets only once they are whole.
+
+mod destination;
+#[cfg(feature = "compression")]
+mod zip_sink;
+
+use std::fmt;
+use std::fs::File;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use destination::Destination;
+
+use crate::diagnostic::{Code, Diagnostics, Error, Result};
+use crate::read::Archive;
+use crate::syntax::attachments_left_behind;
+
+/// A file that replaces its target only once it is whole.
+///
+/// It is written beside the target and put in its place by [`commit`](Self::commit), so an error
+/// or a kill before then leaves the old file as it was. As with `cp`, the target keeps its owner,
+/// permissions and links. A name that ends in `.stpZ` or `.gz` is packed with gzip, and one that
+/// ends in `.zip` or `.ifczip` with ZIP.
+#[must_use = "the target is untouched until `commit` is called"]
+pub struct OutputFile {
+    sink: Sink,
+    destination: Destination,
+    path: PathBuf,
+    /// A buffer may swallow the error of its last write, so it is remembered here.
+    has_failed: bool,
+}
+
+enum Sink {
+    Plain(File),
+    #[cfg(feature = "compression")]
+    Gzip(Box<flate2::write::GzEncoder<File>>),
+    #[cfg(feature = "compression")]
+    Zip(Box<zip_sink::ZipSink>),
+}
+
+/// Where the other members of a new archive come from.
+#[derive(Clone, Copy)]
+#[cfg_attr(not(feature = "compression"), expect(dead_code))]
+enum Members<'a> {
+    OfSource(Option<&'a Archive>),
+    /// The source is not known, and may well be the file that is replaced.
+    OfTarget,
+}
+
+impl OutputFile {
+    /// Starts a file that will become `path`. If that is a ZIP archive with an exchange file and
+    /// other members, only the exchange file is replaced.
+    ///
+    /// # Errors
+    ///
+    /// If no file can be made there, the target is read-only or a link that leads nowhere, or
+    /// packing is asked for without the `compression` feature.
+    pub fn create(path: impl AsRef<Path>) -> Result<Self> {
+        Self::start(path.as_ref(), Members::OfTarget)
+    }
+
+    /// Makes the file at `path` with `write`, and returns the warnings.
+    ///
+    /// `source` is the archive that the contents were read from, if any. A ZIP output gets its
+    /// other members and its name for the model. Any other output warns that they stay behind.
+    ///
+    /// ```
+    /// use part21::Document;
+    /// use part21::write::{NormalizeOptions, OutputFile};
+    ///
+    /// # let folder = tempfile::tempdir()?;
+    /// # let path = folder.path().join("hinge.stp.zip");
+    /// # Document::open("tests/data/hinge.stp")?.edit().save(&path)?;
+    /// let doc = Document::open(&path)?;
+    /// OutputFile::save(&path, doc.archive(), |out| doc.normalize(out, NormalizeOptions::new()))?;
+    /// assert_eq!(Document::open(&path)?.archive().unwrap().model_name(), "hinge.stp");
+    /// # Ok::<(), part21::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As [`create`](Self::create) and [`commit`](Self::commit), or the error of `write`.
+    pub fn save(
+        path: impl AsRef<Path>,
+        source: Option<&Archive>,
+        write: impl FnOnce(&mut Self) -> Result<Diagnostics>,
+    ) -> Result<Diagnostics> {
+        let mut file = Self::start(path.as_ref(), Members::OfSource(source))?;
+        let mut warnings = write(&mut file)?;
+        if let Some(source) = source {
+            // What wrote the text could not know where it goes.
+            warnings = warnings.without(Code::MEMBERS_LEFT_BEHIND);
+            if !file.sink.is_archive() {
+                warnings.extend(attachments_left_behind(source.other_members()));
+            }
+        }
+        file.commit().map(|()| warnings)
+    }
+
+    fn start(path: &Path, members: Members<'_>) -> Result<Self> {
+        let start = || {
+            let (file, destination) = Destination::open(path)?;
+            let sink = Sink::new(file, path, &destination, members)?;
+            io::Result::Ok(Self { sink, destination, path: path.to_owned(), has_failed: false })
+        };
+        start().map_err(|error| Error::from(error).in_file(path))
+    }
+
+    /// Puts the file on disk, and then in the place of its target.
+    ///
+    /// # Errors
+    ///
+    /// If either fails, or an earlier write did. The target is then as it was, unless it had to be
+    /// overwritten, as a file with hard links has. The error then names a whole copy.
+    pub fn commit(self) -> Result<()> {
+        let commit = || {
+            if self.has_failed {
+                return Err(io::Error::other("an earlier write failed, so the file is not whole"));
+            }
+            self.destination.commit(self.sink.finish()?)
+        };
+        commit().map_err(|error| Error::from(error).in_file(&self.path))
+    }
+
+    fn watched<T>(&mut self, act: impl FnOnce(&mut dyn Write) -> io::Result<T>) -> io::Result<T> {
+        act(self.sink.as_write()).map_err(|error| {
+            self.has_failed |= error.kind() != io::ErrorKind::Interrupted;
+            io::Error::new(error.kind(), Error::from(error).in_file(&self.path))
+        })
+    }
+}
+
+fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
+}
+
+impl Sink {
+    #[cfg(feature = "compression")]
+    fn new(
+        file: File,
+        path: &Path,
+        destination: &Destination,
+        members: Members<'_>,
+    ) -> io::Result<Self> {
+        let replaced = || zip_sink::archive_with_attachments(destination.replaced()?);
+        let source = match members {
+            Members::OfSource(source) => source.cloned(),
+            Members::OfTarget => replaced(),
+        };
+        // An archive stays one under any name, or saving it in place would delete its members.
+        let has_attachments = source.as_ref().is_some_and(|it| !it.other_members().is_empty());
+        let stays_archive = || has_attachments && replaced().is_some();
+        let extension = extension(path);
+        Ok(if matches!(&*extension, "zip" | "ifczip") || stays_archive() {
+            Self::Zip(zip_sink::ZipSink::new(file, path, destination, source)?.into())
+        } else if matches!(&*extension, "stpz" | "gz") {
+            Self::Gzip(flate2::write::GzEncoder::new(file, flate2::Compression::default()).into())
+        } else {
+            Self::Plain(file)
+        })
+    }
+
+    #[cfg(not(feature = "compression"))]
+    fn new(file: File, path: &Path, _: &Destination, _: Members<'_>) -> io::Result<Self> {
+        if matches!(&*extension(path), "stpz" | "gz" | "zip" | "ifczip") {
+            let message = "packing needs the `compression` feature of part21";
+            return Err(io::Error::new(io::ErrorKind::Unsupported, message));
+        }
+        Ok(Self::Plain(file))
+    }
+
+    fn is_archive(&self) -> bool {
+        match self {
+            #[cfg(feature = "compression")]
+            Self::Zip(_) => true,
+            _ => false,
+        }
+    }
+
+    fn finish(self) -> io::Result<File> {
+        match self {
+            Self::Plain(file) => Ok(file),
+            #[cfg(feature = "compression")]
+            Self::Gzip(gzip) => gzip.finish(),
+            #[cfg(feature = "compression")]
+            Self::Zip(archive) => archive.finish(),
+        }
+    }
+
+    fn as_write(&mut self) -> &mut dyn Write {
+        match self {
+            Self::Plain(file) => file,
+            #[cfg(feature = "compression")]
+            Self::Gzip(gzip) => gzip,
+            #[cfg(feature = "compression")]
+            Self::Zip(archive) => archive,
+        }
+    }
+}
+
+impl Write for OutputFile {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.watched(|sink| sink.write(bytes))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.watched(|sink| sink.flush())
+    }
+}
+
+impl fmt::Debug for OutputFile {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("OutputFile").field("target", &self.path).finish_non_exhaustive()
+    }
+}
