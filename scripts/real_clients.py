@@ -11,6 +11,7 @@ import math
 import subprocess
 import sys
 import tempfile
+import zipfile
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -47,7 +48,10 @@ class Setup:
     scratch: Path
 
     def run(self, *args: str | Path) -> bytes:
-        return subprocess.run([self.p21, *args], check=True, stdout=subprocess.PIPE).stdout
+        done = subprocess.run([self.p21, *args], check=False, capture_output=True)
+        if done.returncode != 0:
+            sys.exit(done.stderr.decode())
+        return done.stdout
 
 
 def solid_volumes(path: Path) -> list[float]:
@@ -72,9 +76,11 @@ def is_close(a: float, b: float) -> bool:
 
 def conversions(setup: Setup) -> Iterator[Verdict]:
     versions: dict[str, list[str | Path]] = {
-        "normalized": ["--normalize"],
-        "renumbered": ["--renumber"],
-        "short names": ["--names", "short", "--short-names", setup.short_names],
+        # The header of the NX file has surplus text, which only `--recover` drops.
+        "normalized": ["--normalize", "--recover"],
+        "renumbered": ["--renumber", "--recover"],
+        "built-in short names": ["--names", "short"],
+        "all short names": ["--names", "short", "--short-names", setup.short_names],
     }
     for name in CAD_FILES:
         source, copy = setup.corpus / name, setup.scratch / "copy.stp"
@@ -131,6 +137,27 @@ def renamed_ifc(setup: Setup) -> Iterator[Verdict]:
     )
 
 
+def packed_ifc(setup: Setup) -> Iterator[Verdict]:
+    source = setup.corpus / IFC_FILE
+    expected = len(list(ifcopenshell.open(source)))
+    for name in ("model.ifczip", "model.ifc.zip"):
+        packed = setup.scratch / name
+        setup.run("convert", source, "-o", packed)
+        found = len(list(ifcopenshell.open(packed)))
+        yield f"IfcOpenShell finds {found} of {expected} instances in {name}", found == expected
+
+        with zipfile.ZipFile(packed, "a") as archive:
+            archive.writestr("docs/plan.pdf", b"%PDF-")
+        setup.run("convert", "--normalize", packed, "-o", packed)
+        found = len(list(ifcopenshell.open(packed)))
+        with zipfile.ZipFile(packed) as archive:
+            has_attachment = archive.read("docs/plan.pdf") == b"%PDF-"
+        yield (
+            f"normalized in place, {name} has {found} instances and keeps its attachment",
+            found == expected and has_attachment,
+        )
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("p21", type=Path, help="the built command")
@@ -146,7 +173,7 @@ def main() -> int:
     failures = 0
     with tempfile.TemporaryDirectory() as scratch:
         setup = Setup(args.p21.resolve(), corpus, table, Path(scratch))
-        for check in (conversions, extracted_parts, renamed_ifc):
+        for check in (conversions, extracted_parts, renamed_ifc, packed_ifc):
             for what, holds in check(setup):
                 print("ok  " if holds else "FAIL", what, flush=True)
                 failures += not holds

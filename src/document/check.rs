@@ -55,12 +55,18 @@ impl Document<'_> {
     }
 
     pub(super) fn find_unknown_short_names(&self) -> Option<Diagnostic> {
-        let mut census = Census::new();
-        self.keywords.iter().for_each(|(_, keyword)| census.note_simple(keyword));
-        if census.needs_parts(self.short_names()) {
-            self.instances().filter(|it| it.is_complex()).for_each(|it| census.note(it.record()));
+        let names = self.short_names();
+        let mut interned = Census::new();
+        self.keywords.iter().for_each(|(_, keyword)| interned.note_simple(keyword));
+        if !interned.needs_parts(names) && interned.warning(names).is_none() {
+            return None;
         }
-        census.warning(self.short_names())
+        // The interned keywords lack parts, and include those of records that were skipped.
+        let mut census = Census::new();
+        for record in self.instances().map(Instance::record) {
+            census.note(record);
+        }
+        census.warning(names)
     }
 
     fn dangling(&self, name: ExternalName, span: Span) -> Diagnostic {

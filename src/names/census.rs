@@ -64,10 +64,16 @@ impl Census {
         Self { of_simple_instances, of_parts, recent: Box::new([0; _]) }
     }
 
-    /// Whether the record with this `body` may have a keyword to [`note`](Self::note). A
-    /// stream asks this of every record, so the usual answer takes one predictable branch.
     #[inline(always)]
-    pub(crate) fn may_be_new(&mut self, body: &[u8]) -> bool {
+    pub(crate) fn note(&mut self, record: Record<'_>) {
+        if self.may_be_new(record.text()) {
+            self.note_keywords(record);
+        }
+    }
+
+    /// A stream asks this of every record, so the usual answer takes one predictable branch.
+    #[inline(always)]
+    fn may_be_new(&mut self, body: &[u8]) -> bool {
         let word = word_at(body, 0);
         let length = first_marked(mark_below(word, b'0'));
         // A complex instance has a name of no length, and all long keywords share the key 0.
@@ -78,7 +84,7 @@ impl Census {
     }
 
     #[inline(never)]
-    pub(crate) fn note(&mut self, record: Record<'_>) {
+    fn note_keywords(&mut self, record: Record<'_>) {
         let mut keywords = record.parts().map(|part| part.keyword());
         match keywords.next() {
             Some(keyword) if !record.is_complex() => self.note_simple(keyword),

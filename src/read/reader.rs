@@ -192,9 +192,7 @@ impl<R: Read> Reader<R> {
         let Some(section) = self.structure.outline.data_sections.last() else { return Ok(None) };
         let offset = window.base + next.start as u64;
         let record = Record::new(next.id, body, offset, section, &self.short_names);
-        if self.census.may_be_new(body.rest()) {
-            self.census.note(record);
-        }
+        self.census.note(record);
         Ok(Some(record))
     }
 

@@ -53,6 +53,27 @@ fn only_values_that_are_surely_in_place_are_saved() {
 }
 
 #[test]
+fn a_missing_time_stamp_does_not_shift_the_values_after_it() {
+    let doc = with(NAME, "FILE_NAME('n',('a','b'),('o'),'p','s','z');");
+    let header = doc.header();
+    assert_eq!([header.name(), header.time_stamp(), header.originating_system()], ["n", "", "s"]);
+    assert_eq!(header.authors(), ["a", "b"]);
+    assert_eq!(normalized(&doc, NormalizeOptions::new()).unwrap().1, []);
+}
+
+#[test]
+fn an_edit_cannot_give_meaning_to_text_that_was_skipped() {
+    let texts = [
+        "ISO-10303-21;\nH/*ADER;\nENDSEC/*;\nDATA;#1=A();\n#2/* c */=B();",
+        "ISO-10303-21;HEADER;ENDSEC;\nD/*ATA;\n#1=A(1,/* c */);\n#2=B/* c */();",
+        "ISO-10303-21;HEADER;ENDSEC;\nD/*ATA;\n#1=A((/* c */1));\n#2=B();\n#3=C();#4=D/* c */();",
+    ];
+    for text in texts {
+        laws::what_is_written_reads_back(format!("{text}{CLOSING}").as_bytes());
+    }
+}
+
+#[test]
 fn dropping_header_text_or_values_must_be_asked_for_and_is_reported() {
     let rows = [
         (NAME, "FILE_NAME('','',(''),Some company,'','','');"),

@@ -22,7 +22,8 @@ codes! {
     /// another, or scopes are dissolved. An edit of the header also drops its unreadable text.
     OUTLINE_ADJUSTED = Warning "outline-adjusted";
     /// Text or values of the source are not in the output, because the reader had no place for
-    /// them. Normalizing and extracting do this only when asked to recover.
+    /// them. Normalizing and extracting do this only when asked to recover, and an editor only where
+    /// that text is in the way of an edit.
     TEXT_DROPPED = Warning "text-dropped";
     /// The comments of the source are not in the output. The message counts them.
     COMMENTS_DROPPED = Warning "comments-dropped";

@@ -93,6 +93,11 @@ pub(crate) struct Layout {
     pub(crate) unreadable_header: Vec<Span>,
     /// The keywords of the entities that were saved from that text.
     pub(crate) salvaged: Vec<String>,
+    /// Text between sections that the parser could not read.
+    pub(crate) stray_text: Vec<Span>,
+    /// How far the parser read for each of those texts before it gave up. An unclosed string or
+    /// comment may take it well into the instances.
+    pub(crate) failed_parses: Vec<Span>,
     /// Where the statement after the last header entity starts.
     pub(crate) header_end: u64,
     /// Each DATA section, from its opening to the start of the statement that closes it.

@@ -61,14 +61,19 @@ impl Structure {
         let skipped = &window.bytes[start..resume.unwrap_or(window.bytes.len())];
         if !may_be_harmless || resume.is_none() || holds_instance(skipped) {
             self.report(fault)?;
-        } else if self.phase == Phase::BetweenSections {
-            let stray = Diagnostic::new(Code::STRAY_TEXT, "text between sections is ignored");
-            self.report(stray.at(window.span(start..start + 1)))?;
         } else if self.guess_for(window, start..start + skipped.len()) {
             return Ok(Step::Other);
         } else {
             let text = skipped.trim_ascii_end();
-            self.unreadable_header(text, window.span(start..start + text.len()), &fault)?;
+            let span = window.span(start..start + text.len());
+            self.layout.failed_parses.push(window.span(start..notes.reached));
+            if self.phase == Phase::BetweenSections {
+                self.layout.stray_text.push(span);
+                let stray = Diagnostic::new(Code::STRAY_TEXT, "text between sections is ignored");
+                self.report(stray.at(window.span(start..start + 1)))?;
+            } else {
+                self.unreadable_header(text, span, &fault)?;
+            }
         }
 
         if word_end(window.bytes, start, "ENDSCOPE").is_some() {

@@ -74,6 +74,22 @@ impl HeaderEntity {
         attributes(keyword).map(<[_]>::len)
     }
 
+    /// If parameters are missing, a list where a string belongs shows that this string is one of
+    /// them. The result has `$` in its place, so that the later ones keep their meaning.
+    fn aligned(&self) -> Self {
+        let (attributes, mut params) =
+            (attributes(self.keyword()).unwrap_or_default(), self.params().to_vec());
+        let last_list = attributes.iter().rposition(|(_, shape)| matches!(shape, Shape::Texts));
+        for (index, (_, shape)) in attributes.iter().enumerate().take(last_list.unwrap_or(0)) {
+            let is_early =
+                matches!((shape, params.get(index)), (Shape::Text, Some(OwnedValue::List(_))));
+            if is_early && params.len() < attributes.len() {
+                params.insert(index, OwnedValue::Unset);
+            }
+        }
+        Self::new(self.keyword(), params)
+    }
+
     /// How many values it holds at any depth, without blank strings, `$` and `*`.
     fn filled_values(&self) -> usize {
         let mut count = 0;
@@ -181,6 +197,7 @@ fn rank(keyword: &str) -> Option<usize> {
 
 /// Sets the fields of the required entity with this rank. Returns whether they hold all its values.
 fn fill(header: &mut Header, rank: usize, entity: &HeaderEntity) -> bool {
+    let entity = &entity.aligned();
     match rank {
         0 => header.set_description(entity.texts(0)).set_implementation_level(entity.text(1)),
         1 => header

@@ -134,6 +134,12 @@ impl<'a> Record<'a> {
         Ok(RecordPart { id: self.id, keyword, params: List::new(self.body) })
     }
 
+    /// The text from its keyword, or the parenthesis around its parts, on. It may run past its end.
+    #[inline(always)]
+    pub(crate) fn text(self) -> &'a [u8] {
+        self.body.rest()
+    }
+
     /// What the outermost parentheses hold.
     #[inline]
     fn contents(self) -> List<'a> {

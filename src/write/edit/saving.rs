@@ -117,13 +117,23 @@ impl Editor<'_> {
         if needed > Level::Edition1 {
             splices.encoder.raise_level(&mut outline.header, needed);
         }
-        let changes_header = (self.header.is_some() || needed > Level::Edition1)
+        // Text that could not be read must go if an edit might complete it, and so give it meaning.
+        let layout = &document.layout;
+        let is_disturbed = splices.touches_any(&layout.failed_parses);
+        let is_edited = (self.header.is_some() || needed > Level::Edition1)
             && outline.header != *document.header();
+        let changes_header = is_edited || (is_disturbed && !layout.unreadable_header.is_empty());
         if changes_header {
             splices.ahead_of_others(|splices| splices.change_header(document, &outline.header))?;
         }
-        if changes_header || (!self.added.is_empty() && document.layout.data_sections.is_empty()) {
-            splices.supply_semicolons(&document.layout.missing_semicolons);
+        if is_disturbed || (changes_header && !layout.unreadable_header.is_empty()) {
+            splices.drop_stray_text(document);
+        }
+        if changes_header
+            || is_disturbed
+            || (!self.added.is_empty() && layout.data_sections.is_empty())
+        {
+            splices.supply_semicolons(&layout.missing_semicolons);
         }
         Ok(splices)
     }

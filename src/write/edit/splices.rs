@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 use std::ops::Range;
 
+use crate::diagnostic::Span;
 use crate::read::source::Wide;
 use crate::write::encode::Encoder;
 
@@ -37,6 +38,19 @@ impl<'a> Splices<'a> {
 
     pub(super) fn is_empty(&self) -> bool {
         self.ranges.is_empty()
+    }
+
+    /// Whether a splice starts within one of these stretches, or at its end.
+    pub(super) fn touches_any(&self, stretches: &[Span]) -> bool {
+        if stretches.is_empty() {
+            return false;
+        }
+        let mut starts: Vec<_> = self.ranges.iter().map(|(old, _)| old.start as u64).collect();
+        starts.sort_unstable();
+        stretches.iter().any(|stretch| {
+            let next = starts.get(starts.partition_point(|&start| start <= stretch.start()));
+            next.is_some_and(|&start| start <= stretch.end())
+        })
     }
 
     /// Puts what has been encoded since the last splice in the place of `old`.
