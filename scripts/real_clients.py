@@ -33,6 +33,8 @@ CAD_FILES = [
     "allisonfeeney+guid-data/NX_Plate_w_Hole_LBLS_Rev_0.0.stp",
     "sparkfun+SparkFun-KiCad-Libraries/BM04B-SRSS-TB.STEP",
 ]
+# It has a second solid that is only a mesh, which OpenCASCADE reads by long names alone.
+TESSELLATED = "allisonfeeney+guid-data/V56R2023_plate_w_hole_rev_0.0.stp"
 IFC_FILE = "ThatOpen+engine_web-ifc/ISSUE_021_Mini Project.ifc"
 NEW_NAME = "Größe 'Ж' 壁 \\ 🔧"
 
@@ -95,6 +97,16 @@ def conversions(setup: Setup) -> Iterator[Verdict]:
                 ),
                 len(found) == len(original) > 0 and is_close(sum(found), sum(original)),
             )
+
+
+def shortened_mesh(setup: Setup) -> Iterator[Verdict]:
+    source, copy = setup.corpus / TESSELLATED, setup.scratch / "copy.stp"
+    setup.run("convert", source, "-o", copy, "--names", "short")
+    original, found = solid_volumes(source), solid_volumes(copy)
+    yield (
+        f"{source.name}, built-in short names: {len(found)} of {len(original)} solids",
+        len(original) > 1 and found == original,
+    )
 
 
 def extracted_parts(setup: Setup) -> Iterator[Verdict]:
@@ -173,7 +185,7 @@ def main() -> int:
     failures = 0
     with tempfile.TemporaryDirectory() as scratch:
         setup = Setup(args.p21.resolve(), corpus, table, Path(scratch))
-        for check in (conversions, extracted_parts, renamed_ifc, packed_ifc):
+        for check in (conversions, shortened_mesh, extracted_parts, renamed_ifc, packed_ifc):
             for what, holds in check(setup):
                 print("ok  " if holds else "FAIL", what, flush=True)
                 failures += not holds

@@ -2,12 +2,21 @@
 
 use std::borrow::Cow;
 
-/// Each long name with its short one.
-pub(super) fn pairs() -> impl Iterator<Item = (&'static str, Cow<'static, str>)> {
+pub(super) struct Pair {
+    pub(super) long: &'static str,
+    pub(super) short: Cow<'static, str>,
+    /// Whether writers keep to the long name; `built_in.txt` says why.
+    pub(super) is_read_only: bool,
+}
+
+pub(super) fn pairs() -> impl Iterator<Item = Pair> {
     let lines = include_str!("built_in.txt").lines().filter(|line| !line.starts_with('#'));
-    lines.flat_map(str::split_ascii_whitespace).map(|entry| match entry.split_once('=') {
-        Some((long, short)) => (long, short.into()),
-        None => (entry, by_rule(entry).into()),
+    lines.flat_map(str::split_ascii_whitespace).map(|entry| {
+        let (names, is_read_only) = (entry.trim_end_matches('*'), entry.ends_with('*'));
+        match names.split_once('=') {
+            Some((long, short)) => Pair { long, short: short.into(), is_read_only },
+            None => Pair { long: names, short: by_rule(names).into(), is_read_only },
+        }
     })
 }
 

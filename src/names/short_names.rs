@@ -2,7 +2,7 @@ use std::borrow::Cow;
 use std::path::Path;
 use std::str::FromStr;
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use super::{built_in, table_text};
 use crate::diagnostic::{Code, Diagnostic, Error, Result};
@@ -39,6 +39,8 @@ pub struct ShortNames {
     short_of: HashMap<Cow<'static, str>, Cow<'static, str>>,
     /// The length of the longest short name. Two keywords that are both longer are no pair.
     longest_short: usize,
+    /// The long names of built-in pairs that writers do not shorten.
+    read_only: HashSet<&'static str>,
 }
 
 impl ShortNames {
@@ -49,10 +51,16 @@ impl ShortNames {
 
     /// The pairs for the entities of mechanical CAD and of the application modules. They apply by
     /// themselves to files in a STEP application protocol or module, and to no others.
+    ///
+    /// Writers leave some of the newer names long, such as those of tessellation, because
+    /// OpenCASCADE does not know their short forms. A table of your own overrides that.
     pub fn built_in() -> &'static Self {
         static TABLE: std::sync::LazyLock<ShortNames> = std::sync::LazyLock::new(|| {
             let mut table = ShortNames::new();
-            built_in::pairs().for_each(|(long, short)| table.set(long.into(), short));
+            for pair in built_in::pairs() {
+                table.set(pair.long.into(), pair.short);
+                table.read_only.extend(pair.is_read_only.then_some(pair.long));
+            }
             table
         });
         &TABLE
@@ -130,6 +138,11 @@ impl ShortNames {
             || (may_be_pair && (is_wanted(self.long(written)) || is_wanted(self.short(written))))
     }
 
+    /// Whether writers keep to this long name, though they know its short one.
+    pub(crate) fn is_read_only(&self, long: &str) -> bool {
+        self.read_only.contains(long)
+    }
+
     /// Whether `keyword` is either name of a pair.
     pub(crate) fn knows(&self, keyword: &str) -> bool {
         self.long_of.contains_key(keyword) || self.short_of.contains_key(keyword)
@@ -147,6 +160,7 @@ impl ShortNames {
                 for (long, short) in Self::built_in().short_of.iter().filter(|_| is_step) {
                     if !callers.knows(long) && !callers.knows(short) {
                         table.set(long.clone(), short.clone());
+                        table.read_only.extend(Self::built_in().read_only.get(&**long));
                     }
                 }
                 Cow::Owned(table)
@@ -166,6 +180,7 @@ impl ShortNames {
                 return fault(format!("the pair {long}, {short} clashes with the pair {a}, {b}"));
             }
         }
+        self.read_only.remove(long);
         self.set(long.to_owned().into(), short.to_owned().into());
         Ok(())
     }

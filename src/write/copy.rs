@@ -138,9 +138,6 @@ fn name_sections(outline: &mut Outline, warnings: &mut Diagnostics) {
         }
     }
     let first_schema = schemas.iter().find(|it| !is_blank(it)).cloned().unwrap_or_default();
-    if schemas.is_empty() {
-        schemas.push(String::new());
-    }
     outline.header.set_schemas(schemas);
 
     let mut taken: HashSet<_> =

@@ -171,3 +171,22 @@ fn keywords_that_stay_long_are_counted() {
         assert!(warning.message().ends_with("(2 different, 3 in all): ODD_PART, OTHER_PART"));
     }
 }
+
+#[test]
+fn names_that_opencascade_lacks_are_read_but_written_only_from_the_callers_table() {
+    let bytes = in_schema("AP242", "#1=TESSELLATED_SOLID();#2=TSSSLD();#3=PRODUCT();");
+    let doc = Document::parse(&bytes).unwrap();
+    assert_eq!(doc.instances_of("TESSELLATED_SOLID").count(), 2);
+    assert_eq!(renamed(&doc, NameForm::Short), "#1=TESSELLATED_SOLID();#2=TSSSLD();#3=PRDCT();");
+    let (text, warnings) =
+        crate::normalized(&doc, NormalizeOptions::new().names(NameForm::Short)).unwrap();
+    assert!(text.contains("#1=TESSELLATED_SOLID") && warnings == [Code::NAMES_KEPT_LONG]);
+
+    let complex = "#1=(REPRESENTATION_ITEM('')TESSELLATED_GEOMETRIC_SET(()));";
+    let doc = Document::from_vec(in_schema("AP242", complex)).unwrap();
+    assert_eq!(renamed(&doc, NameForm::Short), complex);
+
+    let table: ShortNames = "TESSELLATED_SOLID,TSSSLD".parse().unwrap();
+    let doc = ReadOptions::new().short_names(table).parse(&bytes).unwrap();
+    assert_eq!(renamed(&doc, NameForm::Short), "#1=TSSSLD();#2=TSSSLD();#3=PRDCT();");
+}

@@ -31,8 +31,8 @@ codes! {
     MEMBERS_LEFT_BEHIND = Warning "members-left-behind";
     /// A string is longer than the 32769 bytes that the standard allows.
     LONG_STRING = Warning "long-string";
-    /// Short names were asked for, but no table knows one for some keywords. The message counts
-    /// them.
+    /// Short names were asked for, but some keywords have none that is known, or none that
+    /// OpenCASCADE reads. The message counts them.
     NAMES_KEPT_LONG = Warning "names-kept-long";
     /// The file was signed, and the change makes the signature void.
     SIGNATURE_VOID = Warning "signature-void";

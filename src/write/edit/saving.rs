@@ -7,7 +7,6 @@ use super::splices::Splices;
 use super::{Change, Editor};
 use crate::diagnostic::{Code, Diagnostic, Diagnostics, Result};
 use crate::document::{Document, Instance};
-use crate::names::NameForm;
 use crate::syntax::Level;
 use crate::syntax::Outline;
 use crate::write::OutputFile;
@@ -92,14 +91,14 @@ impl Editor<'_> {
         for (&place, change) in &self.changes {
             splices.change(document.at(place), change)?;
         }
-        if let Some(form) = self.encoder.form {
+        if self.encoder.form.is_some() {
             let keeps_keywords = |instance: &Instance<'_>| {
                 matches!(self.changes.get(&instance.index()), None | Some(Change::Params(_)))
             };
             document
                 .instances()
                 .filter(keeps_keywords)
-                .for_each(|instance| splices.rename(instance, form));
+                .for_each(|instance| splices.rename(instance));
         }
         self.append_added(&mut splices)?;
 
@@ -203,12 +202,13 @@ impl Splices<'_> {
         Ok(())
     }
 
-    fn rename(&mut self, instance: Instance<'_>, form: NameForm) {
+    fn rename(&mut self, instance: Instance<'_>) {
+        let form = self.encoder.form_for(instance.parts().map(|part| part.keyword()));
         let names = instance.document().short_names();
         let mut ranges = instance.source().keywords();
         let mut passed = 0;
         for (position, part) in instance.parts().enumerate() {
-            let renamed = names.in_form(part.keyword(), form);
+            let renamed = form.map_or(part.keyword(), |form| names.in_form(part.keyword(), form));
             if renamed == part.keyword() {
                 self.encoder.keep_keyword(renamed);
             } else if let Some(range) =

@@ -27,9 +27,10 @@ impl Encoder {
         if is_complex {
             self.out.push(b'(');
         }
+        let form = self.form_for(record.parts().map(|part| part.keyword()));
         for part in record.parts() {
             match self.form {
-                Some(_) => self.entity_keyword(part.keyword()),
+                Some(_) => self.entity_keyword(part.keyword(), form),
                 None => self.push(part.keyword_bytes()),
             }
             self.copy_list(part.params().cursor(), renumbering);

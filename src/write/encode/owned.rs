@@ -65,8 +65,9 @@ impl Encoder {
         is_complex: bool,
     ) -> Result<(), Diagnostic> {
         self.push(if is_complex { "(" } else { "" });
+        let form = self.form_for(parts.iter().map(|(keyword, _)| &**keyword));
         for (keyword, params) in parts {
-            self.entity_keyword(keyword);
+            self.entity_keyword(keyword, form);
             self.list(params.as_ref(), Position::Parameter, usize::from(is_complex))?;
         }
         self.push(if is_complex { ")" } else { "" });

@@ -32,11 +32,16 @@ pub(super) enum Open {
 
 impl Sections {
     pub(super) fn new(outline: &Outline) -> Self {
+        let mut schema_keys = outline.header.schema_keys();
+        if schema_keys.is_empty() {
+            // Such a header is written with one blank name.
+            schema_keys.insert(String::new());
+        }
         Self {
             open: Open::None,
             open_name: String::new(),
             names: HashSet::default(),
-            schema_keys: outline.header.schema_keys(),
+            schema_keys,
             followed: None,
             visited: HashSet::default(),
             is_steered: false,
