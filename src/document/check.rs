@@ -56,15 +56,13 @@ impl Document<'_> {
 
     pub(super) fn find_unknown_short_names(&self) -> Option<Diagnostic> {
         let names = self.short_names();
-        let mut interned = Census::new();
-        self.keywords.iter().for_each(|(_, keyword)| interned.note_simple(keyword));
-        if !interned.needs_parts(names) && interned.warning(names).is_none() {
+        if !Census::is_needed(names, self.keywords.iter().map(|(_, keyword)| keyword)) {
             return None;
         }
         // The interned keywords lack parts, and include those of records that were skipped.
         let mut census = Census::new();
         for record in self.instances().map(Instance::record) {
-            census.note(record);
+            census.note(record.body());
         }
         census.warning(names)
     }

@@ -19,6 +19,12 @@ impl<'a> Instance<'a> {
         (start..skip_separators(self.document.as_bytes(), cursor.position()) + 1).into()
     }
 
+    /// The start of its [`span`](Self::span), without reading the record.
+    #[inline]
+    pub(crate) fn start(self) -> usize {
+        self.entry.start()
+    }
+
     /// Its keyword and parameters, or its parts, as they stand in the source.
     pub(crate) fn source(self) -> SourceRecord<'a> {
         let source = self.document.as_bytes();

@@ -4,9 +4,10 @@ use std::collections::BTreeSet;
 
 use super::ShortNames;
 use super::built_in::{LONGEST_SHORT_NAME, is_vowel};
-use crate::diagnostic::{Code, Diagnostic, abridged};
-use crate::syntax::Record;
-use crate::syntax::bytes::{first_marked, mark_below, word_at};
+use crate::diagnostic::{Code, Diagnostic, Id, abridged};
+use crate::syntax::bytes::{first_marked, mark_below};
+use crate::syntax::view::Cursor;
+use crate::syntax::{Encoding, RecordParts};
 
 /// Long names in the published STEP schemas that are as brief as short ones, but have none.
 const UNREGISTERED_WORDS: [&str; 4] = ["CUTOUT", "SUBSET", "UNION", "VIA"];
@@ -28,7 +29,7 @@ impl ShortNames {
         // Beside known short names, any brief keyword is suspect. Otherwise it must look the part.
         let is_suspect = |keyword: &str| match has_known && is_step {
             true => !UNREGISTERED_WORDS.contains(&keyword),
-            false => keyword.len() >= 4 && !keyword[1..].contains(is_vowel),
+            false => looks_short(keyword),
         };
         let unknown: Vec<_> = brief
             .into_iter()
@@ -49,6 +50,11 @@ fn is_brief(keyword: &str) -> bool {
         && keyword.bytes().all(|byte| byte.is_ascii_alphanumeric())
 }
 
+/// Short names drop the vowels within words.
+fn looks_short(keyword: &str) -> bool {
+    keyword.len() >= 4 && !keyword[1..].contains(is_vowel)
+}
+
 /// The keywords of a file that are brief enough to be short names.
 #[derive(Debug)]
 pub(crate) struct Census {
@@ -64,30 +70,49 @@ impl Census {
         Self { of_simple_instances, of_parts, recent: Box::new([0; _]) }
     }
 
+    /// Whether a file with these keywords of simple instances can draw a warning at all.
+    pub(crate) fn is_needed<'a>(
+        names: &ShortNames,
+        mut keywords: impl Iterator<Item = &'a str>,
+    ) -> bool {
+        keywords.any(|it| {
+            is_brief(it) && (names.long(it) != it || (looks_short(it) && !names.knows(it)))
+        })
+    }
+
+    /// Notes the keywords of the record whose `body` the cursor is at.
     #[inline(always)]
-    pub(crate) fn note(&mut self, record: Record<'_>) {
-        if self.may_be_new(record.text()) {
-            self.note_keywords(record);
+    pub(crate) fn note(&mut self, body: Cursor<'_>) {
+        if self.may_be_new(body) {
+            self.note_keywords(body.rest(), body.encoding());
         }
     }
 
     /// A stream asks this of every record, so the usual answer takes one predictable branch.
     #[inline(always)]
-    fn may_be_new(&mut self, body: &[u8]) -> bool {
-        let word = word_at(body, 0);
+    fn may_be_new(&mut self, body: Cursor<'_>) -> bool {
+        let word = body.word();
         let length = first_marked(mark_below(word, b'0'));
-        // A complex instance has a name of no length, and all long keywords share the key 0.
-        let mask = if length <= LONGEST_SHORT_NAME { (1 << (8 * length)) - 1 } else { 0 };
-        let key = word & mask;
+        // All long keywords share the key 0. A table is quicker than a branch that is hard to predict.
+        const MASKS: [u64; 9] =
+            [0, 0xFF, 0xFFFF, 0xFF_FFFF, 0xFFFF_FFFF, 0xFF_FFFF_FFFF, 0xFFFF_FFFF_FFFF, 0, 0];
+        let key = word & MASKS[length];
         let slot = key.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (64 - RECENT_SLOTS.ilog2());
-        (std::mem::replace(&mut self.recent[slot as usize], key) != key) | (length == 0)
+        let recent = &mut self.recent[slot as usize];
+        // A complex instance has a name of no length.
+        let may_be_new = (*recent != key) | (length == 0);
+        if may_be_new {
+            *recent = key;
+        }
+        may_be_new
     }
 
-    #[inline(never)]
-    fn note_keywords(&mut self, record: Record<'_>) {
-        let mut keywords = record.parts().map(|part| part.keyword());
+    #[cold]
+    fn note_keywords(&mut self, body: &[u8], encoding: Encoding) {
+        let parts = RecordParts::new(Id::new(0), Cursor::new(body, 0, encoding));
+        let mut keywords = parts.map(|part| part.keyword());
         match keywords.next() {
-            Some(keyword) if !record.is_complex() => self.note_simple(keyword),
+            Some(keyword) if !body.starts_with(b"(") => self.note_simple(keyword),
             // Stepping over the parts is not worth it in a file of long names.
             Some(first) if is_brief(first) => {
                 keywords.chain([first]).for_each(|keyword| insert(&mut self.of_parts, keyword));
@@ -96,13 +121,13 @@ impl Census {
         }
     }
 
-    pub(crate) fn note_simple(&mut self, keyword: &str) {
+    fn note_simple(&mut self, keyword: &str) {
         insert(&mut self.of_simple_instances, keyword);
     }
 
     /// Whether the simple instances show that the file uses short names. Only then do the parts
     /// of complex instances count, which spares other documents a pass over their instances.
-    pub(crate) fn needs_parts(&self, names: &ShortNames) -> bool {
+    fn needs_parts(&self, names: &ShortNames) -> bool {
         self.of_simple_instances.iter().any(|keyword| names.long(keyword) != &**keyword)
     }
 

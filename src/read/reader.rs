@@ -191,9 +191,8 @@ impl<R: Read> Reader<R> {
         };
         let Some(section) = self.structure.outline.data_sections.last() else { return Ok(None) };
         let offset = window.base + next.start as u64;
-        let record = Record::new(next.id, body, offset, section, &self.short_names);
-        self.census.note(record);
-        Ok(Some(record))
+        self.census.note(body);
+        Ok(Some(Record::new(next.id, body, offset, section, &self.short_names)))
     }
 
     #[inline(always)]

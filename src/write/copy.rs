@@ -5,11 +5,10 @@ use std::io::Write;
 use foldhash::HashSet;
 
 use super::WriteOptions;
+use super::comments::Comments;
 use crate::diagnostic::{Code, Diagnostic, Diagnostics, Result};
 use crate::document::{Document, Instance};
 use crate::names::NameForm;
-use crate::syntax::bytes::word_end;
-use crate::syntax::lexer::{Lexeme, Lexemes};
 use crate::syntax::{Level, Outline, schema_key};
 
 /// What normalizing and extracting each decide.
@@ -54,14 +53,16 @@ impl Document<'_> {
         writer.is_copy = true;
         let kept = self.instances().filter(|&instance| copying.keeps(instance));
         let mut records = kept.map(Instance::record).peekable();
+        let mut comments = Comments::new(self, copying.is_kept);
         for section in &sections {
             writer.follow(section);
             while let Some(record) = records.next_if(|it| it.section().index() == section.index()) {
+                comments.keep_ahead_of(record.offset() as usize);
                 writer.copy_into_section(record, copying.renumbering)?;
             }
         }
         warnings.extend(writer.finish()?.into_iter().map(|warning| self.locate(warning)));
-        warnings.extend(self.dropped_comments(&copying));
+        warnings.extend(comments.into_warning());
         Ok(warnings)
     }
 
@@ -86,37 +87,6 @@ impl Document<'_> {
         } else {
             Level::Edition1
         }
-    }
-
-    /// Counts the comments before the first instance, and in or after each that is copied.
-    ///
-    /// `/*` may also stand in a string, so the lexer reads each record in which it is found.
-    fn dropped_comments(&self, copying: &Copying<'_>) -> Option<Diagnostic> {
-        let text = self.as_bytes();
-        let (mut first, mut count) = (None, 0_u64);
-        let (mut lexed_until, mut owner) = (0, None);
-        let mut instances = self.instances().peekable();
-        let start_of = |instance: &Instance<'_>| instance.record().offset() as usize;
-        for slash in memchr::memchr_iter(b'/', text) {
-            if slash < lexed_until || word_end(text, slash, "/*").is_none() {
-                continue;
-            }
-            while let Some(instance) = instances.next_if(|it| start_of(it) <= slash) {
-                lexed_until = lexed_until.max(start_of(&instance));
-                owner = Some(instance);
-            }
-            let mut lexemes = Lexemes::new(text, lexed_until, self.encoding);
-            while lexed_until <= slash {
-                let token = lexemes.next_lexeme();
-                lexed_until = token.end;
-                if token.lexeme == Lexeme::Comment && owner.is_none_or(|it| copying.keeps(it)) {
-                    first.get_or_insert(token.range());
-                    count += 1;
-                }
-            }
-        }
-        let message = format!("comments are not written ({count} in all)");
-        Some(self.locate(Diagnostic::new(Code::COMMENTS_DROPPED, message).at(first?)))
     }
 }
 

@@ -7,6 +7,7 @@
 //! | write or filter a file of any size | [`Writer`] |
 //! | rewrite a file in one conforming style | [`Document::normalize`](crate::Document::normalize) |
 
+mod comments;
 mod copy;
 mod edit;
 mod encode;

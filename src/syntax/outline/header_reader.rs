@@ -197,7 +197,8 @@ fn rank(keyword: &str) -> Option<usize> {
 
 /// Sets the fields of the required entity with this rank. Returns whether they hold all its values.
 fn fill(header: &mut Header, rank: usize, entity: &HeaderEntity) -> bool {
-    let entity = &entity.aligned();
+    let aligned = entity.fault().map(|_| entity.aligned());
+    let entity = aligned.as_ref().unwrap_or(entity);
     match rank {
         0 => header.set_description(entity.texts(0)).set_implementation_level(entity.text(1)),
         1 => header
@@ -210,11 +211,11 @@ fn fill(header: &mut Header, rank: usize, entity: &HeaderEntity) -> bool {
             .set_authorization(entity.text(6)),
         _ => header.set_schemas((0..entity.params().len()).flat_map(|at| entity.texts(at))),
     };
-    let kept = match rank {
+    let kept = || match rank {
         0 | 1 => header.required_entities()[rank].filled_values(),
         _ => header.schemas().iter().filter(|name| !name.trim().is_empty()).count(),
     };
-    kept == entity.filled_values()
+    aligned.is_none() || kept() == entity.filled_values()
 }
 
 fn schemas_fault(header: &Header) -> Option<String> {

@@ -28,6 +28,17 @@ impl<'a> Cursor<'a> {
         self.at
     }
 
+    #[inline(always)]
+    pub(crate) fn encoding(self) -> Encoding {
+        self.encoding
+    }
+
+    /// The next eight bytes, first byte lowest.
+    #[inline(always)]
+    pub(crate) fn word(self) -> u64 {
+        word_at(self.text, self.at)
+    }
+
     /// The text from here on.
     #[inline(always)]
     pub(crate) fn rest(self) -> &'a [u8] {

@@ -99,13 +99,8 @@ impl<'a> Record<'a> {
 
     /// The parts of a complex instance as written, or the one part of a simple instance.
     #[inline]
-    pub fn parts(mut self) -> RecordParts<'a> {
-        let is_complex = self.is_complex();
-        if is_complex {
-            self.body.bump();
-        }
-        let next = if is_complex { Next::FirstOfMany } else { Next::Only };
-        RecordParts { id: self.id, cursor: self.body, next }
+    pub fn parts(self) -> RecordParts<'a> {
+        RecordParts::new(self.id, self.body)
     }
 
     /// The parameter of a simple instance at `index`, from 0, converted to `T`.
@@ -134,10 +129,10 @@ impl<'a> Record<'a> {
         Ok(RecordPart { id: self.id, keyword, params: List::new(self.body) })
     }
 
-    /// The text from its keyword, or the parenthesis around its parts, on. It may run past its end.
+    /// At its keyword, or at the parenthesis around its parts.
     #[inline(always)]
-    pub(crate) fn text(self) -> &'a [u8] {
-        self.body.rest()
+    pub(crate) fn body(self) -> Cursor<'a> {
+        self.body
     }
 
     /// What the outermost parentheses hold.
@@ -240,6 +235,17 @@ enum Next {
     FirstOfMany,
     LaterOfMany,
     Nothing,
+}
+
+impl<'a> RecordParts<'a> {
+    #[inline(always)]
+    pub(crate) fn new(id: Id, mut body: Cursor<'a>) -> Self {
+        let is_complex = body.peek() == b'(';
+        if is_complex {
+            body.bump();
+        }
+        Self { id, cursor: body, next: if is_complex { Next::FirstOfMany } else { Next::Only } }
+    }
 }
 
 impl<'a> Iterator for RecordParts<'a> {

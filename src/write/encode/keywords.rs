@@ -18,6 +18,7 @@ impl Encoder {
     ///
     /// A program that lacks the short name of one part also misses the instance if the other parts
     /// are short, so they all stay.
+    #[inline]
     pub(in crate::write) fn form_for<'k>(
         &self,
         mut keywords: impl Iterator<Item = &'k str>,
