@@ -7,7 +7,7 @@ use super::{LONGEST_SHORT_NAME, ShortNames, by_rule};
 use crate::diagnostic::{Code, Diagnostic, LineIndex, Result};
 use crate::syntax::bytes::is_standard_keyword;
 
-const COMMENT_STARTS: [&str; 5] = ["#", "--", "//", "/*", "(*"];
+const COMMENT_STARTS: [&str; 6] = ["#", "--", "//", "/*", "(*", "```"];
 const HEADINGS: [&str; 6] = ["LONG", "SHORT", "NAME", "ENTITY", "ABBR", "CODE"];
 
 /// Names are ASCII, so dropping the zero bytes is all that UTF-16 and UTF-32 need.
@@ -30,9 +30,10 @@ pub(super) fn parse(text: &str) -> Result<ShortNames> {
             fault.at(span.clone()).located(text.as_bytes(), &LineIndex::default())
         };
         let pair = match &words[..] {
-            [first, second] => {
-                as_pair(first, second).filter(|_| !(table.is_empty() && is_title(first, second)))
-            }
+            [first, second] => as_pair(first, second).filter(|_| {
+                let is_caption = cells.len() > 2 && !cells.contains(first);
+                !(table.is_empty() && (is_caption || is_title(first, second)))
+            }),
             // A title in several words must not pass for the first pair.
             _ => columns
                 .and_then(|[first, second]| as_pair(cells.get(first)?, cells.get(second)?))

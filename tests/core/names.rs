@@ -94,6 +94,8 @@ fn further_columns_of_a_table_are_skipped() {
         "Schema;Long name;Short name\naction_schema;ACTION;ACTION\nshop;WIDGET;WDGT\n;SHORT_PIN;SP0",
         "No,Entity,Remark,Code\n1,ACTION,,ACTION\n2,WIDGET,\"small, round\",WDGT\n3,SHORT_PIN,a pin,SP0",
         "ACTION ACTION action_schema 41\nWDGT WIDGET shop 7\nSP0 SHORT_PIN shop 7",
+        "Workshop report,,\n,,\nLong,Short,Schema\nACTION,ACTION,a\nWIDGET,WDGT,b\nSHORT_PIN,SP0,b",
+        "```csv\nACTION,ACTION,a\nWIDGET,WDGT,b\nSHORT_PIN,SP0,b\n```",
     ];
     for text in texts {
         assert_eq!(text.parse::<ShortNames>().unwrap(), expected, "{text}");
