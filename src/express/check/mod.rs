@@ -59,16 +59,12 @@ impl Population<'_> {
         use rayon::iter::{IntoParallelIterator, ParallelIterator};
         let (plans, mut found) = (self.plans(), self.warnings().clone());
         let shares = self.tasks().into_par_iter().map(|task| {
-            let mut share = self.no_findings();
+            let mut share = Diagnostics::new(self.document().limits);
             self.run(task, &plans, &mut share);
             share
         });
         found.extend(shares.collect::<Vec<_>>().into_iter().flatten());
         found
-    }
-
-    fn no_findings(&self) -> Diagnostics {
-        Diagnostics::new(self.document().limits)
     }
 
     fn plans(&self) -> Vec<Plan> {
