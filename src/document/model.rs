@@ -12,7 +12,7 @@ use crate::names::{Keywords, ShortNames};
 use crate::read::source::Wide;
 use crate::read::structure::{Layout, Structure};
 use crate::read::{Archive, ReadOptions};
-use crate::syntax::{Encoding, Header, Origin, Outline};
+use crate::syntax::{Encoding, Header, Homes, Origin, Outline};
 
 /// A whole exchange file, checked and ready for random access.
 ///
@@ -80,10 +80,10 @@ impl<'a> Document<'a> {
     /// Lets a writer put an instance that it is given anew into the section of the old one.
     fn note_homes(&self) {
         if self.outline.data_sections().len() > 1 {
-            let home =
-                |instance: Instance<'_>| (instance.id(), instance.record().section().index());
-            let mut homes: Vec<_> = self.instances().map(home).collect();
-            homes.sort_unstable();
+            let mut homes = Homes::default();
+            for instance in self.instances() {
+                homes.insert(instance.id(), instance.record().section().index());
+            }
             self.header().origin.with(|facts| facts.homes = homes);
         }
     }

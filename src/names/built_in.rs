@@ -45,9 +45,9 @@ pub(super) fn is_vowel(letter: char) -> bool {
     matches!(letter, 'A' | 'E' | 'I' | 'O' | 'U')
 }
 
-/// The schemas of application protocols, and of their companions, that are older than the naming
+/// The schemas of application protocols, and of their companions, whose names do not follow the
 /// rule for modules.
-const PROTOCOLS: [&str; 18] = [
+const PROTOCOLS: [&str; 19] = [
     "ASSOCIATIVE_DRAUGHTING",
     "AUTOMOTIVE_DESIGN",
     "CCD",
@@ -59,6 +59,7 @@ const PROTOCOLS: [&str; 18] = [
     "FEATURE_BASED_PROCESS_PLANNING",
     "GEOMETRIC_VALIDATION_PROPERTIES",
     "INTEGRATED_CNC_SCHEMA",
+    "MODEL_BASED_INTEGRATED_MANUFACTURING_SCHEMA",
     "PDM_SCHEMA",
     "PLANT_SPATIAL_CONFIGURATION",
     "SHAPE_APPEARANCE",

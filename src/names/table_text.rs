@@ -30,9 +30,16 @@ pub(super) fn parse(text: &str) -> Result<ShortNames> {
             fault.at(span.clone()).located(text.as_bytes(), &LineIndex::default())
         };
         let pair = match &words[..] {
-            [first, second] => as_pair(first, second).filter(|_| {
+            [first, second] => as_pair(first, second).filter(|&(long, short)| {
                 let is_caption = cells.len() > 2 && !cells.contains(first);
-                !(table.is_empty() && (is_caption || is_title(first, second)))
+                let is_heading = table.is_empty() && (is_caption || is_title(first, second));
+                // Where a name is missing, a further column must not pass for it.
+                let is_blank = |column: usize| cells.get(column).is_some_and(String::is_empty);
+                let lacks_name = match columns {
+                    Some(columns) => columns.into_iter().any(is_blank),
+                    None => is_blank(1),
+                };
+                !is_heading && (!lacks_name || by_rule(long) == short)
             }),
             // A title in several words must not pass for the first pair.
             _ => columns

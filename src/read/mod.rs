@@ -2,7 +2,6 @@
 
 mod buffer;
 mod foreign;
-mod id_set;
 mod options;
 mod progress;
 mod reader;
@@ -15,4 +14,3 @@ pub use reader::Reader;
 pub use source::Archive;
 
 pub use crate::scan::Engine;
-pub(crate) use id_set::IdSet;

@@ -120,6 +120,7 @@ impl<R: Read> Reader<R> {
         let mut structure = Structure::new(options, Depth::Grammar);
         structure.wide = source.wide();
         structure.note_archive(source.archive());
+        structure.origin().with(|facts| facts.is_streamed = true);
         let mut reader = Self {
             buffer: Buffer::new(source, options.limits.record_bytes),
             structure,
@@ -192,6 +193,9 @@ impl<R: Read> Reader<R> {
         let Some(section) = self.structure.outline.data_sections.last() else { return Ok(None) };
         let offset = window.base + next.start as u64;
         self.census.note(body);
+        if section.index() > 0 {
+            self.structure.origin().note_home(next.id, section.index());
+        }
         Ok(Some(Record::new(next.id, body, offset, section, &self.short_names)))
     }
 

@@ -35,6 +35,7 @@ pub(crate) enum Lexeme {
     LooseReal,
     /// What C libraries print for a non-finite real, such as `-1.#IND` or `-inf`, if anything.
     #[regex(br"(?&sign)1(?&gap)\.(?&gap)#(?&gap)(?&name)((?&gap)\.)?")]
+    #[regex(br"(?&sign)1(?&gap)\.(?&gap)#(?&gap)(?&name)(?&gap)\+(?&gap)(?&digits)")]
     #[regex(br"[+\-](?&gap)(?&name)(\((ind|IND)\))?((?&gap)\.)?")]
     #[regex(br"[IiNn](?&gap)[NnAa](?&gap)[FfNn]((?i-u:inity))?(?&gap)\.")]
     NumberWord,

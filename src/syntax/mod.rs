@@ -5,6 +5,7 @@
 
 pub(crate) mod bytes;
 mod convert;
+mod id_set;
 pub(crate) mod lexer;
 pub(crate) mod number;
 mod outline;
@@ -27,7 +28,8 @@ pub use view::{
     Binary, Event, Events, List, Record, RecordPart, RecordParts, Typed, Value, Values,
 };
 
+pub(crate) use id_set::IdSet;
 pub(crate) use outline::{
-    HeaderReader, Level, Origin, OwnLinks, OwnTarget, REQUIRED_HEADER_ENTITIES,
+    HeaderReader, Homes, Level, Origin, OwnLinks, OwnTarget, REQUIRED_HEADER_ENTITIES,
     attachments_left_behind, schema_key,
 };

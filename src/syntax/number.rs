@@ -119,10 +119,14 @@ pub(crate) fn any_number(text: &[u8]) -> (Number, usize) {
 
 /// The value of a word that C libraries print for a non-finite real.
 pub(crate) fn non_finite(token: &[u8]) -> Option<f64> {
-    let significant = token.iter().filter(|&&byte| !is_ignored(byte)).take(16);
+    let significant = token.iter().filter(|&&byte| !is_ignored(byte)).take(32);
     let word: String = significant.map(|byte| char::from(byte.to_ascii_uppercase())).collect();
     let unsigned = word.strip_suffix('.').unwrap_or(&word).trim_start_matches(['+', '-']);
-    let name = unsigned.strip_prefix("1.#").map_or(unsigned, |name| name.trim_end_matches('0'));
+    // Microsoft's library pads the name with zeros, and may add an exponent of zero.
+    let name = unsigned.strip_prefix("1.#").map_or(unsigned, |padded| {
+        let name = padded.trim_end_matches('0');
+        name.strip_suffix("E+").unwrap_or(name).trim_end_matches('0')
+    });
     match name {
         "INF" | "INFINITY" if word.starts_with('-') => Some(f64::NEG_INFINITY),
         "INF" | "INFINITY" => Some(f64::INFINITY),

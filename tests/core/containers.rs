@@ -196,6 +196,51 @@ fn names_in_a_legacy_encoding_and_the_comment_are_carried_over() {
 }
 
 #[test]
+fn members_keep_their_flags_and_the_model_its_date_permissions_and_comment() {
+    let date = zip::DateTime::from_date_and_time(2024, 5, 6, 7, 8, 10).unwrap();
+    let options = zip::write::FullFileOptions::default().compression_method(Stored);
+    let options = options.last_modified_time(date).unix_permissions(0o600).with_file_comment("B");
+    let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    for (name, contents) in [("ü/a.stp", file("#1=A();")), ("ü/a.txt", b"notes".to_vec())] {
+        archive.start_file(name, options.clone()).unwrap();
+        archive.write_all(&contents).unwrap();
+    }
+    let mut bytes = archive.finish().unwrap().into_inner();
+    // Neither name is marked as UTF-8, and the attachment has a flag of its method.
+    for (magic, offset) in [(b"PK\x03\x04", 6), (b"PK\x01\x02", 8)] {
+        let headers: Vec<_> = memchr::memmem::find_iter(&bytes, magic).collect();
+        for (at, flags) in headers.into_iter().zip([0_u16, 2]) {
+            bytes[at + offset..][..2].copy_from_slice(&flags.to_le_bytes());
+        }
+    }
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("a.zip");
+    fs::write(&path, bytes).unwrap();
+    Document::open(&path).unwrap().edit().save(&path).unwrap();
+
+    let mut saved = zip::ZipArchive::new(fs::File::open(&path).unwrap()).unwrap();
+    for (index, flags) in [0, 2].into_iter().enumerate() {
+        let it = saved.by_index(index).unwrap();
+        let facts = (it.flags().as_u16(), it.last_modified(), it.unix_mode(), it.comment());
+        assert_eq!(facts, (flags, Some(date), Some(0o100_600), "B"));
+    }
+}
+
+#[test]
+fn saving_warns_when_another_member_will_be_read_in_place_of_the_model() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("a.zip");
+    let (model, other) = (file(format!("#1=A();{:200}", "")), file(format!("#1=B();{:99}", "")));
+    fs::write(&path, zip(Deflated, &[("a.stp", &model), ("b.stp", &other)])).unwrap();
+    let doc = Document::open(&path).unwrap();
+    assert!(doc.edit().save(&path).unwrap().is_empty());
+    let normalize = |out: &mut OutputFile| doc.normalize(out, NormalizeOptions::new());
+    let warnings = OutputFile::save(&path, doc.archive(), normalize).unwrap();
+    assert!(warnings.has(Code::OTHER_MEMBERS));
+    assert_eq!(Document::open(&path).unwrap().archive().unwrap().model_name(), "b.stp");
+}
+
+#[test]
 fn a_new_archive_names_its_model_as_other_programs_expect() {
     let folder = tempfile::tempdir().unwrap();
     let ifc = fs::read("tests/data/faults/tab-in-string.ifc").unwrap();

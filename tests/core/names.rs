@@ -100,8 +100,11 @@ fn further_columns_of_a_table_are_skipped() {
     for text in texts {
         assert_eq!(text.parse::<ShortNames>().unwrap(), expected, "{text}");
     }
-    let found = fault("WIDGET,WDGT,shop\nnot a pair at all,here".parse::<ShortNames>());
-    assert_eq!((found.code(), found.line()), (Code::BAD_NAME_TABLE, Some(2)));
+    for row in ["not a pair at all,here", "LINE,,geometry", ",SP0,shop"] {
+        let found = fault(format!("WIDGET,WDGT,shop\n{row}").parse::<ShortNames>());
+        assert_eq!((found.code(), found.line()), (Code::BAD_NAME_TABLE, Some(2)));
+    }
+    assert_eq!(fault("LINE,,geometry".parse::<ShortNames>()).code(), Code::BAD_NAME_TABLE);
 }
 
 #[test]

@@ -62,7 +62,7 @@ fn a_line_break_may_fall_anywhere() {
 
 #[test]
 fn irregular_values_keep_their_meaning() {
-    let rows: [(&[u8], &str, Code); 29] = [
+    let rows: [(&[u8], &str, Code); 32] = [
         (b"1E-05.", "Real(1e-5)", Code::IRREGULAR_REAL),
         (b"-2.5E+20.", "Real(-2.5e20)", Code::IRREGULAR_REAL),
         (b"0.5.", "Real(0.5)", Code::IRREGULAR_REAL),
@@ -70,6 +70,9 @@ fn irregular_values_keep_their_meaning() {
         (b"-Infinity.", "Real(-inf)", Code::NON_FINITE_REAL),
         (b"nan.", "Real(NaN)", Code::NON_FINITE_REAL),
         (b"-1.#IND.", "Real(NaN)", Code::NON_FINITE_REAL),
+        (b"-1.#IND00E+000", "Real(NaN)", Code::NON_FINITE_REAL),
+        (b"-1.#INF00e+000", "Real(-inf)", Code::NON_FINITE_REAL),
+        (b"'\\X2\\00\tE4\\X0\\\\X\\F\t6'", r#"String("äö")"#, Code::RAW_TAB),
         (b"1.E-400", "Real(0.0)", Code::REAL_UNDERFLOW),
         (br#""2FF""#, "Binary(0b111111)", Code::BINARY_PADDING),
         (b"'W\t1'", r#"String("W\t1")"#, Code::RAW_TAB),
@@ -132,7 +135,8 @@ fn a_path_keeps_folders_that_look_like_escapes() {
         (r"C:\\X\E4\\X2\00F6\X0\\file", r"C:\ä\ö\file", true),
         (r"C:\dir\\S\d", r"C:\dir\ä", true),
         (r"C:\dir\a\PE\\S\6", r"C:\dir\aЖ", true),
-        (r"\\srv\cad\S\nut.stp", r"\srv\cadîut.stp", true),
+        (r"\\srv\cad\S\nut.stp", r"\\srv\cadîut.stp", true),
+        (r"\\server\share\N\x", r"\\server\share\N\x", true),
     ];
     for (written, meaning, is_doubtful) in rows {
         let doc = recovered(format!("#1=A('{written}');"));

@@ -212,6 +212,40 @@ fn an_instance_that_is_written_anew_stays_in_its_section() {
 }
 
 #[test]
+fn instances_that_are_written_after_the_stream_has_moved_on_find_their_sections() {
+    let section =
+        |at: u64| format!("DATA('s{at}',('A'));\n#{}=A();\n#{at}=A();\nENDSEC;\n", 50 - at);
+    let (head, _) = TWO_SECTIONS.split_once("DATA(").unwrap();
+    let text = format!("{head}{}END-ISO-10303-21;\n", (1..10).map(section).collect::<String>());
+    let rewritten = |late: &[u64]| {
+        let (mut reader, mut out) = (Reader::new(text.as_bytes()).unwrap(), Vec::new());
+        let mut writer = Writer::new(&mut out, reader.outline()).unwrap();
+        let mut ids = Vec::new();
+        while let Some(record) = reader.next_record().unwrap() {
+            ids.push(record.id().get());
+        }
+        ids.sort_by_key(|id| late.contains(id));
+        ids.into_iter().for_each(|id| writer.instance(id, "A", params![]).unwrap());
+        let warnings = writer.finish().unwrap();
+        let messages: Vec<_> = warnings.iter().map(|it| it.message().to_owned()).collect();
+        (String::from_utf8(out).unwrap(), messages)
+    };
+    assert_eq!(rewritten(&[]), (text.clone(), vec![]));
+    let (_, warnings) = rewritten(&[3, 9]);
+    assert!(matches!(&*warnings, [only] if only.contains("section `s3`")), "{warnings:?}");
+}
+
+#[test]
+fn new_ids_go_into_the_first_section_of_a_document() {
+    let doc = Document::parse(TWO_SECTIONS).unwrap();
+    let new = written(WriteOptions::new(), doc.outline(), |writer| {
+        writer.instance(101, "A", params![]).unwrap();
+    });
+    assert_eq!(new.outline().data_sections(), doc.outline().data_sections());
+    assert_eq!(new.instance(101).unwrap().record().section().index(), 0);
+}
+
+#[test]
 fn a_caller_who_opens_sections_decides_where_instances_go() {
     let doc = Document::parse(TWO_SECTIONS).unwrap();
     let regrouped = written(WriteOptions::new(), doc.outline(), |writer| {

@@ -151,8 +151,9 @@ fn a_uri_into_the_same_file_brings_what_it_names() {
     let anchors = |doc: &Document<'_>| -> Vec<_> {
         doc.outline().anchors().iter().map(|anchor| anchor.name().to_owned()).collect()
     };
-    let rows: [(&str, &str, &[u64], &[&str]); 5] = [
+    let rows: [(&str, &str, &[u64], &[&str]); 6] = [
         ("", "", &[10, 20], &["nut"]),
+        ("<#nut>", "<#n%75t>", &[10, 20], &["nut"]),
         ("<#nut>", "<#20>", &[10, 20], &["nut"]),
         ("<nut>=#20;", "<nut>=<#m4>;<m4>=(#20,<#nut>);", &[10, 20], &["nut", "m4"]),
         ("NUT(1);", "NUT(#21);#21=B(#5);#22=C();", &[10, 20, 21], &["nut"]),

@@ -5,8 +5,8 @@
 
 use crate::document::arena::Entry;
 use crate::names::{Fingerprint, Keyword, KeywordCache};
-use crate::read::IdSet;
 use crate::scan::{BATCH_BYTES, Head, prefetch};
+use crate::syntax::IdSet;
 
 #[derive(Default)]
 pub(super) struct Staging {

@@ -9,6 +9,7 @@ use flate2::Crc;
 use flate2::read::DeflateDecoder;
 use tempfile::SpooledTempFile;
 use zip::result::ZipError;
+use zip::write::FullFileOptions;
 use zip::{CompressionMethod, ZipArchive};
 
 use super::archive::{Archive, Contents};
@@ -61,6 +62,11 @@ pub(crate) struct Original {
     /// The name as it is stored, which may be in a legacy encoding.
     pub(crate) raw_model_name: Vec<u8>,
     pub(crate) model_index: usize,
+    /// The model's date, permissions and comment.
+    pub(crate) model_options: FullFileOptions<'static, 'static>,
+    pub(crate) model_flags: u16,
+    /// The name and size of the exchange file that is read instead if the model gets smaller.
+    pub(crate) rival: Option<(String, u64)>,
     /// The archive is let go if it holds nothing but the model.
     pub(crate) spool: Option<Spool>,
 }
@@ -153,14 +159,23 @@ impl Opened {
         let mut zip = ZipArchive::new(spool.clone()).map_err(zip_fault)?;
         let mut files = files(&zip)?;
         let mut findings = Vec::new();
-        let chosen = files.remove(choose(&mut zip, &spool, &files, &mut findings)?);
+        let (best, second) = choose(&mut zip, &spool, &files, &mut findings)?;
+        let rival = second.map(|place| (files[place].name.clone(), files[place].size));
+        let chosen = files.remove(best);
         if zip.has_duplicate_names() {
             let message = "some members of the archive have the same name; only the last is kept";
             findings.push(Diagnostic::new(Code::OTHER_MEMBERS, message));
         }
 
         let model = Member::open(&mut zip, spool.clone(), chosen.index)?;
+        let entry = zip.by_index_raw(chosen.index).map_err(zip_fault)?;
+        let model_options = entry.options().into_full_options().with_file_comment(entry.comment());
+        let model_flags = entry.flags().as_u16();
+        drop(entry);
         let original = Original {
+            model_options,
+            model_flags,
+            rival,
             raw_model_name: chosen.raw_name,
             model_index: chosen.index,
             spool: (zip.len() > 1 || !zip.comment().is_empty()).then_some(spool),
@@ -208,14 +223,15 @@ enum Claim {
 }
 
 /// The place among `files` of the root if there is one, or else of the largest with the best claim.
+/// Second comes the place of the largest other exchange file, if size decides.
 fn choose(
     zip: &mut ZipArchive<Spool>,
     spool: &Spool,
     files: &[File],
     findings: &mut Vec<Diagnostic>,
-) -> Result<usize> {
+) -> Result<(usize, Option<usize>)> {
     if let Some(root) = files.iter().position(|file| file.name == ROOT_NAME) {
-        return Ok(root);
+        return Ok((root, None));
     }
     let mut claim = |file: &File| {
         let name = file.name.to_ascii_lowercase();
@@ -240,7 +256,8 @@ fn choose(
         let warning = Diagnostic::new(Code::OTHER_MEMBERS, message);
         findings.push(warning.with_hint("unpack it to read the others"));
     }
-    Ok(best)
+    let rivals = ranked.iter().filter(|&&(claim, _, at)| claim == Claim::ByContent && at != best);
+    Ok((best, rivals.max().map(|&(.., place)| place)))
 }
 
 fn starts_as_part21(member: impl Read) -> bool {

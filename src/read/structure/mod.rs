@@ -16,13 +16,13 @@ use guess::EncodingOrigin;
 pub(crate) use guess::{GUESS_BYTES, GUESS_LOOKBACK};
 
 use super::source::Wide;
-use super::{IdSet, Mode, ReadOptions};
+use super::{Mode, ReadOptions};
 use crate::diagnostic::{Code, Diagnostic, Diagnostics, Id, Limits, Span};
 use crate::scan::{DEEPEST_NESTING, Depth, Engine, Scanner};
 use crate::syntax::lexer::Lexeme;
 use crate::syntax::parser::{Parser, Statement};
 use crate::syntax::text::Doubt;
-use crate::syntax::{Encoding, HeaderEntity, HeaderReader, Origin, Outline};
+use crate::syntax::{Encoding, HeaderEntity, HeaderReader, IdSet, Origin, Outline};
 
 /// The part of the input that is in memory.
 #[derive(Clone, Copy)]

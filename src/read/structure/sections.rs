@@ -6,7 +6,7 @@ use super::{Found, Phase, Step, Structure, Window, ends};
 use crate::diagnostic::{Code, Diagnostic, Id, Span, quoted};
 use crate::syntax::parser::{Marker, Notes, Statement};
 use crate::syntax::{
-    Anchor, DataSection, ExternalReference, HeaderEntity, Level, OwnedValue, schema_key,
+    Anchor, DataSection, ExternalReference, HeaderEntity, Homes, Level, OwnedValue, schema_key,
 };
 
 impl Phase {
@@ -210,7 +210,12 @@ impl Structure {
         }
         let fault = filed.fault.or_else(|| self.section_fault(&section).map(str::to_owned));
         let needed = if section.name.is_some() { Level::Edition2 } else { Level::Edition1 };
-        self.origin().with(|facts| facts.sections.push(section.clone()));
+        self.origin().with(|facts| {
+            facts.sections.push(section.clone());
+            if section.index() == 1 {
+                facts.homes = Homes::of_first_section(self.ids.clone());
+            }
+        });
         self.outline.data_sections.push(section);
         self.layout.data_sections.push(span);
         match fault {

@@ -12,7 +12,7 @@ pub(crate) use header::{REQUIRED_HEADER_ENTITIES, schema_key};
 pub(crate) use header_reader::HeaderReader;
 pub(crate) use level::Level;
 pub use optional::{ExternalFile, FilePopulation, SectionContext, SectionLanguage};
-pub(crate) use origin::{Origin, attachments_left_behind};
+pub(crate) use origin::{Homes, Origin, attachments_left_behind};
 pub use sections::{Anchor, DataSection, ExternalName, ExternalReference};
 pub(crate) use sections::{OwnLinks, OwnTarget};
 

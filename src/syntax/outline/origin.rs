@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::DataSection;
 use crate::diagnostic::{Code, Diagnostic, Id, Span, abridged, quoted};
+use crate::syntax::IdSet;
 
 /// A link from a header back to its reader.
 ///
@@ -17,8 +18,10 @@ pub(crate) struct Origin(Option<Arc<Mutex<Facts>>>);
 pub(crate) struct Facts {
     /// The DATA sections so far. A stream stands in the last one.
     pub(crate) sections: Vec<DataSection>,
-    /// For a document of several sections, each id with the index of its section, sorted.
-    pub(crate) homes: Vec<(Id, usize)>,
+    /// Empty until there is a second section.
+    pub(crate) homes: Homes,
+    /// Whether a stream is reading the file.
+    pub(crate) is_streamed: bool,
     pub(crate) is_signed: bool,
     pub(crate) scopes: u64,
     /// The other members of the archive that the file is in.
@@ -26,6 +29,33 @@ pub(crate) struct Facts {
     /// The statements with text that the outline has no place for, in file order, each with words
     /// for that text.
     pub(crate) losses: Vec<(Span, &'static str)>,
+}
+
+/// Which DATA section each id is in, in as little memory as a stream may use.
+///
+/// Sections are numbered from 1 here. Set `n` holds the ids whose section has bit `n` in its number.
+#[derive(Default)]
+pub(crate) struct Homes(Vec<IdSet>);
+
+impl Homes {
+    pub(crate) fn of_first_section(ids: IdSet) -> Self {
+        Self(vec![ids])
+    }
+
+    pub(crate) fn insert(&mut self, id: Id, section: usize) {
+        let number = section + 1;
+        self.0.resize_with(self.0.len().max(number.ilog2() as usize + 1), IdSet::default);
+        for (bit, ids) in self.0.iter_mut().enumerate() {
+            if number >> bit & 1 == 1 {
+                ids.insert(id.get());
+            }
+        }
+    }
+
+    fn section_of(&self, id: Id) -> Option<usize> {
+        let bits = self.0.iter().rev().map(|ids| usize::from(ids.contains(id.get())));
+        bits.fold(0, |number, bit| number << 1 | bit).checked_sub(1)
+    }
 }
 
 impl Origin {
@@ -47,14 +77,18 @@ impl Origin {
         Some(self.0.as_ref()?.lock().unwrap_or_else(PoisonError::into_inner))
     }
 
-    /// The section that a document has `id` in, or that a stream stands in.
+    #[cold]
+    pub(crate) fn note_home(&self, id: Id, section: usize) {
+        self.with(|facts| facts.homes.insert(id, section));
+    }
+
+    /// The section that the file has `id` in. For another id, the one that a stream stands in.
     pub(crate) fn section_for(&self, id: Id) -> Option<DataSection> {
         let facts = self.facts()?;
-        if facts.homes.is_empty() {
-            return facts.sections.last().cloned();
+        match facts.homes.section_of(id) {
+            Some(index) => facts.sections.get(index).cloned(),
+            None => facts.sections.last().filter(|_| facts.is_streamed).cloned(),
         }
-        let place = facts.homes.binary_search_by_key(&id, |&(id, _)| id).ok()?;
-        Some(facts.sections[facts.homes[place].1].clone())
     }
 
     pub(crate) fn has_loss_at(&self, span: Span) -> bool {

@@ -1,3 +1,4 @@
+use std::borrow::Cow;
 use std::fmt;
 
 use foldhash::HashMap;
@@ -147,7 +148,7 @@ impl ExternalReference {
 }
 
 /// Resolves the URIs that are only a fragment, such as `<#nut>`, and so point into their own file.
-pub(crate) struct OwnLinks<'a>(HashMap<&'a str, &'a Anchor>);
+pub(crate) struct OwnLinks<'a>(HashMap<Cow<'a, [u8]>, &'a Anchor>);
 
 #[derive(Clone, Copy)]
 pub(crate) enum OwnTarget<'a> {
@@ -157,14 +158,19 @@ pub(crate) enum OwnTarget<'a> {
 
 impl<'a> OwnLinks<'a> {
     pub(crate) fn new(outline: &'a Outline) -> Self {
-        Self(outline.anchors().iter().map(|anchor| (anchor.name(), anchor)).collect())
+        Self(outline.anchors().iter().map(|anchor| (decoded(anchor.name()), anchor)).collect())
     }
 
     pub(crate) fn target(&self, uri: &str) -> Option<OwnTarget<'a>> {
         let fragment = uri.strip_prefix('#')?;
-        let anchor = self.0.get(fragment).map(|&anchor| OwnTarget::Anchor(anchor));
+        let anchor = self.0.get(&*decoded(fragment)).map(|&anchor| OwnTarget::Anchor(anchor));
         anchor.or_else(|| numbered(fragment).map(OwnTarget::Instance))
     }
+}
+
+/// `%41` and `A` are the same in a URI.
+fn decoded(fragment: &str) -> Cow<'_, [u8]> {
+    percent_encoding::percent_decode_str(fragment).into()
 }
 
 fn numbered(fragment: &str) -> Option<Id> {

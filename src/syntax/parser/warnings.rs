@@ -45,7 +45,7 @@ impl Warning {
                 Some(r"to keep it as text, write each backslash as `\\`"),
             ),
             Code::RAW_TAB => (
-                "a string holds a raw tab, which is kept".to_owned(),
+                "a string holds a raw tab, which is kept unless it splits an escape".to_owned(),
                 Some(r"a tab is written `\X\09`"),
             ),
             Code::IGNORED_CONTROL => (format!("the control character {text} is ignored"), None),

@@ -130,7 +130,9 @@ fn unescape(escaped: &str, reading: Reading, mut notice: impl FnMut(Code, Range<
         let is_doubtful = reading == Reading::AsPath && escape != Escape::Stray;
         let has_meaning = match escape {
             Escape::Backslash => {
-                text.push('\\');
+                // Both backslashes before a server's name belong to the path.
+                let starts_share = is_doubtful && start == 0 && bytes.get(end) != Some(&b'\\');
+                text.push_str(if starts_share { r"\\" } else { r"\" });
                 true
             }
             Escape::PrintDirective => true,
@@ -168,6 +170,10 @@ fn unescape(escaped: &str, reading: Reading, mut notice: impl FnMut(Code, Range<
 
 /// Appends the characters of a hexadecimal escape, unless one lies beyond Unicode.
 fn push_hex(text: &mut String, digits: &[u8], width: usize, notice: &mut impl FnMut(Code)) -> bool {
+    if digits.contains(&b'\t') {
+        let joined: Vec<_> = digits.iter().copied().filter(|&byte| byte != b'\t').collect();
+        return push_hex(text, &joined, width, notice);
+    }
     let codes = code_points(digits, width);
     if codes.clone().any(|code| code > u32::from(char::MAX)) {
         return false;

@@ -49,6 +49,11 @@ impl Reader<'_> {
         0
     }
 
+    /// A tab among hexadecimal digits cannot be meant as text.
+    fn take_digit(&mut self) -> u8 {
+        std::iter::repeat_with(|| self.take()).find(|&byte| byte != b'\t').unwrap_or(0)
+    }
+
     fn expect(&mut self, text: &[u8], otherwise: Escape) -> Result<(), Escape> {
         if text.iter().all(|&wanted| self.take() == wanted) { Ok(()) } else { Err(otherwise) }
     }
@@ -82,7 +87,7 @@ impl Reader<'_> {
 
     fn one_byte(&mut self) -> Result<Escape, Escape> {
         let start = self.at;
-        if self.take().is_ascii_hexdigit() && self.take().is_ascii_hexdigit() {
+        if self.take_digit().is_ascii_hexdigit() && self.take_digit().is_ascii_hexdigit() {
             Ok(Escape::Hex { digits: start..self.at, width: 2 })
         } else {
             Err(Escape::Broken)
@@ -93,7 +98,7 @@ impl Reader<'_> {
         self.expect(b"\\", Escape::Stray)?;
         let (mut digits, mut count) = (self.at..self.at, 0_usize);
         let after_digits = loop {
-            let byte = self.take();
+            let byte = self.take_digit();
             if !byte.is_ascii_hexdigit() {
                 break byte;
             }

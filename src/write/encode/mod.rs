@@ -72,10 +72,7 @@ impl Encoder {
 
     #[cold]
     pub(super) fn kept_irregular(&mut self, what: &str) {
-        self.warn(
-            Code::KEPT_IRREGULAR,
-            &format!("Part 21 cannot express {what}, which stays as it is"),
-        );
+        self.warn(Code::KEPT_IRREGULAR, &format!("Part 21 cannot express {what}, which is kept"));
     }
 
     pub(super) fn warn(&mut self, code: Code, message: &str) {

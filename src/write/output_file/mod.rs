@@ -90,9 +90,11 @@ impl OutputFile {
         if let Some(source) = source {
             // What wrote the text could not know where it goes.
             warnings = warnings.without(Code::MEMBERS_LEFT_BEHIND);
-            if !file.sink.is_archive() {
-                warnings.extend(attachments_left_behind(source.other_members()));
-            }
+            warnings.extend(match &file.sink {
+                #[cfg(feature = "compression")]
+                Sink::Zip(archive) => archive.displacement(),
+                _ => attachments_left_behind(source.other_members()),
+            });
         }
         file.commit().map(|()| warnings)
     }
@@ -167,14 +169,6 @@ impl Sink {
             return Err(io::Error::new(io::ErrorKind::Unsupported, message));
         }
         Ok(Self::Plain(file))
-    }
-
-    fn is_archive(&self) -> bool {
-        match self {
-            #[cfg(feature = "compression")]
-            Self::Zip(_) => true,
-            _ => false,
-        }
     }
 
     fn finish(self) -> io::Result<File> {

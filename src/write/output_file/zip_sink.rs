@@ -7,20 +7,25 @@ use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
-use zip::write::SimpleFileOptions;
-use zip::{ZipArchive, ZipWriter};
+use zip::{CompressionMethod, ZipArchive, ZipWriter};
 
 use super::destination::Destination;
 use super::extension;
+use crate::diagnostic::{Code, Diagnostic, quoted};
 use crate::read::source::member::{Opened, ROOT_NAME};
 use crate::read::{Archive, Reader};
 
 /// Enough of the model to hold its header.
 const HEADER_BYTES: usize = 64 * 1024;
+/// How a member is packed in detail, such as whether LZMA data has an end marker.
+const METHOD_FLAGS: u16 = 0b110;
+/// Without this flag many programs read a name in a code page, so all members must agree on it.
+const UTF8_FLAG: u16 = 1 << 11;
 
 pub(super) struct ZipSink {
     model: ZipWriter<File>,
     model_start: Vec<u8>,
+    model_size: u64,
     out: File,
     /// The writer of archives moves about in its file, which a pipe does not allow.
     spare: Option<File>,
@@ -47,16 +52,33 @@ impl ZipSink {
     ) -> io::Result<Self> {
         let name_length = source.as_ref().map_or(1, |it| it.original().raw_model_name.len().max(1));
         let mut model = ZipWriter::new(destination.spare_file()?);
-        model.start_file("_".repeat(name_length), SimpleFileOptions::default().large_file(true))?;
+        let options = source.as_ref().map(|it| it.original().model_options.clone());
+        let options = options.unwrap_or_default().compression_method(CompressionMethod::Deflated);
+        model.start_file("_".repeat(name_length), options.large_file(true))?;
         let is_direct = destination.replaced().is_none();
         let spare = is_direct.then(|| destination.spare_file()).transpose()?;
-        Ok(Self { model, model_start: Vec::new(), out, spare, path: path.to_owned(), source })
+        let path = path.to_owned();
+        Ok(Self { model, model_start: Vec::new(), model_size: 0, out, spare, path, source })
+    }
+
+    /// A warning if the model is no longer the member that is read.
+    pub(super) fn displacement(&self) -> Option<Diagnostic> {
+        let (rival, size) = self.source.as_ref()?.original().rival.as_ref()?;
+        (*size >= self.model_size).then(|| {
+            let message = format!(
+                "the model is no longer the largest exchange file in the archive, so {} may be \
+                 read in its place",
+                quoted(rival)
+            );
+            Diagnostic::new(Code::OTHER_MEMBERS, message)
+        })
     }
 
     pub(super) fn finish(mut self) -> io::Result<File> {
         let name = self.model_name();
         let mut model = self.model.finish()?;
         let mut archive = ZipWriter::new(self.spare.as_mut().unwrap_or(&mut self.out));
+        let mut flags = Vec::new();
         let mut add_model = |archive: &mut ZipWriter<_>| match std::str::from_utf8(&name) {
             Ok(name) => {
                 archive.raw_copy_file_rename(ZipArchive::new(&model)?.by_index_raw(0)?, name)
@@ -73,14 +95,20 @@ impl ZipSink {
                 let mut source = ZipArchive::new(spool)?;
                 archive.set_raw_comment(source.comment().into())?;
                 for index in 0..source.len() {
-                    match index == model_index {
-                        true => add_model(&mut archive)?,
-                        false => archive.raw_copy_file(source.by_index_raw(index)?)?,
+                    if index == model_index {
+                        add_model(&mut archive)?;
+                    } else {
+                        let member = source.by_index_raw(index)?;
+                        flags.push((index, METHOD_FLAGS, member.flags().as_u16()));
+                        archive.raw_copy_file(member)?;
                     }
                 }
             }
         }
-        archive.finish()?;
+        if let Some(original) = original.filter(|it| it.raw_model_name == name) {
+            flags.push((original.model_index, UTF8_FLAG, original.model_flags));
+        }
+        restore_flags(archive.finish()?, &flags)?;
         if let Some(mut spare) = self.spare {
             spare.rewind()?;
             io::copy(&mut spare, &mut self.out)?;
@@ -124,9 +152,31 @@ fn put_legacy_name(archive: &mut File, name: &[u8]) -> io::Result<()> {
     Ok(())
 }
 
+/// Gives members the flags that they had, which the `zip` crate does not copy. Each item is an
+/// index, the flags that matter, and the old values.
+fn restore_flags(archive: &mut File, flags: &[(usize, u16, u16)]) -> io::Result<()> {
+    const FLAGS_IN_CENTRAL_HEADER: u64 = 8;
+    const FLAGS_IN_LOCAL_HEADER: u64 = 6;
+    let mut archive = &*archive;
+    let mut members = ZipArchive::new(archive)?;
+    for &(index, mask, old) in flags {
+        let member = members.by_index_raw(index)?;
+        let new = member.flags().as_u16();
+        if (new ^ old) & mask != 0 {
+            let local = member.header_start() + FLAGS_IN_LOCAL_HEADER;
+            for offset in [local, member.central_header_start() + FLAGS_IN_CENTRAL_HEADER] {
+                archive.seek(SeekFrom::Start(offset))?;
+                archive.write_all(&(new & !mask | old & mask).to_le_bytes())?;
+            }
+        }
+    }
+    Ok(())
+}
+
 impl Write for ZipSink {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let count = self.model.write(bytes)?;
+        self.model_size += count as u64;
         let room = HEADER_BYTES - self.model_start.len();
         self.model_start.extend_from_slice(&bytes[..count.min(room)]);
         Ok(count)

@@ -9,9 +9,7 @@ use self::sections::Sections;
 use super::encode::{Encoder, Renumbering, renumbered};
 use crate::diagnostic::{Code, Diagnostic, Diagnostics, Id, Limits, Result};
 use crate::names::{NameForm, ShortNames};
-use crate::read::IdSet;
-use crate::syntax::Level;
-use crate::syntax::{Origin, Outline, OwnedValue, Record};
+use crate::syntax::{IdSet, Level, Origin, Outline, OwnedValue, Record};
 
 const FLUSH_BYTES: usize = 64 * 1024;
 
@@ -146,7 +144,7 @@ impl<W: Write> Writer<W> {
     /// Writes a simple instance.
     ///
     /// If the outline was read from a file of several sections, the instance goes where that file
-    /// has it: into the section that a document has its id in, or that a stream stands in.
+    /// has its id. A new id goes into the section that a stream stands in, or else the open one.
     ///
     /// # Errors
     ///

@@ -15,8 +15,10 @@ pub(super) struct Sections {
     open_name: String,
     names: HashSet<String>,
     schema_keys: HashSet<String>,
-    /// The section of the source that the open one stands for.
+    /// The section of the source that the last instance belongs in.
     followed: Option<DataSection>,
+    /// The index of the last section of the source that could be opened.
+    opened: Option<usize>,
     /// The indexes of all sections of the source that have been followed.
     visited: HashSet<usize>,
     /// Whether the caller has opened a section, and so decides where new instances go.
@@ -43,6 +45,7 @@ impl Sections {
             names: HashSet::default(),
             schema_keys,
             followed: None,
+            opened: None,
             visited: HashSet::default(),
             is_steered: false,
         }
@@ -110,24 +113,33 @@ impl<W: Write> Writer<W> {
         let sections = &mut self.sections;
         let is_first = sections.followed.replace(source.clone()).is_none();
         sections.visited.insert(source.index());
-        let is_open = sections.is_steered && source.name() == Some(&sections.open_name);
-        if is_open || (is_first && source.name().is_none()) {
+        let is_open = match sections.is_steered {
+            true => source.name() == Some(&sections.open_name),
+            false => sections.opened == Some(source.index()),
+        };
+        let named = source.name().zip(source.schema());
+        if is_open
+            || (is_first && source.name().is_none())
+            || named.is_some_and(|(name, schema)| self.open_section(name, schema).is_ok())
+        {
+            self.sections.opened = Some(source.index());
             return;
         }
-        let named = source.name().zip(source.schema());
-        if named.is_none_or(|(name, schema)| self.open_section(name, schema).is_err()) {
-            let message =
-                "a DATA section cannot be opened as it was read; its instances join the others";
-            self.encoder.warnings.push(Diagnostic::new(Code::OUTLINE_ADJUSTED, message));
-        }
+        let name = source.name().map_or_else(|| (source.index() + 1).to_string(), quoted);
+        let message = format!(
+            "the DATA section {name} cannot be opened as it was read; its instances join the others"
+        );
+        self.encoder.warnings.push(Diagnostic::new(Code::OUTLINE_ADJUSTED, message));
     }
 
     /// Moves to the section that the source has for an instance that is written anew.
     pub(super) fn follow_origin(&mut self, id: Id) {
-        if self.is_copy
-            && !self.sections.is_steered
-            && let Some(section) = self.origin.section_for(id)
-        {
+        if !self.is_copy || self.sections.is_steered {
+            return;
+        }
+        let is_first = self.sections.followed.is_none();
+        let first = || self.origin.with(|it| it.sections.first().filter(|_| is_first).cloned());
+        if let Some(section) = self.origin.section_for(id).or_else(first) {
             self.follow(&section);
         }
     }
