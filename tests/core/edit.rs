@@ -144,6 +144,13 @@ fn unreadable_header_text_cannot_swallow_an_edit() {
 }
 
 #[test]
+fn dropping_stray_text_does_not_join_its_neighbours() {
+    let text = "ISO-10303-21;HEADER;NOTE(?;\nENDSEC;DATA;#1=A();ENDSEC:;\nEND-ISO-10303-21;";
+    assert!(Document::parse(text).unwrap().diagnostics().has(Code::STRAY_TEXT));
+    crate::laws::what_is_written_reads_back(text.as_bytes());
+}
+
+#[test]
 fn a_statement_without_its_semicolon_survives_edits_after_it() {
     for after in ["", "NOTE(?\n", "FILE_X(?\n", "ENDSEC;DATA;#1=A()\n#2=B();DATA;ENDSEC;"] {
         let text = format!("ISO-10303-21;HEADER;FILE_NAME('old')\n{after}END-ISO-10303-21;");

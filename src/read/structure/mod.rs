@@ -87,7 +87,7 @@ enum Phase {
 pub(crate) struct Layout {
     pub(crate) has_header: bool,
     pub(crate) header_entities: Vec<(HeaderEntity, Span)>,
-    /// The ends of the statements before the data that lack their semicolon.
+    /// The ends of the markers, and of the statements before the data, that lack their semicolon.
     pub(crate) missing_semicolons: Vec<u64>,
     /// Text in the header that the parser could not read.
     pub(crate) unreadable_header: Vec<Span>,

@@ -36,14 +36,14 @@ impl Structure {
     ) -> Result<Step, Diagnostic> {
         let span = window.span(range.clone());
         *at = range.end;
-        let precedes_data = matches!(
-            statement,
-            Statement::HeaderEntity(_)
-                | Statement::Anchor(_)
-                | Statement::Reference(_)
-                | Statement::Marker(_)
-        ) && !self.has_reached_data();
-        if precedes_data && !window.bytes[range.clone()].ends_with(b";") {
+        let may_meet_edit = match statement {
+            Statement::Marker(_) => true,
+            Statement::HeaderEntity(_) | Statement::Anchor(_) | Statement::Reference(_) => {
+                !self.has_reached_data()
+            }
+            _ => false,
+        };
+        if may_meet_edit && !window.bytes[range.clone()].ends_with(b";") {
             self.layout.missing_semicolons.push(span.end());
         }
         if notes.has_real_out_of_range
