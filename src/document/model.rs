@@ -41,7 +41,7 @@ pub struct Document<'a> {
     /// 0 if there are no instances.
     pub(crate) highest_id: u64,
     outline: Outline,
-    pub(super) diagnostics: Diagnostics,
+    diagnostics: Diagnostics,
     pub(super) short_names: Cow<'static, ShortNames>,
     lines: LineIndex,
     ids: OnceLock<IdIndex>,

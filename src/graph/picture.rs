@@ -75,6 +75,8 @@ fn escape_dot(text: &str) -> String {
 fn escape_mermaid(text: &str) -> String {
     /// While Mermaid parses, it marks character codes with these.
     const PLACEHOLDERS: [char; 2] = ['\u{FB02}', '¶'];
+    /// Any line with `direction LR` in it is taken for a statement, even within quotes.
+    const KEYWORD: &[u8] = b"direction";
     let mut escaped = String::new();
     for (at, character) in text.char_indices() {
         let before = &text[..at];
@@ -82,9 +84,8 @@ fn escape_mermaid(text: &str) -> String {
             character == '_' && before.ends_with(|it: char| it.is_ascii_alphanumeric());
         let is_markup =
             character.is_ascii_punctuation() && !"',.-".contains(character) && !is_within_word;
-        // Any line with `direction LR` in it is taken for a statement, even within quotes.
-        let follows_keyword =
-            character.is_whitespace() && before.to_ascii_lowercase().ends_with("direction");
+        let follows_keyword = character.is_whitespace()
+            && before.as_bytes()[at.saturating_sub(KEYWORD.len())..].eq_ignore_ascii_case(KEYWORD);
         if is_markup || follows_keyword || PLACEHOLDERS.contains(&character) {
             escaped += &format!("#{};", u32::from(character));
         } else {

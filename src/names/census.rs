@@ -112,17 +112,15 @@ impl Census {
         let parts = RecordParts::new(Id::new(0), Cursor::new(body, 0, encoding));
         let mut keywords = parts.map(|part| part.keyword());
         match keywords.next() {
-            Some(keyword) if !body.starts_with(b"(") => self.note_simple(keyword),
+            Some(keyword) if !body.starts_with(b"(") => {
+                insert(&mut self.of_simple_instances, keyword)
+            }
             // Stepping over the parts is not worth it in a file of long names.
             Some(first) if is_brief(first) => {
                 keywords.chain([first]).for_each(|keyword| insert(&mut self.of_parts, keyword));
             }
             _ => {}
         }
-    }
-
-    fn note_simple(&mut self, keyword: &str) {
-        insert(&mut self.of_simple_instances, keyword);
     }
 
     /// Whether the simple instances show that the file uses short names. Only then do the parts

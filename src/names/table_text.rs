@@ -25,30 +25,13 @@ pub(super) fn parse(text: &str) -> Result<ShortNames> {
     let columns = name_columns(&rows);
     let mut table = ShortNames::new();
     let mut first_title = None;
-    for Row { span, words, cells } in &rows {
+    for row in &rows {
         let place = |fault: Diagnostic| {
-            fault.at(span.clone()).located(text.as_bytes(), &LineIndex::default())
+            fault.at(row.span.clone()).located(text.as_bytes(), &LineIndex::default())
         };
-        let pair = match &words[..] {
-            [first, second] => as_pair(first, second).filter(|&(long, short)| {
-                let is_caption = cells.len() > 2 && !cells.contains(first);
-                let is_heading = table.is_empty() && (is_caption || is_title(first, second));
-                // Where a name is missing, a further column must not pass for it.
-                let is_blank = |column: usize| cells.get(column).is_some_and(String::is_empty);
-                let lacks_name = match columns {
-                    Some(columns) => columns.into_iter().any(is_blank),
-                    None => is_blank(1),
-                };
-                !is_heading && (!lacks_name || by_rule(long) == short)
-            }),
-            // A title in several words must not pass for the first pair.
-            _ => columns
-                .and_then(|[first, second]| as_pair(cells.get(first)?, cells.get(second)?))
-                .filter(|&(long, short)| !table.is_empty() || likeness(long, short) > 0),
-        };
-        match pair {
+        match row.pair(columns, table.is_empty()) {
             Some((long, short)) => table.try_insert(long, short).map_err(place)?,
-            None if table.is_empty() => drop(first_title.get_or_insert(span.clone())),
+            None if table.is_empty() => drop(first_title.get_or_insert(row.span.clone())),
             None => return Err(place(no_pair()).into()),
         }
     }
@@ -66,6 +49,29 @@ struct Row {
     words: Vec<String>,
     /// The columns, which may be empty or hold several words.
     cells: Vec<String>,
+}
+
+impl Row {
+    /// Its long and short name, unless it lacks one or is a title. Titles precede the first pair.
+    fn pair(&self, columns: Option<[usize; 2]>, may_be_title: bool) -> Option<(&str, &str)> {
+        let [first, second] = &self.words[..] else {
+            let pair = self.pair_in(columns?);
+            return pair.filter(|&(long, short)| !may_be_title || likeness(long, short) > 0);
+        };
+        let (long, short) = as_pair(first, second)?;
+        let is_caption = self.cells.len() > 2 && !self.cells.contains(first);
+        if may_be_title && (is_caption || is_title(first, second)) {
+            return None;
+        }
+        // Where a name is missing, a further column must not pass for it.
+        let is_blank = |column: usize| self.cells.get(column).is_some_and(String::is_empty);
+        let lacks_name = columns.map_or(is_blank(1), |columns| columns.into_iter().any(is_blank));
+        (!lacks_name || by_rule(long) == short).then_some((long, short))
+    }
+
+    fn pair_in(&self, [first, second]: [usize; 2]) -> Option<(&str, &str)> {
+        as_pair(self.cells.get(first)?, self.cells.get(second)?)
+    }
 }
 
 fn rows(text: &str) -> Vec<Row> {
@@ -102,9 +108,8 @@ fn cells(line: &str, delimiter: char) -> Vec<String> {
 /// The two columns that look most like names and their abbreviations.
 fn name_columns(rows: &[Row]) -> Option<[usize; 2]> {
     const MOST_COLUMNS: usize = 16;
-    let score = |[first, second]: [usize; 2]| -> usize {
-        let pairs =
-            rows.iter().filter_map(|row| as_pair(row.cells.get(first)?, row.cells.get(second)?));
+    let score = |columns| -> usize {
+        let pairs = rows.iter().filter_map(|row| row.pair_in(columns));
         pairs.map(|(long, short)| likeness(long, short)).sum()
     };
     let choices =

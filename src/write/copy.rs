@@ -11,6 +11,8 @@ use crate::document::{Document, Instance};
 use crate::names::NameForm;
 use crate::syntax::{Level, Outline, schema_key};
 
+pub(crate) const RECOVER_HINT: &str = "ask to keep what can be recovered (`--recover` in p21)";
+
 /// What normalizing and extracting each decide.
 pub(crate) struct Copying<'a> {
     pub(crate) outline: Outline,
@@ -37,8 +39,7 @@ impl Document<'_> {
         mut copying: Copying<'_>,
     ) -> Result<Diagnostics> {
         if let Some(refusal) = self.refusal().filter(|_| !copying.keep_recovered) {
-            let hint = "ask to keep what can be recovered (`--recover` in p21)";
-            return Err(refusal.with_hint(hint).into());
+            return Err(refusal.with_hint(RECOVER_HINT).into());
         }
         let mut warnings = Diagnostics::new(self.limits);
         let mut outline = std::mem::take(&mut copying.outline);

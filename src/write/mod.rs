@@ -16,7 +16,7 @@ mod opening;
 mod output_file;
 mod writer;
 
-pub(crate) use copy::Copying;
+pub(crate) use copy::{Copying, RECOVER_HINT};
 pub use edit::Editor;
 pub use normalize::NormalizeOptions;
 pub use output_file::OutputFile;

@@ -13,7 +13,7 @@ use super::assembly::Structure;
 use super::undefined::{self, undefined_names};
 use crate::diagnostic::{Diagnostics, Id, Result};
 use crate::document::{Document, Instance};
-use crate::write::Copying;
+use crate::write::{Copying, RECOVER_HINT};
 
 /// Some instances of a document with all that they need, ready to be written as a file.
 ///
@@ -104,8 +104,7 @@ impl<'a> Extract<'a> {
             && self.document.is_complete()
             && let Some(refusal) = findings.first()
         {
-            let hint = "ask to keep what can be recovered (`--recover` in p21)";
-            return Err(refusal.clone().with_hint(hint).into());
+            return Err(refusal.clone().with_hint(RECOVER_HINT).into());
         }
         let unless_left_out = |number| {
             let place = self.document.index_of(Id::new(number));

@@ -19,7 +19,8 @@ use crate::syntax::{Lexer, REQUIRED_HEADER_ENTITIES, TokenKind};
 
 /// The root of an edition 3 archive.
 pub(crate) const ROOT_NAME: &str = "ISO-10303.p21";
-const EXTENSIONS: [&str; 7] = [".stp", ".step", ".ifc", ".p21", ".210", ".stpnc", ".sfc"];
+pub(crate) const EXTENSIONS: [&str; 7] =
+    [".stp", ".step", ".ifc", ".p21", ".210", ".stpnc", ".sfc"];
 /// The directory is at the end, so the archive is kept: up to this size in memory, else on disk.
 const MOST_IN_MEMORY: usize = 8 << 20;
 /// How much of each member is unpacked to see what it is.

@@ -68,13 +68,14 @@ impl Structure {
                 let start =
                     skipped + start_marker(head).ok_or_else(|| foreign::unknown_format(head))?;
                 let ignored = first.start.min(start)..start;
-                let (code, what) = match holds_instance(&bytes[ignored.clone()]) {
-                    true => {
-                        (Code::SECOND_STRUCTURE, "instances before `ISO-10303-21;` are not read")
-                    }
-                    false => (Code::STRAY_TEXT, "text before `ISO-10303-21;` is ignored"),
+                let (code, message) = match holds_instance(&bytes[ignored.clone()]) {
+                    true => (
+                        Code::SECOND_STRUCTURE,
+                        format!("instances before `{START};` are not read"),
+                    ),
+                    false => (Code::STRAY_TEXT, format!("text before `{START};` is ignored")),
                 };
-                preamble = Some((code, what.to_owned(), ignored));
+                preamble = Some((code, message, ignored));
             }
         }
 

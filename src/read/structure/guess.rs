@@ -70,7 +70,7 @@ impl Structure {
     /// UTF-8. Returns whether there was such a guess.
     pub(super) fn trust_utf8(&mut self) -> bool {
         self.trusts_utf8 = true;
-        let is_taken_back = self.doubt.take_if(|doubt| doubt.favours_utf8()).is_some();
+        let is_taken_back = self.doubt.take_if(|doubt| doubt.overrules_utf8()).is_some();
         if is_taken_back {
             self.encoding = Encoding::default();
             self.update_raw_text();

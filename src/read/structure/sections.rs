@@ -212,7 +212,7 @@ impl Structure {
         let needed = if section.name.is_some() { Level::Edition2 } else { Level::Edition1 };
         self.origin().with(|facts| {
             facts.sections.push(section.clone());
-            if section.index() == 1 {
+            if facts.is_streamed && section.index() == 1 {
                 facts.homes = Homes::of_first_section(self.ids.clone());
             }
         });

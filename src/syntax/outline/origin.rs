@@ -18,7 +18,7 @@ pub(crate) struct Origin(Option<Arc<Mutex<Facts>>>);
 pub(crate) struct Facts {
     /// The DATA sections so far. A stream stands in the last one.
     pub(crate) sections: Vec<DataSection>,
-    /// Empty until there is a second section.
+    /// Empty unless there are several sections. A stream fills it as it goes, a load at its end.
     pub(crate) homes: Homes,
     /// Whether a stream is reading the file.
     pub(crate) is_streamed: bool,

@@ -83,22 +83,22 @@ impl Splices<'_> {
     pub(super) fn drop_stray_text(&mut self, document: &Document<'_>) {
         for &span in &document.layout.stray_text {
             self.delete(span.range());
-            self.encoder.warnings.report(Code::TEXT_DROPPED, || {
-                let message =
-                    "the edits drop this text, which cannot be read and might swallow them";
-                document.locate(Diagnostic::new(Code::TEXT_DROPPED, message).at(span))
-            });
+            let what = "this text, which cannot be read and might swallow them";
+            self.warn_of_dropping(document, span, Code::TEXT_DROPPED, what);
         }
     }
 
     /// Warns if the reader could not keep all of the statement at `span`, which is being replaced.
     fn warn_of_loss(&mut self, document: &Document<'_>, span: Span, code: Code, what: &str) {
         if document.header().origin.has_loss_at(span) {
-            self.encoder.warnings.report(code, || {
-                let message = format!("the edits drop {what}");
-                document.locate(Diagnostic::new(code, message).at(span))
-            });
+            self.warn_of_dropping(document, span, code, what);
         }
+    }
+
+    fn warn_of_dropping(&mut self, document: &Document<'_>, span: Span, code: Code, what: &str) {
+        self.encoder.warnings.report(code, || {
+            document.locate(Diagnostic::new(code, format!("the edits drop {what}")).at(span))
+        });
     }
 
     fn insert_entity(&mut self, entity: &HeaderEntity, at: usize) -> Result<(), Diagnostic> {

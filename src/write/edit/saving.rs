@@ -7,8 +7,7 @@ use super::splices::Splices;
 use super::{Change, Editor};
 use crate::diagnostic::{Code, Diagnostic, Diagnostics, Result};
 use crate::document::{Document, Instance};
-use crate::syntax::Level;
-use crate::syntax::Outline;
+use crate::syntax::{Level, Outline};
 use crate::write::OutputFile;
 use crate::write::encode::Position;
 

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use crate::diagnostic::Span;
 use crate::read::source::Wide;
+use crate::syntax::bytes::is_line_break;
 use crate::write::encode::Encoder;
 
 pub(super) struct Splices<'a> {
@@ -16,10 +17,6 @@ pub(super) struct Splices<'a> {
     /// How much of the new text belongs to a splice.
     spliced: usize,
     line_break: &'static str,
-}
-
-fn is_line_break(byte: &u8) -> bool {
-    matches!(byte, b'\r' | b'\n')
 }
 
 fn is_indent(byte: &&u8) -> bool {
@@ -90,7 +87,7 @@ impl<'a> Splices<'a> {
     /// Where the line starts, if only indentation stands before `at`.
     fn line_start(&self, at: usize) -> Option<usize> {
         let start = at - self.source[..at].iter().rev().take_while(is_indent).count();
-        self.source[..start].last().is_none_or(is_line_break).then_some(start)
+        self.source[..start].last().copied().is_none_or(is_line_break).then_some(start)
     }
 
     /// Puts the lines that have been encoded before the statement at `at`.

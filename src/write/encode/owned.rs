@@ -2,10 +2,9 @@
 
 use super::Encoder;
 use crate::diagnostic::{Code, Diagnostic, quoted};
-use crate::syntax::Level;
-use crate::syntax::OwnedValue;
 use crate::syntax::bytes::is_standard_keyword;
 use crate::syntax::lexer::is_uri_byte;
+use crate::syntax::{Level, OwnedValue};
 
 /// A keyword in upper case, and its parameters.
 pub(in crate::write) type NewPart = (String, Vec<OwnedValue>);

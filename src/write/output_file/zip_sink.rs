@@ -12,7 +12,7 @@ use zip::{CompressionMethod, ZipArchive, ZipWriter};
 use super::destination::Destination;
 use super::extension;
 use crate::diagnostic::{Code, Diagnostic, quoted};
-use crate::read::source::member::{Opened, ROOT_NAME};
+use crate::read::source::member::{EXTENSIONS, Opened, ROOT_NAME};
 use crate::read::{Archive, Reader};
 
 /// Enough of the model to hold its header.
@@ -133,7 +133,7 @@ impl ZipSink {
         match &*extension(Path::new(&*stem)) {
             "ifc" => stem.into_owned().into(),
             _ if is_ifc => format!("{stem}.ifc").into(),
-            "stp" | "step" | "p21" | "stpnc" | "sfc" | "210" => stem.into_owned().into(),
+            inner if EXTENSIONS.contains(&&*format!(".{inner}")) => stem.into_owned().into(),
             _ => ROOT_NAME.into(),
         }
     }

@@ -25,7 +25,7 @@ pub(crate) struct Doubt {
 
 impl Doubt {
     /// Whether the guess overrules valid UTF-8.
-    pub(crate) fn favours_utf8(&self) -> bool {
+    pub(crate) fn overrules_utf8(&self) -> bool {
         self.rival == "UTF-8"
     }
 }
