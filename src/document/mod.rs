@@ -20,3 +20,4 @@ pub use instances::Instances;
 pub use model::Document;
 pub use part::Part;
 pub use scan::{Frame, Scan};
+pub(crate) use threads::Threads;

@@ -5,9 +5,9 @@ use std::io::Read;
 use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use super::Document;
 use super::load::{Loaded, load};
 use super::storage::Bytes;
+use super::{Document, Threads};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::read::source::{Source, Wide, is_packed};
 use crate::read::structure::Structure;
@@ -70,11 +70,7 @@ impl ReadOptions {
             self.observer.tell(Progress { stage: Stage::Reading, done, total: Some(total) })
         };
         let open = |path| {
-            self.load(Bytes::read_file(
-                File::open(path)?,
-                |size| self.threads_for(size),
-                &progress,
-            )?)
+            self.load(Bytes::read_file(File::open(path)?, Threads::for_loading(self), &progress)?)
         };
         open(path.as_ref()).map_err(|error| error.in_file(path.as_ref()))
     }

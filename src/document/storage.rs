@@ -6,7 +6,7 @@ use std::ops::Deref;
 
 use memmap2::MmapMut;
 
-use super::threads::fan_out;
+use super::Threads;
 use crate::diagnostic::Result;
 
 pub(super) const HUGE_PAGE: usize = 2 << 20;
@@ -46,7 +46,7 @@ impl Bytes<'static> {
     /// Copies a file rather than mapping it, so that nothing can change under the document.
     pub(super) fn read_file(
         mut file: File,
-        threads: impl FnOnce(usize) -> usize,
+        threads: Threads,
         progress: &(impl Fn(usize, u64) -> Result<()> + Sync),
     ) -> Result<Self> {
         let metadata = file.metadata()?;
@@ -66,13 +66,11 @@ impl Bytes<'static> {
                 },
             )
         };
-        let threads = if cfg!(unix) { threads(size) } else { 1 };
-        let piece_size = size.div_ceil(threads).next_multiple_of(HUGE_PAGE);
-        let (first, rest) = map[..size].split_at_mut(piece_size.min(size));
-        let others = rest.chunks_mut(piece_size).zip((piece_size..).step_by(piece_size));
-        let (first, others) =
-            fan_out(|| fill(first, 0), others, |(piece, offset)| fill(piece, offset))?;
-        others.into_iter().try_fold(first?, |(), outcome| outcome)?;
+        let count = if cfg!(unix) { threads.count_for_bytes(size) } else { 1 };
+        let piece_size = size.div_ceil(count).next_multiple_of(HUGE_PAGE);
+        let pieces = map[..size].chunks_mut(piece_size).zip((0..).step_by(piece_size));
+        let outcomes = threads.map(count, pieces, |(piece, offset)| fill(piece, offset));
+        outcomes.into_iter().collect::<Result<()>>()?;
         Ok(Self::Pages(map, size))
     }
 }

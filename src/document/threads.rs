@@ -1,50 +1,131 @@
-//! Sharing work among threads.
+//! The one place that decides how many threads a job gets, and runs the job on them.
+//!
+//! A job is cut into shares whose results are joined in order, so no result depends on the number
+//! of threads. Without the `threads` feature, everything runs on the calling thread.
 
-use std::{io, thread};
+use std::sync::{Mutex, PoisonError};
+use std::thread;
 
 use crate::read::ReadOptions;
 
-/// Runs `own` on this thread, and `work` for each of `others` on a thread of its own.
-pub(super) fn fan_out<Own, Job: Send, Done: Send>(
-    own: impl FnOnce() -> Own,
-    others: impl Iterator<Item = Job>,
-    work: impl Fn(Job) -> Done + Sync,
-) -> io::Result<(Own, Vec<Done>)> {
-    thread::scope(|scope| {
-        let work = &work;
-        let spawned =
-            others.map(|job| thread::Builder::new().spawn_scoped(scope, move || work(job)));
-        let handles: Vec<_> = spawned.collect::<io::Result<_>>()?;
-        let own = own();
-        let joined = handles.into_iter().map(|handle| handle.join());
-        Ok((
-            own,
-            joined
-                .map(|done| done.unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
-                .collect(),
-        ))
-    })
+/// With less text than this to work on, a thread costs more to wake than it saves.
+const LEAST_BYTES_PER_THREAD: usize = 512 * 1024;
+/// Turns a number of instances into a rough amount of text.
+const TYPICAL_BYTES_PER_INSTANCE: usize = 52;
+const MOST_THREADS: usize = 256;
+
+/// Which threads a job may use.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Threads {
+    /// This many, including the calling thread, however small the job is.
+    Exactly(usize),
+    /// One for each core, as far as the job is large enough.
+    AllCores,
+    /// The threads of the current `rayon` pool, as far as the job is large enough. Work on a loaded
+    /// document uses these, so that it takes turns with the caller's own parallel work.
+    Pool,
 }
 
-impl ReadOptions {
-    /// How many threads work on this many bytes.
-    #[cfg(feature = "threads")]
-    pub(super) fn threads_for(&self, bytes: usize) -> usize {
-        const LEAST_BYTES_EACH: usize = 512 * 1024;
-        const MOST_THREADS: usize = 256;
-        let count = match self.threads {
-            None => 1,
-            Some(0) if bytes < 2 * LEAST_BYTES_EACH => 1,
-            Some(0) => {
-                thread::available_parallelism().map_or(1, usize::from).min(bytes / LEAST_BYTES_EACH)
-            }
-            Some(count) => count,
-        };
-        count.min(MOST_THREADS)
+impl Threads {
+    /// The threads that read and load a file. They are started for that load alone.
+    pub(crate) fn for_loading(options: &ReadOptions) -> Self {
+        match options.threads {
+            None => Self::Exactly(1),
+            Some(0) => Self::AllCores,
+            Some(count) => Self::Exactly(count),
+        }
     }
 
-    #[cfg(not(feature = "threads"))]
-    pub(super) fn threads_for(&self, _bytes: usize) -> usize {
-        1
+    /// How many threads should share the work on this much text. It is at least 1.
+    pub(crate) fn count_for_bytes(self, bytes: usize) -> usize {
+        let worthwhile = bytes / LEAST_BYTES_PER_THREAD;
+        let count = match self {
+            Self::Exactly(count) => count,
+            _ if worthwhile < 2 => 1,
+            Self::AllCores => {
+                worthwhile.min(thread::available_parallelism().map_or(1, usize::from))
+            }
+            #[cfg(feature = "threads")]
+            Self::Pool => worthwhile.min(rayon::current_num_threads()),
+            #[cfg(not(feature = "threads"))]
+            Self::Pool => 1,
+        };
+        count.clamp(1, MOST_THREADS)
+    }
+
+    /// How many threads should share the work on this many instances. It is at least 1.
+    pub(crate) fn count_for_instances(self, instances: usize) -> usize {
+        self.count_for_bytes(instances.saturating_mul(TYPICAL_BYTES_PER_INSTANCE))
+    }
+
+    /// Runs `work` on each share, on about `count` threads, and returns the results in order.
+    pub(crate) fn map<Share: Send, Done: Send>(
+        self,
+        count: usize,
+        shares: impl IntoIterator<Item = Share>,
+        work: impl Fn(Share) -> Done + Sync,
+    ) -> Vec<Done> {
+        let shares: Vec<_> = shares.into_iter().collect();
+        let count = count.min(shares.len());
+        match self {
+            _ if count <= 1 => shares.into_iter().map(work).collect(),
+            #[cfg(feature = "threads")]
+            Self::Pool => {
+                use rayon::iter::{IntoParallelIterator, ParallelIterator};
+                shares.into_par_iter().map(&work).collect()
+            }
+            _ => on_new_threads(count - 1, shares, work),
+        }
+    }
+}
+
+/// Lets this thread and `helpers` new ones take shares from a queue until it is empty. If the
+/// system refuses to start a thread, the others simply take more.
+fn on_new_threads<Share: Send, Done: Send>(
+    helpers: usize,
+    shares: Vec<Share>,
+    work: impl Fn(Share) -> Done + Sync,
+) -> Vec<Done> {
+    let mut queue = shares.into_iter().enumerate();
+    // The calling thread keeps the first share, whose data is the likeliest to be in its cache.
+    let first = queue.next();
+    let queue = Mutex::new(queue);
+    let take = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
+    let work_from = |first: Option<(usize, Share)>| -> Vec<_> {
+        let taken = first.into_iter().chain(std::iter::from_fn(take));
+        taken.map(|(position, share)| (position, work(share))).collect()
+    };
+    let mut results = thread::scope(|scope| {
+        let start = |_| thread::Builder::new().spawn_scoped(scope, || work_from(None)).ok();
+        let handles: Vec<_> = (0..helpers).filter_map(start).collect();
+        let mut results = work_from(first);
+        for handle in handles {
+            results.extend(handle.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+        }
+        results
+    });
+    results.sort_unstable_by_key(|&(position, _)| position);
+    results.into_iter().map(|(_, done)| done).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn results_keep_the_order_of_their_shares() {
+        for threads in [Threads::Exactly(3), Threads::AllCores, Threads::Pool] {
+            for count in [1, 2, 5, 200] {
+                let doubled = threads.map(count, 0..100, |share| 2 * share);
+                assert!(doubled.into_iter().eq((0..200).step_by(2)));
+            }
+        }
+    }
+
+    #[test]
+    fn a_small_job_gets_one_thread_unless_the_caller_insists() {
+        assert_eq!(Threads::AllCores.count_for_bytes(1000), 1);
+        assert_eq!(Threads::Pool.count_for_instances(1000), 1);
+        assert_eq!(Threads::Exactly(3).count_for_bytes(1000), 3);
     }
 }

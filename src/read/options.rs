@@ -50,7 +50,7 @@ pub struct ReadOptions {
     pub(crate) short_names: Option<Arc<ShortNames>>,
     pub(crate) engine: Engine,
     pub(crate) observer: Observer,
-    #[cfg(feature = "threads")]
+    /// `None` until the caller asks for threads.
     pub(crate) threads: Option<usize>,
 }
 

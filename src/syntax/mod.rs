@@ -7,6 +7,7 @@ pub(crate) mod bytes;
 mod convert;
 mod id_set;
 pub(crate) mod lexer;
+pub(crate) mod mentions;
 pub(crate) mod number;
 mod outline;
 mod owned;

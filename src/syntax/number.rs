@@ -1,6 +1,6 @@
 //! Numbers, converted eight digits at a time.
 
-use super::bytes::{byte_at, first_marked, is_ignored, splat, word_at};
+use super::bytes::{byte_at, first_marked, is_ignored, mark_below, mark_equal, splat, word_at};
 
 const POWERS_OF_TEN: [u64; 9] =
     [1, 10, 100, 1_000, 10_000, 100_000, 1_000_000, 10_000_000, 100_000_000];
@@ -98,6 +98,27 @@ pub(crate) fn usual_number(window: &NumberWindow) -> Option<(Number, usize)> {
         let magnitude = mantissa as i64 as f64 / EXACT_POWERS[decimals];
         (Number::Real(f64::from_bits(magnitude.to_bits() | u64::from(negative) << 63)), end)
     })
+}
+
+/// The length of the number that plain text starts with, if a point among its first eight bytes
+/// shows it to be a real.
+#[inline(always)]
+pub(super) fn usual_real_length(text: &[u8]) -> Option<usize> {
+    let end_in = |word| {
+        first_marked(mark_below(word, b'+') | mark_equal(word, b',') | mark_equal(word, b'/'))
+    };
+    let first = word_at(text, 0);
+    let mut step = end_in(first);
+    if first_marked(mark_equal(first, b'.')) >= step {
+        return None;
+    }
+    let mut length = step;
+    while step == 8 {
+        step = end_in(word_at(text, length));
+        length += step;
+    }
+    // The search also stops at the `#` of `1.#INF`, which is not the end of that number.
+    matches!(byte_at(text, length), b',' | b')').then_some(length)
 }
 
 /// The number that checked text starts with, and its length. Reals are correctly rounded.

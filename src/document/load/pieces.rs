@@ -5,7 +5,7 @@
 
 use super::Loader;
 use crate::diagnostic::{ErrorKind, Result};
-use crate::document::threads::fan_out;
+use crate::document::Threads;
 use crate::scan::Head;
 
 impl<'a> Loader<'a> {
@@ -13,23 +13,18 @@ impl<'a> Loader<'a> {
         let (job, starts) = (self.job, self.guess_starts());
         let Some(&first_stop) = starts.first() else { return Ok(()) };
         let stops = starts[1..].iter().copied().chain([usize::MAX]);
-        let states: Vec<_> = starts.iter().map(|_| self.structure.speculate(job.options)).collect();
-        let pieces = states.into_iter().zip(starts.iter().copied().zip(stops));
-        let (own, pieces) = fan_out(
-            || self.run_until(first_stop),
-            pieces,
-            |(structure, (start, stop))| {
-                let mut piece = Loader::new(job, structure, start);
-                match piece.run_until(stop) {
-                    Err(error) if error.kind() == ErrorKind::Cancelled => Err(error),
-                    // It stopped before the statement at fault, which the main thread will meet.
-                    _ => Ok(piece),
-                }
-            },
-        )?;
-        own?;
-        for (start, piece) in starts.into_iter().zip(pieces) {
-            let piece = piece?;
+        let speculate = |&start| Loader::new(job, self.structure.speculate(job.options), start);
+        let mut pieces: Vec<_> = starts.iter().map(speculate).collect();
+        let shares = [(&mut *self, first_stop)].into_iter().chain(pieces.iter_mut().zip(stops));
+        let run = |(loader, stop): (&mut Loader<'a>, _)| loader.run_until(stop);
+        let mut outcomes =
+            Threads::for_loading(job.options).map(starts.len() + 1, shares, run).into_iter();
+        outcomes.next().transpose()?;
+        for ((start, piece), outcome) in starts.into_iter().zip(pieces).zip(outcomes) {
+            // After any other error it stopped before the statement, which the main thread will meet.
+            if outcome.as_ref().is_err_and(|error| error.kind() == ErrorKind::Cancelled) {
+                return outcome;
+            }
             self.run_until(start)?;
             if self.at == start && self.structure.expects_plain_records(start as u64) {
                 self.adopt(piece);
@@ -51,7 +46,7 @@ impl<'a> Loader<'a> {
     fn guess_starts(&self) -> Vec<usize> {
         const LONGEST_GAP: usize = 256;
         let (text, rest) = (self.job.text, self.job.text.len() - self.at);
-        let threads = self.job.options.threads_for(rest);
+        let threads = Threads::for_loading(self.job.options).count_for_bytes(rest);
         let share = rest / threads;
         let guesses = (1..threads).filter_map(|piece| {
             let from = self.at + piece * share;

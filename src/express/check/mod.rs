@@ -56,14 +56,15 @@ impl Population<'_> {
     #[cfg(feature = "threads")]
     #[must_use]
     pub fn par_check(&self) -> Diagnostics {
-        use rayon::iter::{IntoParallelIterator, ParallelIterator};
+        use crate::document::Threads;
         let (plans, mut found) = (self.plans(), self.warnings().clone());
-        let shares = self.tasks().into_par_iter().map(|task| {
+        let count = Threads::Pool.count_for_instances(self.document().len());
+        let shares = Threads::Pool.map(count, self.tasks(), |task| {
             let mut share = Diagnostics::new(self.document().limits);
             self.run(task, &plans, &mut share);
             share
         });
-        found.extend(shares.collect::<Vec<_>>().into_iter().flatten());
+        found.extend(shares.into_iter().flatten());
         found
     }
 

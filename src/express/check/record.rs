@@ -8,7 +8,7 @@ use super::value::Walker;
 use crate::document::Part;
 use crate::express::model::{AttributeId, Role};
 use crate::express::{Attribute, Object, Population};
-use crate::syntax::view::Cursor;
+use crate::syntax::view::{Cursor, Upcoming};
 use crate::{Code, Diagnostic, Diagnostics, Instance};
 
 pub(super) fn check(
@@ -55,8 +55,8 @@ impl<'a> Checker<'a, '_> {
     #[inline]
     fn parameters(&mut self, mut cursor: Cursor<'a>, slots: &[Slot]) -> bool {
         for (index, slot) in slots.iter().enumerate() {
-            let first = cursor.peek();
-            if first == b')' {
+            let upcoming = cursor.upcoming();
+            if upcoming == Upcoming::End {
                 return false;
             }
             let start = cursor;
@@ -64,9 +64,10 @@ impl<'a> Checker<'a, '_> {
                 cursor = start;
                 let definition = &self.population.model[attribute];
                 let domain = &definition.domain;
-                let verdict = match (first, definition.role) {
-                    (b'*', Role::Derived) | (b'$', Role::Explicit { optional: true }) => {
-                        cursor.bump();
+                let verdict = match (upcoming, definition.role) {
+                    (Upcoming::Derived, Role::Derived)
+                    | (Upcoming::Unset, Role::Explicit { optional: true }) => {
+                        cursor.skip_symbol();
                         Ok(())
                     }
                     (_, Role::Derived) => Err(Fault::new(Problem::NotAStar, domain, start)),
@@ -74,12 +75,12 @@ impl<'a> Checker<'a, '_> {
                 };
                 if let Err(fault) = verdict {
                     self.held.push((index, attribute, fault));
-                    cursor = after_value(start);
+                    cursor = start.after_value();
                     break;
                 }
             }
         }
-        cursor.peek() == b')'
+        cursor.upcoming() == Upcoming::End
     }
 
     #[cold]
@@ -113,12 +114,4 @@ impl<'a> Checker<'a, '_> {
             });
         }
     }
-}
-
-#[cold]
-fn after_value(mut cursor: Cursor<'_>) -> Cursor<'_> {
-    if !matches!(cursor.event(), crate::Event::Value(_)) {
-        cursor.leave();
-    }
-    cursor
 }

@@ -8,9 +8,7 @@ use crate::express::Population;
 use crate::express::domain::{Aggregate, AggregateKind, Domain, Width};
 use crate::express::model::{Choices, EntityId, Model, Named, TypeId, Underlying};
 use crate::express::source::Key;
-use crate::syntax::bytes::{byte_at, first_marked, mark_below, mark_equal, word_at};
-use crate::syntax::number::digits;
-use crate::syntax::view::Cursor;
+use crate::syntax::view::{Cursor, Upcoming};
 use crate::syntax::{List, Text};
 use crate::{Event, Id, Value};
 
@@ -69,15 +67,10 @@ impl<'a> Walker<'a> {
     /// Steps over a sound real or reference, which most values are, and leaves anything else.
     #[inline(always)]
     fn takes_usual_value(&self, cursor: &mut Cursor<'a>, kind: Kind<'_, '_>) -> bool {
-        let length = match (cursor.peek(), kind) {
-            (b'0'..=b'9' | b'-', Kind::Plain(Domain::Real)) => real_length(cursor.rest()),
-            (b'#', _) => {
-                let (id, end) = digits(cursor.rest(), 1);
-                (end > 1 && self.reference(Id::new(id), kind).is_ok()).then_some(end)
-            }
-            _ => None,
-        };
-        length.map(|length| cursor.skip(length)).is_some()
+        match kind {
+            Kind::Plain(Domain::Real) => cursor.skip_usual_real(),
+            _ => cursor.reference_if(|id| self.reference(id, kind).is_ok()).is_some(),
+        }
     }
 
     fn any_value(
@@ -202,15 +195,12 @@ impl<'a> Walker<'a> {
         let is_distinct = aggregate.unique_elements || aggregate.kind == AggregateKind::Set;
         let mut count = 0;
         loop {
-            let mut member = *cursor;
-            match member.peek() {
-                b')' => break,
-                b'$' if aggregate.optional_elements => drop(cursor.event()),
-                first => {
-                    if is_distinct
-                        && first == b'#'
-                        && let Event::Value(Value::Reference(id)) = member.event()
-                    {
+            match cursor.upcoming() {
+                Upcoming::End => break,
+                Upcoming::Unset if aggregate.optional_elements => cursor.skip_symbol(),
+                _ => {
+                    let mut member = *cursor;
+                    if is_distinct && let Some(id) = member.reference_if(|_| true) {
                         self.references.push(id);
                     }
                     self.value(cursor, &aggregate.element)
@@ -294,29 +284,8 @@ impl<'a> Walker<'a> {
 
     fn ascend(&mut self, cursor: &mut Cursor<'_>) {
         self.depth -= 1;
-        cursor.peek();
-        cursor.bump();
+        cursor.skip_symbol();
     }
-}
-
-/// The length of the number that `text` starts with, if a point among its first eight bytes shows
-/// it to be a real. Its value does not matter, and decoding it would cost most of the check.
-#[inline(always)]
-fn real_length(text: &[u8]) -> Option<usize> {
-    let end_in = |word| {
-        first_marked(mark_below(word, b'+') | mark_equal(word, b',') | mark_equal(word, b'/'))
-    };
-    let first = word_at(text, 0);
-    let (mut length, mut step) = (0, end_in(first));
-    if first_marked(mark_equal(first, b'.')) >= step {
-        return None;
-    }
-    while step == 8 {
-        length += step;
-        step = end_in(word_at(text, length));
-    }
-    // The scan also stops at the `#` of `1.#INF`, which is no end.
-    matches!(byte_at(text, length + step), b',' | b')').then_some(length + step)
 }
 
 fn characters(text: Text<'_>) -> usize {

@@ -12,6 +12,7 @@ use crate::document::{Document, Instance};
 use crate::graph::assembly::Structure;
 use crate::graph::lists::{Lists, Node};
 use crate::graph::pieces::{Piece, in_pieces};
+use crate::syntax::mentions::may_hold_reference;
 
 /// A later mark may replace an earlier one, but not the other way round.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -83,9 +84,9 @@ fn references(document: &Document<'_>) -> Lists {
         let mut records = piece.map(Instance::record).peekable();
         while let Some(record) = records.next() {
             // Most records have no `#` after their name, which is quicker to see than to parse.
-            let range = records.peek().map(|it| record.offset() as usize + 1..it.offset() as usize);
+            let range = records.peek().map(|it| record.offset() as usize..it.offset() as usize);
             let text = range.and_then(|range| document.as_bytes().get(range));
-            if text.is_none_or(|text| memchr::memchr(b'#', text).is_some()) {
+            if text.is_none_or(may_hold_reference) {
                 let targets = record.references().filter_map(|id| document.index_of(id));
                 targets.for_each(|target| lists.push(target as Node));
             }

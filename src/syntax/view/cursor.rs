@@ -5,7 +5,7 @@ use crate::syntax::bytes::{
     skip_separators, splat, window_at, word_at,
 };
 use crate::syntax::number::{
-    Number, NumberWindow, any_number, digits, leading_digits, usual_number,
+    Number, NumberWindow, any_number, digits, leading_digits, usual_number, usual_real_length,
 };
 use crate::syntax::text::{Encoding, Text, string_end};
 
@@ -15,6 +15,19 @@ pub(crate) struct Cursor<'a> {
     text: &'a [u8],
     at: usize,
     encoding: Encoding,
+}
+
+/// What stands next at a [`Cursor`], as far as the first byte of a token tells.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Upcoming {
+    /// The parenthesis that closes the list or typed parameter that the cursor is in.
+    End,
+    /// `$`
+    Unset,
+    /// `*`
+    Derived,
+    /// Any other value.
+    Other,
 }
 
 impl<'a> Cursor<'a> {
@@ -67,6 +80,63 @@ impl<'a> Cursor<'a> {
     #[inline(always)]
     pub(crate) fn bump(&mut self) {
         self.at += 1;
+    }
+
+    /// Moves to the next token, and tells what it is without reading it.
+    #[inline(always)]
+    pub(crate) fn upcoming(&mut self) -> Upcoming {
+        match self.peek() {
+            b')' => Upcoming::End,
+            b'$' => Upcoming::Unset,
+            b'*' => Upcoming::Derived,
+            _ => Upcoming::Other,
+        }
+    }
+
+    /// Moves past the next token, which must be anything but [`Upcoming::Other`].
+    #[inline(always)]
+    pub(crate) fn skip_symbol(&mut self) {
+        let symbol = self.upcoming();
+        debug_assert_ne!(symbol, Upcoming::Other);
+        self.bump();
+    }
+
+    /// A cursor past the next value, with all that is nested in it.
+    #[cold]
+    #[must_use]
+    pub(crate) fn after_value(mut self) -> Self {
+        if !matches!(self.event(), Event::Value(_)) {
+            self.leave();
+        }
+        self
+    }
+
+    /// Moves past the next token if a glance shows it to be a real, which is much faster than
+    /// converting it. Some unusual reals are missed, so `false` proves nothing.
+    #[inline(always)]
+    pub(crate) fn skip_usual_real(&mut self) -> bool {
+        if !matches!(self.peek(), b'0'..=b'9' | b'-') {
+            return false;
+        }
+        let Some(length) = usual_real_length(self.rest()) else { return false };
+        self.at += length;
+        true
+    }
+
+    /// Reads the next token if it is a reference whose id `accept` agrees to.
+    #[inline(always)]
+    pub(crate) fn reference_if(&mut self, accept: impl FnOnce(Id) -> bool) -> Option<Id> {
+        if self.peek() != b'#' {
+            return None;
+        }
+        let start = self.at + 1;
+        let (number, end) = digits(self.text, start);
+        // Without digits, it is the name of a constant.
+        if end == start || !accept(Id::new(number)) {
+            return None;
+        }
+        self.at = end;
+        Some(Id::new(number))
     }
 
     /// Reads a keyword and the parenthesis after it.

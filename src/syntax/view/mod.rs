@@ -10,7 +10,7 @@ mod record;
 mod value;
 
 pub use binary::Binary;
-pub(crate) use cursor::{Cursor, simple_string_end};
+pub(crate) use cursor::{Cursor, Upcoming, simple_string_end};
 pub use list::{Event, Events, List, Values};
 pub(crate) use record::Synonyms;
 pub use record::{Record, RecordPart, RecordParts};
