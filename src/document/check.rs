@@ -12,7 +12,7 @@ use crate::syntax::{Event, ExternalName, Value};
 impl Document<'_> {
     /// Finds the references, of instances and of anchors, to names that the file does not define.
     pub fn check_references(&self) -> Diagnostics {
-        let mut found = Diagnostics::new(self.limits);
+        let mut found = Diagnostics::new(self.limits());
         let external: HashSet<_> = self.outline().references().iter().map(|it| it.name()).collect();
         let is_undefined =
             |id| self.index_of(id).is_none() && !external.contains(&ExternalName::Entity(id));

@@ -121,11 +121,11 @@ impl<'a> Instance<'a> {
         let section = match document.outline().data_sections() {
             [only] => only,
             all => {
-                let spans = &document.layout.data_sections;
+                let spans = &document.layout().data_sections;
                 &all[spans.partition_point(|span| span.start() <= start as u64) - 1]
             }
         };
-        let body = Cursor::new(text, body, document.encoding);
+        let body = Cursor::new(text, body, document.raw_encoding());
         Record::new(self.id(), body, start as u64, section, &document.short_names)
     }
 }

@@ -34,12 +34,11 @@ pub struct Document<'a> {
     pub(super) arena: Arena,
     pub(super) repairs: Repairs,
     pub(super) keywords: Keywords,
-    pub(crate) encoding: Encoding,
-    pub(crate) wide: Option<Wide>,
-    pub(crate) layout: Layout,
-    pub(crate) limits: Limits,
-    /// 0 if there are no instances.
-    pub(crate) highest_id: u64,
+    encoding: Encoding,
+    wide: Option<Wide>,
+    layout: Layout,
+    limits: Limits,
+    highest_id: u64,
     outline: Outline,
     diagnostics: Diagnostics,
     pub(super) short_names: Cow<'static, ShortNames>,
@@ -133,6 +132,33 @@ impl<'a> Document<'a> {
     /// The short names in effect for this file.
     pub fn short_names(&self) -> &ShortNames {
         &self.short_names
+    }
+
+    /// The encoding for strings that are not UTF-8, whether or not the file has any.
+    #[inline]
+    pub(crate) fn raw_encoding(&self) -> Encoding {
+        self.encoding
+    }
+
+    /// The form of UTF-16 or UTF-32 that the text was converted from, if any.
+    pub(crate) fn wide(&self) -> Option<Wide> {
+        self.wide
+    }
+
+    /// Where the statements other than instances stand in the text.
+    #[inline]
+    pub(crate) fn layout(&self) -> &Layout {
+        &self.layout
+    }
+
+    /// The limits that it was loaded with, which also hold for later work on it.
+    pub(crate) fn limits(&self) -> Limits {
+        self.limits
+    }
+
+    /// The highest number that an instance or an external reference defines, or 0.
+    pub(crate) fn highest_id(&self) -> u64 {
+        self.highest_id
     }
 
     pub(crate) fn shared_short_names(&self) -> Cow<'static, ShortNames> {

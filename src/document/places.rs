@@ -32,7 +32,7 @@ impl<'a> Instance<'a> {
             true => self.document.repairs.of(self.entry.start()).body,
             false => Head::body_of(source, self.entry.start()),
         };
-        SourceRecord { source, start, encoding: self.document.encoding }
+        SourceRecord { source, start, encoding: self.document.raw_encoding() }
     }
 
     /// The `#5=&SCOPE` of an instance that owns a scope.

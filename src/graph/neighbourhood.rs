@@ -84,7 +84,7 @@ impl<'a> Neighbourhood<'a> {
 
     /// An error for each reference that was followed and leads nowhere.
     pub fn check_references(&self) -> Diagnostics {
-        let mut found = Diagnostics::new(self.document.limits);
+        let mut found = Diagnostics::new(self.document.limits());
         for (user, target) in self.edges() {
             if self.document.get(target).is_none() && self.uri(target).is_none() {
                 undefined::report_dangling(&mut found, user, ExternalName::Entity(target));

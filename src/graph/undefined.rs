@@ -17,7 +17,7 @@ pub(super) fn uris<'a>(document: &'a Document<'_>) -> Uris<'a> {
 pub(super) fn undefined_names(instance: Instance<'_>) -> impl Iterator<Item = ExternalName> {
     let document = instance.document();
     let entities = instance.references().filter(|&id| document.index_of(id).is_none());
-    let values = document.layout.has_named_values.then(|| instance.value_references());
+    let values = document.layout().has_named_values.then(|| instance.value_references());
     entities.map(ExternalName::Entity).chain(values.into_iter().flatten())
 }
 

@@ -73,7 +73,7 @@ impl<'a> Comments<'a> {
         let is_copied =
             self.owner.zip(self.is_kept).is_none_or(|(it, is_kept)| is_kept[it.index()]);
         let mut lexemes =
-            Lexemes::new(self.document.as_bytes(), self.lexed_until, self.document.encoding);
+            Lexemes::new(self.document.as_bytes(), self.lexed_until, self.document.raw_encoding());
         while self.lexed_until <= slash {
             let token = lexemes.next_lexeme();
             self.lexed_until = token.end;

@@ -41,14 +41,14 @@ impl Document<'_> {
         if let Some(refusal) = self.refusal().filter(|_| !copying.keep_recovered) {
             return Err(refusal.with_hint(RECOVER_HINT).into());
         }
-        let mut warnings = Diagnostics::new(self.limits);
+        let mut warnings = Diagnostics::new(self.limits());
         let mut outline = std::mem::take(&mut copying.outline);
         name_sections(&mut outline, &mut warnings);
         let sections = outline.data_sections.clone();
 
         let options = WriteOptions::new().short_names(self.short_names().clone());
         let mut options = copying.form.into_iter().fold(options, WriteOptions::names);
-        options.limits = self.limits;
+        options.limits = self.limits();
         options.keeps_irregular = true;
         let mut writer = options.start(out, outline, self.level_of_instances())?;
         writer.is_copy = true;
@@ -80,7 +80,7 @@ impl Document<'_> {
     }
 
     fn level_of_instances(&self) -> Level {
-        if self.layout.has_named_values {
+        if self.layout().has_named_values {
             Level::NamedValues
         } else if self.is_empty() {
             // Edition 1 allows no empty DATA section.

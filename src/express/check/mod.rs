@@ -60,7 +60,7 @@ impl Population<'_> {
         let (plans, mut found) = (self.plans(), self.warnings().clone());
         let count = Threads::Pool.count_for_instances(self.document().len());
         let shares = Threads::Pool.map(count, self.tasks(), |task| {
-            let mut share = Diagnostics::new(self.document().limits);
+            let mut share = Diagnostics::new(self.document().limits());
             self.run(task, &plans, &mut share);
             share
         });

@@ -71,7 +71,8 @@ impl<'a> Population<'a> {
     fn build(document: &'a Document<'a>, schema: &'a Schema, infers: bool) -> Self {
         let model = &*schema.model;
         let (examples, shape_numbers) = shape::classify(document);
-        let (mut inferred, mut warnings) = (Inferred::default(), Diagnostics::new(document.limits));
+        let (mut inferred, mut warnings) =
+            (Inferred::default(), Diagnostics::new(document.limits()));
         if infers {
             let keywords = examples.iter().flat_map(|it| it.parts()).map(|part| part.keyword());
             let unknown = keywords.filter(|keyword| entity_of(keyword, document, model).is_none());

@@ -51,7 +51,7 @@ impl<'a> Structure<'a> {
         let mut structure = Self {
             definitions: IndexMap::default(),
             usages: Vec::new(),
-            faults: Diagnostics::new(document.limits),
+            faults: Diagnostics::new(document.limits()),
             products: HashMap::default(),
             components: HashMap::default(),
             measures: HashMap::default(),

@@ -122,7 +122,7 @@ impl<'a> Extract<'a> {
     }
 
     fn dangling_references(&self) -> Diagnostics {
-        let mut found = Diagnostics::new(self.document.limits);
+        let mut found = Diagnostics::new(self.document.limits());
         for instance in self.instances() {
             for name in undefined_names(instance).filter(|name| !self.links.has(name)) {
                 undefined::report_dangling(&mut found, instance, name);

@@ -71,7 +71,7 @@ impl<'g> Reader<'g> {
             budget: Some(size.saturating_mul(WORK_PER_BYTE).max(LEAST_WORK)),
             usage: None,
             objects: Vec::new(),
-            diagnostics: Diagnostics::new(graph.document.limits),
+            diagnostics: Diagnostics::new(graph.document.limits()),
         }
     }
 

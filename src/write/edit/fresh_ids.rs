@@ -10,7 +10,7 @@ pub(super) fn highest_mentioned(document: &Document<'_>) -> u64 {
     let external = outline.references().iter().map(|reference| reference.name().number());
     let anchored = outline.anchors().iter().flat_map(|anchor| anchor.references()).map(u64::from);
     let linked = outline.references().iter().filter_map(|it| it.own_instance()).map(u64::from);
-    let highest = external.chain(anchored).chain(linked).fold(document.highest_id, u64::max);
+    let highest = external.chain(anchored).chain(linked).fold(document.highest_id(), u64::max);
     if !document.plain_texts().iter().any(|text| may_mention_above(text, highest)) {
         return highest;
     }

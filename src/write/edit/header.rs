@@ -13,7 +13,7 @@ impl Splices<'_> {
         document: &Document<'_>,
         new: &Header,
     ) -> Result<(), Diagnostic> {
-        let (old, layout) = (document.header(), &document.layout);
+        let (old, layout) = (document.header(), document.layout());
         self.encoder.subject = None;
         self.drop_unreadable(document);
         if !layout.has_header {
@@ -32,7 +32,7 @@ impl Splices<'_> {
                     let record = SourceRecord {
                         source: self.source,
                         start: span.range().start,
-                        encoding: document.encoding,
+                        encoding: document.raw_encoding(),
                     };
                     let is_rewritten =
                         before != after && entity.params().len() != after.params().len();
@@ -74,14 +74,14 @@ impl Splices<'_> {
 
     /// Such text may be unfinished, and could swallow what an edit puts after it.
     fn drop_unreadable(&mut self, document: &Document<'_>) {
-        for &span in &document.layout.unreadable_header {
+        for &span in &document.layout().unreadable_header {
             self.delete(span.range());
             self.warn_of_loss(document, span, Code::OUTLINE_ADJUSTED, "text that cannot be read");
         }
     }
 
     pub(super) fn drop_stray_text(&mut self, document: &Document<'_>) {
-        for &span in &document.layout.stray_text {
+        for &span in &document.layout().stray_text {
             self.delete(span.range());
             let what = "this text, which cannot be read and might swallow them";
             self.warn_of_dropping(document, span, Code::TEXT_DROPPED, what);

@@ -124,7 +124,7 @@ impl<'a> Editor<'a> {
 
     fn of(document: Base<'a>) -> Self {
         Self {
-            encoder: Encoder::new(document.shared_short_names(), document.limits),
+            encoder: Encoder::new(document.shared_short_names(), document.limits()),
             document,
             changes: BTreeMap::new(),
             added: BTreeMap::new(),

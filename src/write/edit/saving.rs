@@ -67,7 +67,7 @@ impl Editor<'_> {
                 .with_hint("first normalize it, keeping what can be recovered")
                 .into());
         }
-        splices.write(BufWriter::with_capacity(64 * 1024, out), document.wide)?;
+        splices.write(BufWriter::with_capacity(64 * 1024, out), document.wide())?;
         if document.lossy_original().is_some() {
             let message = "bytes that are not valid in the file's encoding are written as U+FFFD";
             splices.encoder.warnings.push(Diagnostic::new(Code::TEXT_DROPPED, message));
@@ -84,7 +84,7 @@ impl Editor<'_> {
     fn splices(&self) -> Result<Splices<'_>, Diagnostic> {
         self.check_new_references()?;
         let document = &*self.document;
-        let mut encoder = self.encoder.restarted(document.limits);
+        let mut encoder = self.encoder.restarted(document.limits());
         encoder.warnings.extend(self.outline_warnings.iter().cloned());
         let mut splices = Splices::new(document.as_bytes(), encoder);
         for (&place, change) in &self.changes {
@@ -116,7 +116,7 @@ impl Editor<'_> {
             splices.encoder.raise_level(&mut outline.header, needed);
         }
         // Text that could not be read must go if an edit might complete it, and so give it meaning.
-        let layout = &document.layout;
+        let layout = document.layout();
         let is_disturbed = splices.touches_any(&layout.failed_parses);
         let is_edited = (self.header.is_some() || needed > Level::Edition1)
             && outline.header != *document.header();
@@ -140,7 +140,7 @@ impl Editor<'_> {
         if self.added.is_empty() {
             return Ok(());
         }
-        let layout = &self.document.layout;
+        let layout = self.document.layout();
         let section_end = layout.data_sections.last().map(|section| section.end());
         if section_end.is_none() {
             splices.encoder.push("DATA;");
