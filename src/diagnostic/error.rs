@@ -1,3 +1,5 @@
+//! The error that ends an operation.
+
 use std::path::{Path, PathBuf};
 use std::{fmt, io};
 
@@ -7,11 +9,25 @@ use super::{Diagnostic, printable};
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Why an operation failed: a [`Diagnostic`], failed I/O, or a cancellation.
+///
+/// ```
+/// use part21::diagnostic::ErrorKind;
+/// use part21::{Code, Document};
+///
+/// let missing = Document::open("no-such-file.stp").unwrap_err();
+/// assert_eq!(missing.kind(), ErrorKind::Io);
+/// assert_eq!(missing.io_error().unwrap().kind(), std::io::ErrorKind::NotFound);
+///
+/// let empty = Document::parse(b"").unwrap_err();
+/// assert_eq!(empty.kind(), ErrorKind::Invalid);
+/// assert_eq!(empty.diagnostic().unwrap().code(), Code::NOT_PART21);
+/// ```
 #[derive(thiserror::Error)]
 #[error(transparent)]
 pub struct Error(Box<Cause>);
 
-/// The message, since this is what `main` and `unwrap` print. `{:#?}` shows the fields.
+/// `{:?}` shows the message, because that is what `main` and `unwrap` print. `{:#?}` shows the
+/// fields.
 impl fmt::Debug for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if f.alternate() { fmt::Debug::fmt(&self.0, f) } else { write!(f, "{self}") }
@@ -45,7 +61,7 @@ pub enum ErrorKind {
 }
 
 impl Error {
-    /// The broad cause.
+    /// Returns whether the input was invalid, I/O failed, or the caller cancelled.
     pub fn kind(&self) -> ErrorKind {
         match *self.0 {
             Cause::Invalid(_) => ErrorKind::Invalid,
@@ -54,7 +70,7 @@ impl Error {
         }
     }
 
-    /// What is wrong and where, if the input or the request is at fault.
+    /// Returns what is wrong and where, if the input or the request is at fault.
     pub fn diagnostic(&self) -> Option<&Diagnostic> {
         match &*self.0 {
             Cause::Invalid(diagnostic) => Some(diagnostic),
@@ -62,7 +78,7 @@ impl Error {
         }
     }
 
-    /// The operating system's error, if reading or writing failed.
+    /// Returns the underlying I/O error, if reading or writing failed.
     pub fn io_error(&self) -> Option<&io::Error> {
         match &*self.0 {
             Cause::Io { error, .. } => Some(error),
@@ -94,7 +110,8 @@ impl From<Diagnostic> for Error {
 
 impl From<io::Error> for Error {
     fn from(error: io::Error) -> Self {
-        // Our adapters for `io::Read` pass their diagnostics up inside an `io::Error`.
+        // Our adapters for `io::Read` can only fail with an `io::Error`, so they wrap their own
+        // error in one. It is unwrapped here.
         error
             .downcast::<Error>()
             .unwrap_or_else(|error| Self(Box::new(Cause::Io { error, path: None })))

@@ -1,8 +1,10 @@
+//! The id of an instance. It is in the lowest layer because diagnostics name instances.
+
 use std::fmt;
 use std::num::ParseIntError;
 use std::str::FromStr;
 
-/// The name of an entity instance: the `12` of `#12`.
+/// The id of an entity instance: the `12` of `#12`.
 ///
 /// ```
 /// use part21::Id;
@@ -15,13 +17,13 @@ use std::str::FromStr;
 pub struct Id(u64);
 
 impl Id {
-    /// The id with this number.
+    /// Returns the id with this number.
     #[inline]
     pub const fn new(number: u64) -> Self {
         Self(number)
     }
 
-    /// The number after the `#`.
+    /// Returns the number after the `#`.
     #[inline]
     pub const fn get(self) -> u64 {
         self.0
@@ -45,7 +47,7 @@ impl From<Id> for u64 {
 impl FromStr for Id {
     type Err = ParseIntError;
 
-    /// Reads `#12` or `12`.
+    /// Parses an id with or without its `#`, such as `#12` or `12`.
     fn from_str(text: &str) -> Result<Self, Self::Err> {
         text.strip_prefix('#').unwrap_or(text).parse().map(Self)
     }

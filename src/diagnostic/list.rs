@@ -1,11 +1,29 @@
+//! A list of diagnostics that stays short however often a fault is repeated.
+
 use std::ops::Deref;
 
 use super::{Code, Diagnostic, Limits, Severity};
 
-/// The findings of one operation, as a slice of [`Diagnostic`]s.
+/// The warnings and errors of one operation. It dereferences to a slice of [`Diagnostic`]s.
 ///
-/// Past [`Limits::repeats`], findings with one code are only counted, in the
-/// [`repeats`](Diagnostic::repeats) of the last one listed.
+/// Once [`Limits::repeats`] diagnostics with the same code are listed, further ones are only
+/// counted, in the [`repeats`](Diagnostic::repeats) of the last one listed.
+///
+/// ```
+/// use part21::{Code, Limits, ReadOptions, Severity};
+///
+/// let text = b"ISO-10303-21;HEADER;FILE_DESCRIPTION((''),'2;1');
+///     FILE_NAME('','',(''),(''),'','','');FILE_SCHEMA(('WORKSHOP'));ENDSEC;
+///     DATA;#1=A((1,));#2=A((2,));#3=A((3,));ENDSEC;END-ISO-10303-21;";
+/// let doc = ReadOptions::new().limits(Limits::new().repeats(2)).parse(text)?;
+///
+/// let diagnostics = doc.diagnostics();
+/// assert!(diagnostics.has(Code::TRAILING_COMMA) && !diagnostics.has_errors());
+/// assert_eq!(diagnostics.count(Severity::Warning), 3);
+/// assert_eq!(diagnostics.len(), 2);
+/// assert_eq!(diagnostics[1].repeats(), 1);
+/// # Ok::<(), part21::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Diagnostics {
     listed: Vec<Diagnostic>,
@@ -13,26 +31,28 @@ pub struct Diagnostics {
     most_per_code: usize,
 }
 
+/// How many diagnostics with one code are listed.
 #[derive(Clone, Debug, PartialEq, Eq)]
 struct Tally {
     code: Code,
     listed: usize,
+    /// Where the last of them is in the list. It takes the count of those that are not listed.
     last: usize,
 }
 
 impl Diagnostics {
-    /// How many findings have this severity, repeats included.
+    /// Returns how many diagnostics have this severity, including those that were only counted.
     pub fn count(&self, severity: Severity) -> u64 {
-        let matching = self.iter().filter(|found| found.severity() == severity);
-        matching.map(|found| 1 + found.repeats()).sum()
+        let matching = self.iter().filter(|diagnostic| diagnostic.severity() == severity);
+        matching.map(|diagnostic| 1 + diagnostic.repeats()).sum()
     }
 
-    /// Whether any finding is an error.
+    /// Returns whether any diagnostic is an error.
     pub fn has_errors(&self) -> bool {
         self.tallies.iter().any(|tally| tally.code.severity() == Severity::Error)
     }
 
-    /// Whether any finding has this code.
+    /// Returns whether any diagnostic has this code.
     pub fn has(&self, code: Code) -> bool {
         self.tallies.iter().any(|tally| tally.code == code)
     }
@@ -41,12 +61,14 @@ impl Diagnostics {
         Self { listed: Vec::new(), tallies: Vec::new(), most_per_code: limits.repeats }
     }
 
-    /// Adds a finding, which is built only if it will be listed.
+    /// Adds a diagnostic with this code. `build` is called only if it will be listed, so that a
+    /// fault that is repeated millions of times costs no formatting.
     pub(crate) fn report(&mut self, code: Code, build: impl FnOnce() -> Diagnostic) {
         let last = self.listed.len();
         match self.tallies.iter_mut().find(|tally| tally.code == code) {
             Some(tally) if tally.listed >= self.most_per_code => {
-                return self.listed[tally.last].add_repeats(1);
+                self.listed[tally.last].add_repeats(1);
+                return;
             }
             Some(tally) => *tally = Tally { code, listed: tally.listed + 1, last },
             None => self.tallies.push(Tally { code, listed: 1, last }),
@@ -54,19 +76,20 @@ impl Diagnostics {
         self.listed.push(build());
     }
 
-    /// Adds a finding with the repeats that it stands for.
+    /// Adds a diagnostic, together with the repeats that it has counted in another list.
     pub(crate) fn push(&mut self, mut diagnostic: Diagnostic) {
-        let (code, repeats) = (diagnostic.code(), diagnostic.take_repeats());
+        let code = diagnostic.code();
+        let repeats = diagnostic.take_repeats();
         self.report(code, || diagnostic);
         if let Some(tally) = self.tallies.iter().find(|tally| tally.code == code) {
             self.listed[tally.last].add_repeats(repeats);
         }
     }
 
-    /// The same findings, but for those with this code.
+    /// Returns the list without the diagnostics that have this code.
     pub(crate) fn without(self, code: Code) -> Self {
         let mut rest = Self { listed: Vec::new(), tallies: Vec::new(), ..self };
-        rest.extend(self.listed.into_iter().filter(|finding| finding.code() != code));
+        rest.extend(self.listed.into_iter().filter(|diagnostic| diagnostic.code() != code));
         rest
     }
 
@@ -91,7 +114,9 @@ impl Deref for Diagnostics {
 
 impl Extend<Diagnostic> for Diagnostics {
     fn extend<I: IntoIterator<Item = Diagnostic>>(&mut self, findings: I) {
-        findings.into_iter().for_each(|finding| self.push(finding));
+        for diagnostic in findings {
+            self.push(diagnostic);
+        }
     }
 }
 

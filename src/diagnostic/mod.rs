@@ -1,23 +1,26 @@
-//! What went wrong and where: spans, coded diagnostics, errors and limits.
+//! What went wrong and where: diagnostics with their codes and spans, errors, and limits.
+//!
+//! A [`Diagnostic`] is one warning or error about the input. An operation that can go on after a
+//! fault collects them in [`Diagnostics`], and one that cannot go on returns an [`Error`].
 
 mod code;
 mod codes;
 mod error;
-mod finding;
 mod id;
 mod limits;
 mod list;
 mod place;
 mod printable;
+mod single;
 
 pub use code::{Code, Severity};
 pub use error::{Error, ErrorKind, Result};
-pub use finding::Diagnostic;
 pub use id::Id;
 pub use limits::Limits;
 pub use list::Diagnostics;
 pub use place::{Excerpt, Span};
 pub use printable::printable;
+pub use single::Diagnostic;
 
 pub(crate) use limits::{
     MAX_CHECKED_NESTING, MAX_INTERFACED_SCHEMAS, MAX_SCHEMA_NESTING, MAX_SUPERTYPES,

@@ -1,11 +1,24 @@
-//! From byte offsets to lines, columns and excerpts.
+//! Spans, and how their byte offsets become lines, columns and excerpts.
 
 use std::ops::Range;
 use std::sync::OnceLock;
 
 use super::printable;
 
-/// A range of bytes in the input, after unpacking and conversion from UTF-16.
+/// A range of bytes in the input. Offsets count in the text after it has been unpacked and, if it
+/// was UTF-16 or UTF-32, converted to UTF-8.
+///
+/// ```
+/// use part21::Document;
+///
+/// let text = "ISO-10303-21;HEADER;ENDSEC;DATA;#1=PIN('M4');ENDSEC;END-ISO-10303-21;";
+/// let doc = Document::parse(text.as_bytes())?;
+///
+/// let span = doc.instance(1)?.span();
+/// assert_eq!((span.start(), span.end()), (32, 45));
+/// assert_eq!(&text[span.range()], "#1=PIN('M4');");
+/// # Ok::<(), part21::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Span {
     start: u64,
@@ -18,28 +31,29 @@ impl Span {
         Self { start, end }
     }
 
-    /// The offset of the first byte.
+    /// Returns the offset of the first byte.
     #[inline]
     pub fn start(self) -> u64 {
         self.start
     }
 
-    /// The offset just past the last byte.
+    /// Returns the offset just past the last byte.
     #[inline]
     pub fn end(self) -> u64 {
         self.end
     }
 
-    /// The span as an index into input that is held in memory.
+    /// Returns the span as a range for slicing input that is held in memory.
     #[inline]
     pub fn range(self) -> Range<usize> {
         self.start as usize..self.end as usize
     }
 
-    /// The part of the span inside a window of the input, as an index into that window.
+    /// Returns the span as a range for slicing a window of `length` bytes that starts at offset
+    /// `base` of the input. What lies outside the window is cut off.
     pub(crate) fn within(self, base: u64, length: usize) -> Range<usize> {
-        let index = |offset: u64| offset.saturating_sub(base).min(length as u64) as usize;
-        index(self.start)..index(self.end)
+        let in_window = |offset: u64| offset.saturating_sub(base).min(length as u64) as usize;
+        in_window(self.start)..in_window(self.end)
     }
 }
 
@@ -50,17 +64,19 @@ impl From<Range<usize>> for Span {
     }
 }
 
-/// The line and column reached after some bytes.
+/// A line and a column of the input, both counted from 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Place {
     pub(crate) line: u64,
     pub(crate) column: u64,
+    /// Whether the last byte was a CR, in which case an LF that follows ends no further line.
     after_return: bool,
 }
 
 impl Place {
     pub(crate) const START: Self = Self { line: 1, column: 1, after_return: false };
 
+    /// Returns the place that is reached by reading `bytes` from here.
     pub(crate) fn after(mut self, bytes: &[u8]) -> Self {
         let Some(&first) = bytes.first() else { return self };
         self.line += u64::from(first == b'\r' || (first == b'\n' && !self.after_return));
@@ -76,7 +92,10 @@ impl Place {
     }
 }
 
-/// Counts in byte-wide sums over fixed blocks, a shape that the compiler vectorizes.
+/// Counts the line breaks in `bytes`, leaving out the first byte, whose predecessor is not known.
+///
+/// Each byte is compared with the one before it, so that CRLF counts once. The blocks have a fixed
+/// size and are short enough for their sums to fit in a byte, so the compiler vectorizes the loop.
 fn line_breaks_after_first(bytes: &[u8]) -> u64 {
     const BLOCK: usize = 224;
     let count = |previous: &[u8], current: &[u8]| {
@@ -92,17 +111,20 @@ fn line_breaks_after_first(bytes: &[u8]) -> u64 {
     blocks.sum::<u64>() + count(previous_rest, current_rest)
 }
 
+/// Returns whether `byte` is the second or a later byte of a UTF-8 character.
 fn continues_character(byte: u8) -> bool {
     byte & 0xC0 == 0x80
 }
 
-/// Places at regular steps through one text, found on first use, so that locating is cheap.
+/// The line and column after every [`Self::STEP`] bytes of one text, so that finding those of any
+/// offset reads less than one step. It is built when it is first needed.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct LineIndex(OnceLock<Vec<Place>>);
 
 impl LineIndex {
     const STEP: usize = 4096;
 
+    /// Returns the line and column at `offset`. Every call must pass the same `text`.
     pub(crate) fn place(&self, text: &[u8], offset: u64) -> Place {
         let offset = offset.min(text.len() as u64) as usize;
         let step = offset / Self::STEP;
@@ -126,7 +148,18 @@ impl LineIndex {
 /// How many bytes an excerpt shows on each side of the start of its span.
 pub(crate) const EXCERPT_REACH: usize = 60;
 
-/// The source line of a diagnostic, clipped if long and safe to print.
+/// The line of input that a diagnostic points at, clipped if it is long and safe to print.
+///
+/// ```
+/// use part21::Document;
+///
+/// let text = "ISO-10303-21;HEADER;ENDSEC;DATA;\n#1=PIN('M4' 20.);\nENDSEC;END-ISO-10303-21;";
+/// let error = Document::parse(text.as_bytes()).unwrap_err();
+///
+/// let excerpt = error.diagnostic().unwrap().excerpt().unwrap();
+/// assert_eq!(excerpt.text(), "#1=PIN('M4' 20.);");
+/// assert_eq!(&excerpt.text()[excerpt.highlight()], "20.");
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Excerpt {
     text: String,
@@ -144,7 +177,9 @@ impl Excerpt {
         let clipped_before = line_start.is_none() && from > 0;
         let clipped_after =
             line_end.is_none() && window.get(to).is_some_and(|byte| !is_break(byte));
-        (from, to) = (line_start.unwrap_or(from), line_end.unwrap_or(to));
+        from = line_start.unwrap_or(from);
+        to = line_end.unwrap_or(to);
+        // Clipping must not split a character.
         while clipped_before && from < span.start && continues_character(window[from]) {
             from += 1;
         }
@@ -153,28 +188,32 @@ impl Excerpt {
         }
 
         let mut text = String::from(if clipped_before { "..." } else { "" });
-        let mut append = |bytes: &[u8]| {
-            text.push_str(&printable(&String::from_utf8_lossy(bytes).replace('\t', " ")));
-            text.len()
-        };
         let marked_end = span.end.clamp(span.start, to);
-        let highlight = append(&window[from..span.start])..append(&window[span.start..marked_end]);
-        append(&window[marked_end..to]);
+        push_printable(&mut text, &window[from..span.start]);
+        let highlight_start = text.len();
+        push_printable(&mut text, &window[span.start..marked_end]);
+        let highlight = highlight_start..text.len();
+        push_printable(&mut text, &window[marked_end..to]);
         if clipped_after {
             text.push_str("...");
         }
         Self { text, highlight }
     }
 
-    /// The line, with `...` where it was clipped.
+    /// Returns the text of the line, with `...` where it was clipped.
     pub fn text(&self) -> &str {
         &self.text
     }
 
-    /// The bytes of [`text`](Self::text) that a caret should mark.
+    /// Returns the range of bytes in [`text`](Self::text) that carets should mark.
     pub fn highlight(&self) -> Range<usize> {
         self.highlight.clone()
     }
+}
+
+/// Appends input to an excerpt. A tab becomes a blank, so that carets line up beneath the text.
+fn push_printable(text: &mut String, bytes: &[u8]) {
+    text.push_str(&printable(&String::from_utf8_lossy(bytes).replace('\t', " ")));
 }
 
 #[cfg(test)]

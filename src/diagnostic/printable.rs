@@ -1,3 +1,5 @@
+//! Makes text from the input fit to appear in a message.
+
 use std::borrow::Cow;
 
 /// Makes text from a file safe for a terminal, by spelling out control characters and those that
@@ -21,6 +23,7 @@ pub fn printable(text: &str) -> Cow<'_, str> {
     Cow::Owned(safe)
 }
 
+/// Returns whether printing `character` could move the cursor, or hide or reorder other text.
 fn steers_terminal(character: char) -> bool {
     character.is_control()
         || matches!(character, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}' | '\u{FEFF}')
@@ -28,7 +31,7 @@ fn steers_terminal(character: char) -> bool {
         || matches!(character, '\u{FFFE}' | '\u{FFFF}')
 }
 
-/// Source text for a message: in backticks, and clipped if long.
+/// Puts text from the input in backticks for a message, and clips it if it is long.
 pub(crate) fn quoted(text: impl AsRef<[u8]>) -> String {
     const MOST_BYTES: usize = 60;
     let text = text.as_ref();
@@ -37,7 +40,7 @@ pub(crate) fn quoted(text: impl AsRef<[u8]>) -> String {
     format!("`{shown}{ellipsis}`")
 }
 
-/// The first few of a list that may be long, for a message.
+/// Lists the first few items for a message, and says how many more there are.
 pub(crate) fn abridged(items: impl IntoIterator<Item = impl ToString>) -> String {
     const SHOWN: usize = 8;
     let mut items = items.into_iter();

@@ -1,3 +1,5 @@
+//! The codes for loading an EXPRESS schema and checking a file against it.
+
 codes! {
     /// An EXPRESS text breaks the grammar.
     EXPRESS_SYNTAX = Error "express-syntax";

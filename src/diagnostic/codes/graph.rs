@@ -1,3 +1,5 @@
+//! The codes for assembly trees and comparisons.
+
 codes! {
     /// The file has no product definition, so it has no assembly tree.
     NO_PRODUCT_STRUCTURE = Error "no-product-structure";

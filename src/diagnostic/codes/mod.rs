@@ -1,6 +1,7 @@
 //! Every diagnostic code, one file for each layer that reports them.
 
-/// Declares the codes of one file. The doc comment is the row in `docs/diagnostics.md`.
+/// Declares the codes of one file as constants of `Code`, and lists them in `ALL`. Each doc comment
+/// also becomes the code's summary, and its row in `docs/diagnostics.md`.
 macro_rules! codes {
     ($($(#[doc = $doc:literal])+ $constant:ident = $severity:ident $name:literal;)*) => {
         use crate::diagnostic::Code;

@@ -1,3 +1,5 @@
+//! The codes for the application modules.
+
 codes! {
     /// An object of an application module lacks a link or a value that it needs, or has an
     /// impossible one. The other objects are still read.

@@ -1,3 +1,5 @@
+//! The codes for reading a file and asking for its values.
+
 codes! {
     /// The input is empty or in another format, which the message names.
     NOT_PART21 = Error "not-part21";

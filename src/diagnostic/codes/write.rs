@@ -1,3 +1,5 @@
+//! The codes for writing and editing.
+
 codes! {
     /// Part 21 has no way to write a new keyword, name, URI or value, such as a NaN.
     UNWRITABLE = Error "unwritable";

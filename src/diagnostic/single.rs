@@ -1,11 +1,25 @@
+//! One diagnostic: how it is built, given its line and column, and displayed.
+
 use std::fmt;
 use std::path::{Path, PathBuf};
 
 use super::{Code, Excerpt, Id, LineIndex, Place, Severity, Span, printable};
 
-/// One finding: its code, its cause in words, and its place.
+/// One warning or error about the input: its code, a message, and where the fault is.
 ///
 /// It displays as one line. Its texts hold no control characters, so they are safe to print.
+///
+/// ```
+/// use part21::{Code, Document, Id};
+///
+/// let text = "ISO-10303-21;HEADER;ENDSEC;DATA;\n#1=PIN('M4' 20.);\nENDSEC;END-ISO-10303-21;";
+/// let error = Document::parse(text.as_bytes()).unwrap_err();
+///
+/// let diagnostic = error.diagnostic().unwrap();
+/// assert_eq!(diagnostic.code(), Code::UNEXPECTED_TOKEN);
+/// assert_eq!(diagnostic.instance(), Some(Id::new(1)));
+/// assert_eq!((diagnostic.line(), diagnostic.column()), (Some(2), Some(13)));
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Diagnostic(Box<Details>);
 
@@ -22,58 +36,58 @@ struct Details {
 }
 
 impl Diagnostic {
-    /// The stable name of this kind of finding.
+    /// Returns the stable name of this kind of diagnostic.
     pub fn code(&self) -> Code {
         self.0.code
     }
 
-    /// Whether this is a warning or an error.
+    /// Returns whether this is a warning or an error.
     pub fn severity(&self) -> Severity {
         self.0.code.severity()
     }
 
-    /// The cause. The wording may change between releases.
+    /// Returns what is wrong, in words. The wording may change between releases.
     pub fn message(&self) -> &str {
         &self.0.message
     }
 
-    /// What to do about it.
+    /// Returns advice on what to do about the fault, if there is any.
     pub fn hint(&self) -> Option<&str> {
         self.0.hint.as_deref()
     }
 
-    /// The file, where the library opened it and the finding is an [`Error`](super::Error) or
-    /// concerns a schema.
+    /// Returns the path of the file at fault. It is known only if the library opened that file
+    /// itself, and the diagnostic either came in an [`Error`](super::Error) or concerns a schema.
     pub fn file(&self) -> Option<&Path> {
         self.0.file.as_deref()
     }
 
-    /// The bytes at fault, counted in the unpacked input.
+    /// Returns the range of bytes at fault, as offsets into the unpacked input.
     pub fn span(&self) -> Option<Span> {
         self.0.span
     }
 
-    /// The line of the span's start, from 1. LF, CR and CRLF each end a line.
+    /// Returns the line on which the span starts, counted from 1. LF, CR and CRLF each end a line.
     pub fn line(&self) -> Option<u64> {
         self.0.location.as_ref().map(|(place, _)| place.line)
     }
 
-    /// The column of the span's start, in characters from 1.
+    /// Returns the column at which the span starts, counted in characters from 1.
     pub fn column(&self) -> Option<u64> {
         self.0.location.as_ref().map(|(place, _)| place.column)
     }
 
-    /// The source line around the span.
+    /// Returns the line of the input on which the span starts, ready to be shown.
     pub fn excerpt(&self) -> Option<&Excerpt> {
         self.0.location.as_ref().map(|(_, excerpt)| excerpt)
     }
 
-    /// The instance that the finding is about.
+    /// Returns the id of the instance that the diagnostic is about.
     pub fn instance(&self) -> Option<Id> {
         self.0.instance
     }
 
-    /// How many later findings with this code were counted instead of listed.
+    /// Returns how many later diagnostics with this code were counted instead of listed.
     pub fn repeats(&self) -> u64 {
         self.0.repeats
     }
@@ -96,11 +110,13 @@ impl Diagnostic {
         self
     }
 
+    /// Sets the span. The line and column are added later, by [`Self::located`].
     pub(crate) fn at(mut self, span: impl Into<Span>) -> Self {
         self.0.span = Some(span.into());
         self
     }
 
+    /// Sets the instance that the diagnostic is about.
     pub(crate) fn about(mut self, instance: impl Into<Option<Id>>) -> Self {
         self.0.instance = instance.into();
         self
@@ -111,7 +127,7 @@ impl Diagnostic {
         self
     }
 
-    /// Adds the line, column and excerpt of the span, which lies in `text`.
+    /// Adds the line, column and excerpt of the span. `text` is the whole input.
     pub(crate) fn located(mut self, text: &[u8], lines: &LineIndex) -> Self {
         if let Some(span) = self.0.span {
             self.locate(text, 0, lines.place(text, span.start()));
@@ -119,22 +135,30 @@ impl Diagnostic {
         self
     }
 
-    /// As [`Self::located`], in one pass over a `window` of the input that starts at offset
-    /// `base`. No span lies before the `landmark`, an index of the window with its place.
+    /// Adds lines, columns and excerpts to several diagnostics, in one pass over a `window` of the
+    /// input that starts at offset `base`.
+    ///
+    /// Lines are counted from the `landmark`, which is an offset into the window and the line and
+    /// column there. No span may start before it.
     pub(crate) fn locate_all(
-        findings: &mut [Self],
+        diagnostics: &mut [Self],
         window: &[u8],
         base: u64,
         landmark: (usize, Place),
     ) {
-        let start = |finding: &Self| Some(finding.span()?.within(base, window.len()).start);
-        let mut in_order: Vec<_> =
-            findings.iter_mut().filter_map(|it| Some((start(it)?, it))).collect();
+        let with_starts = diagnostics.iter_mut().filter_map(|diagnostic| {
+            let start = diagnostic.span()?.within(base, window.len()).start;
+            Some((start, diagnostic))
+        });
+        let mut in_order: Vec<_> = with_starts.collect();
         in_order.sort_by_key(|&(start, _)| start);
         let (mut at, mut place) = landmark;
-        for (start, finding) in in_order {
-            (place, at) = (place.after(&window[at..start.max(at)]), start.max(at));
-            finding.locate(window, base, place);
+        for (start, diagnostic) in in_order {
+            if start > at {
+                place = place.after(&window[at..start]);
+                at = start;
+            }
+            diagnostic.locate(window, base, place);
         }
     }
 
