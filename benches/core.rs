@@ -1,4 +1,4 @@
-//! Reading, looking up and writing. Set `PART21_FILES` to measure files of your own.
+//! Times reading, looking up and writing. Set `PART21_FILES` to measure files of your own.
 #![allow(missing_docs)]
 
 #[path = "support/harness.rs"]
@@ -32,7 +32,8 @@ fn reading(group: &mut Group<'_>, bytes: &[u8]) {
     group.bench_function("decode", |b| b.iter(|| jobs::decode(bytes)));
 }
 
-/// Each run gets a fresh document, so building the indexes that a job needs is counted.
+/// Times `job` on a freshly loaded document for each run, so that it pays for building the lookup
+/// tables that it needs.
 fn on_fresh_document<T>(
     group: &mut Group<'_>,
     name: &str,
@@ -47,6 +48,7 @@ fn on_fresh_document<T>(
 
 fn looking_up(group: &mut Group<'_>, bytes: &[u8]) {
     let mut ids: Vec<_> = Document::parse(bytes).unwrap().instances().map(|it| it.id()).collect();
+    // Sorting by a hash shuffles the ids, in the same way on every run.
     ids.sort_by_cached_key(|id| id.get().wrapping_mul(0x9E37_79B9_7F4A_7C15).rotate_left(29));
     on_fresh_document(group, "follow every reference", bytes, |doc| {
         let targets = doc.instances().flat_map(|it| it.references()).filter_map(|id| doc.get(id));

@@ -1,5 +1,5 @@
-//! The assembly tree, extracting and comparing, beside the load, which their times leave out.
-//! Set `PART21_FILES` to measure files of your own.
+//! Times the assembly tree, extracting and comparing. Their times leave out the load, which is
+//! timed beside them. Set `PART21_FILES` to measure files of your own.
 #![allow(missing_docs)]
 
 #[path = "support/harness.rs"]
@@ -17,11 +17,12 @@ fn load(bytes: &[u8], threads: usize) -> Document<'_> {
     ReadOptions::new().threads(threads).parse(bytes).unwrap()
 }
 
-/// Times `work` on freshly loaded files, so that it pays for the indexes that it needs.
+/// Times `work` on freshly loaded files, so that it pays for the lookup tables that it needs.
 fn after_loading<const N: usize, T: Send>(
     group: &mut BenchmarkGroup<'_, WallTime>,
     name: &str,
-    (files, threads): ([&[u8]; N], usize),
+    files: [&[u8]; N],
+    threads: usize,
     work: impl Fn(&[Document<'_>; N]) -> T + Sync,
 ) {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
@@ -35,9 +36,10 @@ fn assemblies(group: &mut BenchmarkGroup<'_, WallTime>, bytes: &[u8], threads: u
     let Some(product) = load(bytes, 1).instances_of("PRODUCT").last().map(|it| it.id()) else {
         return;
     };
-    let input = ([bytes], threads);
-    after_loading(group, "tree", input, |[doc]| Assembly::new(doc).unwrap().tree().count());
-    after_loading(group, "extract", input, |[doc]| {
+    after_loading(group, "tree", [bytes], threads, |[doc]| {
+        Assembly::new(doc).unwrap().tree().count()
+    });
+    after_loading(group, "extract", [bytes], threads, |[doc]| {
         Extract::new(doc, [product]).unwrap().write_to(std::io::sink()).unwrap()
     });
 }
@@ -47,7 +49,7 @@ fn comparisons(group: &mut BenchmarkGroup<'_, WallTime>, bytes: &[u8], threads: 
     let mut renumbered = Vec::new();
     doc.normalize(&mut renumbered, NormalizeOptions::new().renumber(true)).unwrap();
     let mut compare = |name, other: &[u8], tolerance, expected| {
-        after_loading(group, name, ([bytes, other], threads), |[old, new]| {
+        after_loading(group, name, [bytes, other], threads, |[old, new]| {
             let diff = DiffOptions::new().tolerance(tolerance).diff(old, new).unwrap();
             assert_eq!(diff.differences().len(), expected);
         });
@@ -61,7 +63,7 @@ fn comparisons(group: &mut BenchmarkGroup<'_, WallTime>, bytes: &[u8], threads: 
     compare("diff with one change", &editor.to_vec().unwrap(), 0.0, 1);
 }
 
-/// Gives the generated edges to parts, a hundred each, and puts the parts in one assembly.
+/// Generates an assembly whose components have a hundred edges each.
 fn generated_assembly() -> Vec<u8> {
     use part21::params;
 

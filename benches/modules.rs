@@ -1,4 +1,5 @@
-//! The modules on 10,000 and on 100,000 messages. Linear time shows as equal throughput.
+//! Times reading and writing 10,000 and 100,000 messages. If the time is linear, both sizes show
+//! the same throughput.
 #![allow(missing_docs)]
 
 #[path = "support/harness.rs"]
@@ -8,8 +9,9 @@ use criterion::{BenchmarkId, SamplingMode, Throughput};
 use part21::Document;
 use part21::modules::*;
 
-/// Each message has a content item, a definer and an envelope with a date. They all share their
-/// categories, their roles and the assignment of their recipient.
+/// Writes a file of messages. Each has a content item, an organization that defined it, and an
+/// envelope with a date. They all share their categories, their roles and the assignment of their
+/// recipient.
 fn mail(protocol: Protocol, messages: u64) -> part21::Result<Vec<u8>> {
     let mut file = Builder::new(protocol)?;
     let depot = file.add(Organization::new("North Depot"))?;

@@ -1,4 +1,4 @@
-//! Loading schemas and checking files against them.
+//! Times loading schemas and checking files against them.
 //!
 //! `PART21_SCHEMAS` lists EXPRESS files, and `PART21_FILES` the exchange file to check against
 //! each, in the same order. Without them a small schema and a generated file are measured.
@@ -13,6 +13,7 @@ use criterion::{BatchSize, SamplingMode, Throughput};
 use part21::express::{Population, Schema};
 use part21::{Document, ReadOptions, Value};
 
+/// The schema of the file that `inputs::generated` makes.
 const EDGES: &str = "SCHEMA edges;
     TYPE length_measure = REAL; END_TYPE;
     TYPE measure = SELECT (length_measure); END_TYPE;
@@ -53,7 +54,7 @@ fn main() {
         group.bench_function("load the file, all cores", |b| {
             b.iter(|| ReadOptions::new().threads(0).parse(&bytes).unwrap());
         });
-        // Each run gets a fresh document, so building its indexes is counted.
+        // Each run gets a fresh document, so it pays for building the lookup tables.
         let mut measure = |name, job: &dyn Fn(&Population<'_>) -> usize| {
             let run = |document: &mut Document<'_>| job(&Population::new(document, &schema));
             group.bench_function(name, |b| b.iter_batched_ref(load, run, BatchSize::PerIteration));

@@ -1,4 +1,4 @@
-//! Lists the parts of an assembly, with how many of each it needs in all.
+//! Lists the products that an assembly is built from, and how many of each it needs in all.
 //!
 //!     cargo run --example bill_of_materials -- tests/data/hinge.stp
 
@@ -13,8 +13,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     if let Some(fault) = assembly.diagnostics().first() {
         return Err(fault.to_string().into());
     }
-    for part in assembly.products().iter().filter(|product| !product.is_assembly()) {
-        println!("{:>6}  {}", part.quantity(), printable(part.name()));
+    for product in assembly.products().iter().filter(|product| !product.is_assembly()) {
+        println!("{:>6}  {}", product.quantity(), printable(product.name()));
     }
     Ok(())
 }

@@ -1,4 +1,4 @@
-//! Copies standard input to standard output in constant memory, without one type of instance.
+//! Copies standard input to standard output one record at a time, leaving out one type of instance.
 //!
 //!     cargo run --example filter -- COLOUR_RGB < tests/data/hinge.stp
 

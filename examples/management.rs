@@ -10,7 +10,9 @@ fn main() -> part21::Result<()> {
     let path = std::env::args_os().nth(1).unwrap_or("tests/data/dispatch.stp".into());
     let document = Document::open(path)?;
     let model = Model::read(&document);
-    model.diagnostics().iter().for_each(|fault| eprintln!("{fault}"));
+    for diagnostic in model.diagnostics() {
+        eprintln!("{diagnostic}");
+    }
     let name = |id: Id| model.label(id).map_or(id.to_string(), |it| printable(&it).into_owned());
 
     for item in document.instances().map(|instance| instance.id()) {
@@ -25,10 +27,12 @@ fn main() -> part21::Result<()> {
         }
         for classified in model.classifications_of(item) {
             println!("{} is {}", name(item), name(classified.classification.into()));
-            classified
-                .parties()
-                .for_each(|it| println!("  by {}", name(it.assigned_entity.into())));
-            classified.dates().for_each(|it| println!("  on {}", it.assigned_date));
+            for party in classified.parties() {
+                println!("  by {}", name(party.assigned_entity.into()));
+            }
+            for date in classified.dates() {
+                println!("  on {}", date.assigned_date);
+            }
         }
     }
     Ok(())

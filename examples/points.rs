@@ -1,4 +1,4 @@
-//! Prints the box around all points of a file.
+//! Prints the smallest box that holds the coordinates of all 3D points in a file.
 //!
 //!     cargo run --example points -- tests/data/hinge.stp
 
@@ -7,12 +7,14 @@ use part21::Document;
 fn main() -> part21::Result<()> {
     let path = std::env::args().nth(1).unwrap_or_else(|| "tests/data/hinge.stp".to_owned());
     let doc = Document::open(path)?;
-    let (mut low, mut high) = ([f64::INFINITY; 3], [f64::NEG_INFINITY; 3]);
+    let mut low = [f64::INFINITY; 3];
+    let mut high = [f64::NEG_INFINITY; 3];
     for point in doc.instances_of("CARTESIAN_POINT") {
         // Points on a surface have only two coordinates.
         if let [x, y, z] = *point.get::<Vec<f64>>(1)? {
             for (axis, value) in [x, y, z].into_iter().enumerate() {
-                (low[axis], high[axis]) = (low[axis].min(value), high[axis].max(value));
+                low[axis] = low[axis].min(value);
+                high[axis] = high[axis].max(value);
             }
         }
     }

@@ -1,4 +1,5 @@
-//! Assigns a requirement to two parts, says that one satisfies it, and finds the other.
+//! Assigns a requirement to a seal and a housing, records that the seal satisfies it, and then
+//! lists what has yet to satisfy it.
 //!
 //!     cargo run --example requirement
 

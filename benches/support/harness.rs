@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use criterion::Criterion;
 
-/// Few samples, since one run on a large file may take seconds.
+/// Sets up criterion to take few samples, since one run on a large file may take seconds.
 pub(crate) fn criterion() -> Criterion {
     Criterion::default()
         .sample_size(10)

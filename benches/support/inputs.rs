@@ -3,7 +3,8 @@
 use std::fmt::Write;
 use std::path::Path;
 
-/// Names and bytes. `PART21_FILES` is a list of paths, separated as in `PATH`.
+/// Returns the name and the bytes of each input. `PART21_FILES` is a list of paths, separated as in
+/// `PATH`.
 pub(crate) fn inputs() -> Vec<(String, Vec<u8>)> {
     let Some(paths) = std::env::var_os("PART21_FILES") else {
         return vec![("generated".to_owned(), generated(40_000))];
@@ -12,18 +13,20 @@ pub(crate) fn inputs() -> Vec<(String, Vec<u8>)> {
     std::env::split_paths(&paths).map(|path| (name(&path), std::fs::read(&path).unwrap())).collect()
 }
 
-/// A chain of edges, in the mix of records that CAD exporters write.
+/// Generates a file with a chain of edges, in the mix of records that CAD exporters write.
 pub(crate) fn generated(edges: u64) -> Vec<u8> {
     let mut text = String::from(
         "ISO-10303-21;\nHEADER;\nFILE_DESCRIPTION((''),'2;1');\n\
          FILE_NAME('','',(''),(''),'','','');\nFILE_SCHEMA(('AUTOMOTIVE_DESIGN'));\nENDSEC;\nDATA;\n",
     );
-    let (mut id, mut state) = (0, 21_u64);
+    let mut id = 0;
     let mut add = |body: String| {
         id += 1;
         writeln!(text, "#{id}={body};").unwrap();
         id
     };
+    // A linear congruential generator with a fixed seed gives the same file on every run.
+    let mut state = 21_u64;
     let mut random = || {
         state =
             state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);

@@ -1,14 +1,16 @@
-//! Our side of each job, shared by the criterion benchmarks and the comparison with peers.
+//! The jobs that both the criterion benchmarks and the comparison with peers have part21 do.
 
 use std::hint::black_box;
 
 use part21::{Document, Event, Reader, Record, Value, params};
 
-/// Converts every value: numbers to `i64` or `f64`, strings to their characters.
+/// Converts every value: numbers to `i64` or `f64`, and strings to their characters. Returns a
+/// checksum, so that the compiler cannot leave the work out.
 #[inline(always)]
 fn decode_record(record: Record<'_>) -> u64 {
     let mut checksum = record.id().get();
     for part in record.parts() {
+        // `Events` has its own `fold`, which is faster than a loop over `next`.
         checksum = part.params().events().fold(
             checksum,
             #[inline(always)]
@@ -33,7 +35,7 @@ fn digest(event: Event<'_>) -> u64 {
     }
 }
 
-/// From bytes, checks all syntax and converts every value. Returns the number of instances.
+/// Streams the bytes, checks all syntax and converts every value. Returns the number of instances.
 pub(crate) fn decode(bytes: &[u8]) -> usize {
     let mut reader = Reader::new(bytes).unwrap();
     let mut count = 0;

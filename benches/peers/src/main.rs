@@ -39,7 +39,8 @@ fn main() -> Result<(), Box<dyn Error>> {
     let jobs = if args.jobs.is_empty() { Job::value_variants() } else { &args.jobs };
     println!("file\tjob\tours\tother\tratio");
     for path in &args.files {
-        let (bytes, name) = (fs::read(path)?, path.file_name().unwrap_or_default().display());
+        let bytes = fs::read(path)?;
+        let name = path.file_name().unwrap_or_default().display();
         let instances = ReadOptions::new().engine(Engine::Careful).parse(&bytes)?.len();
         for &job in jobs {
             let [ours, other] = compare(job, &bytes, args.runs);
@@ -70,10 +71,14 @@ fn main() -> Result<(), Box<dyn Error>> {
     Ok(())
 }
 
-/// A shared machine changes its speed from second to second, so each side's best run would
+/// Runs the two sides in turns, and returns the turn with the median ratio.
+///
+/// A shared machine changes its speed from second to second. Taking each side's best run would
 /// favour the faster side, whose short runs fit into a quiet spell.
 fn compare(job: Job, bytes: &[u8], runs: usize) -> [Run; 2] {
-    let (mut turns, mut out, start) = (Vec::new(), Vec::new(), Instant::now());
+    let mut turns = Vec::new();
+    let mut out = Vec::new();
+    let start = Instant::now();
     while turns.len() < runs || start.elapsed() < Duration::from_secs(1) {
         turns.push([job.ours(bytes, &mut out), job.other(bytes, &mut out)]);
     }
@@ -83,7 +88,7 @@ fn compare(job: Job, bytes: &[u8], runs: usize) -> [Run; 2] {
     turns[(turns.len() - 1) / 2]
 }
 
-/// The peak resident bytes of a process that reads and loads the file.
+/// Returns the peak resident bytes of a new process in which one side reads and loads the file.
 fn peak(side: &str, path: &Path) -> Result<f64, Box<dyn Error>> {
     let output =
         Command::new(std::env::current_exe()?).args(["--peak-of", side]).arg(path).output()?;
@@ -91,9 +96,10 @@ fn peak(side: &str, path: &Path) -> Result<f64, Box<dyn Error>> {
 }
 
 fn print_peak(side: &str, path: &Path) -> Result<(), Box<dyn Error>> {
-    match side {
-        "ours" => drop(Document::open(path)?),
-        _ => drop(openbim_step::parse(&fs::read(path)?)?),
+    if side == "ours" {
+        Document::open(path)?;
+    } else {
+        openbim_step::parse(&fs::read(path)?)?;
     }
     let status = fs::read_to_string("/proc/self/status")?;
     let kilobytes = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.strip_suffix("kB"));

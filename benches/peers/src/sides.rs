@@ -1,4 +1,4 @@
-//! The two sides of each job.
+//! The two sides of each job: what part21 does, and what that is compared with.
 
 use std::hint::black_box;
 use std::io::Write;
@@ -39,10 +39,10 @@ pub enum Job {
     FreshCopy,
 }
 
-/// The time of one run and the number of instances that it found, unless it refused the file.
+/// The time of one run and the number of instances that it found, or `None` if it refused the file.
 pub type Run = Option<(Duration, usize)>;
 
-/// Times `work`, but neither counting its result nor dropping it.
+/// Times `work`. Counting the instances in its result, and dropping the result, are not timed.
 fn timed<T>(work: impl FnOnce() -> Option<T>, count: impl FnOnce(&T) -> usize) -> Run {
     let start = Instant::now();
     let result = black_box(work())?;
@@ -58,7 +58,8 @@ fn instances_in(written: &[u8]) -> usize {
 }
 
 impl Job {
-    /// Writers of both sides reuse `out`, so neither pays for fresh memory.
+    /// Runs part21's side once. The writers of both sides reuse `out`, so that neither pays for
+    /// fresh memory.
     pub fn ours(self, bytes: &[u8], out: &mut Vec<u8>) -> Run {
         out.clear();
         match self {
@@ -76,6 +77,7 @@ impl Job {
                     jobs::edit_and_save(&doc, out);
                     Some(out)
                 };
+                // The edit adds one instance.
                 timed(save, |out| instances_in(out) - 1)
             }
             Self::Normalize => {
@@ -88,6 +90,7 @@ impl Job {
         }
     }
 
+    /// Runs the other side once.
     pub fn other(self, bytes: &[u8], out: &mut Vec<u8>) -> Run {
         out.clear();
         match self {
@@ -120,7 +123,8 @@ impl Job {
     }
 }
 
-/// Counts the instances that it visits, though it cannot decode the complex ones among them.
+/// Decodes every instance with ifc-lite-core and returns their number. Complex instances are
+/// counted too, although it cannot decode them.
 fn peer_decode(bytes: &[u8]) -> usize {
     let (mut scanner, decoder) = (EntityScanner::new(bytes), EntityDecoder::new(bytes));
     let mut count = 0;
