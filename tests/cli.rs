@@ -1,4 +1,4 @@
-//! The `p21` command as scripts see it.
+//! Runs the `p21` command as a script would, and checks its output and exit status.
 
 use std::fs;
 use std::io::Write;
@@ -138,11 +138,13 @@ fn convert_replaces_its_input_or_leaves_it_whole() {
 
 #[test]
 fn wrong_usage_and_failed_io_exit_with_2() {
-    let commands: [&[&str]; 4] = [
+    let commands: [&[&str]; 6] = [
         &["stats", "absent.stp"],
         &["stats", "--encoding", "klingon", SAMPLE],
         &["stats", "--short-names", SAMPLE, SAMPLE],
         &["convert", SAMPLE, "-o", "absent/out.stp"],
+        &["man", "absent"],
+        &["man", "--output", SAMPLE],
     ];
     for command in commands {
         let ran = p21(command, b"");
@@ -263,6 +265,34 @@ fn no_command_overflows_its_stack_on_deep_lists() {
         assert_eq!(ran.status, i32::from(command == ["diff", SAMPLE]), "{command:?}");
         if command[0] == "extract" {
             assert!(ran.stdout.contains(&format!("#900001=LAYER({deep},(#37));")));
+        }
+    }
+}
+
+#[test]
+fn every_command_has_a_man_page_with_all_its_flags() {
+    let scratch = tempfile::tempdir().unwrap();
+    let folder = scratch.path().join("man1");
+    assert_eq!(p21(&["man", "--output", folder.to_str().unwrap()], b"").status, 0);
+    let page = |name: &str| fs::read_to_string(folder.join(name)).unwrap();
+    let main_page = page("p21.1");
+    assert_eq!(p21(&["man"], b"").stdout, main_page);
+    assert!(page("p21-check.1").contains("levels of parentheses"), "a flag that `-h` hides");
+
+    let help = p21(&["--help"], b"").stdout;
+    let listed = help.lines().skip_while(|&line| line != "Commands:").skip(1);
+    let names = listed.map_while(|line| line.split_whitespace().next());
+    let commands: Vec<_> = names.filter(|&name| name != "help").collect();
+    assert!(commands.contains(&"check"));
+    assert_eq!(fs::read_dir(&folder).unwrap().count(), 1 + commands.len());
+    for command in commands {
+        assert!(main_page.contains(&format!("p21\\-{command}(1)")), "{command}");
+        let page = page(&format!("p21-{command}.1"));
+        assert_eq!(p21(&["man", command], b"").stdout, page);
+        assert!(page.contains(&format!("\n  p21 {command} ")), "{command} has no example");
+        let help = p21(&[command, "--help"], b"").stdout;
+        for flag in help.split([' ', '\n', ',', ';']).filter(|word| word.starts_with("--")) {
+            assert!(page.contains(&flag.replace('-', "\\-")), "{command} {flag}");
         }
     }
 }

@@ -7,7 +7,7 @@ use part21::{Diagnostic, Document, ReadOptions, Severity};
 use serde_json::json;
 use walkdir::WalkDir;
 
-use crate::support::{self, Failure, Outcome, ReadArgs, Schemas, Status, counted, findings};
+use crate::support::{self, Failure, Outcome, ReadArgs, Schemas, Status, counted, diagnostics};
 
 const EXTENSIONS: [&str; 9] =
     ["stp", "step", "p21", "stpz", "stpnc", "210", "sfc", "ifc", "ifczip"];
@@ -32,6 +32,7 @@ pub(crate) struct Args {
     read: ReadArgs,
 }
 
+/// How many files had each result, and how many diagnostics there were in all.
 #[derive(Default)]
 struct Summary {
     clean: u64,
@@ -47,7 +48,7 @@ pub(crate) fn run(args: &Args) -> Outcome {
     let mut schemas = args.read.schemas()?;
     let outcome = args.read.on_threads(|| check_all(args, &options, schemas.as_mut()))?;
     if schemas.is_some() {
-        findings::print_note(
+        diagnostics::print_note(
             "the schema's WHERE rules, global rules and derived attributes were not evaluated",
         );
     }
@@ -58,15 +59,19 @@ fn check_all(args: &Args, options: &ReadOptions, mut schemas: Option<&mut Schema
     let mut summary = Summary::default();
     let mut out = support::stdout();
     for file in args.files.iter().flat_map(|path| exchange_files(path)) {
-        match file.and_then(|file| Ok((check(options, schemas.as_deref_mut(), &file)?, file))) {
-            Ok((found, file)) => {
+        let checked = file.and_then(|file| {
+            let found = check(options, schemas.as_deref_mut(), &file)?;
+            Ok((file, found))
+        });
+        match checked {
+            Ok((file, found)) => {
                 summary.add(&found);
                 if args.json {
-                    found
-                        .iter()
-                        .try_for_each(|it| support::json::line(&mut out, &as_json(&file, it)))?;
+                    for diagnostic in &found {
+                        support::json::line(&mut out, &as_json(&file, diagnostic))?;
+                    }
                 } else {
-                    findings::print(Some(&file), &found);
+                    diagnostics::print(Some(&file), &found);
                 }
             }
             Err(failure) => {
@@ -82,7 +87,8 @@ fn check_all(args: &Args, options: &ReadOptions, mut schemas: Option<&mut Schema
     Ok(summary.status(args.strict))
 }
 
-/// A path that is no folder is taken whatever its name.
+/// Lists the exchange files in and below a folder. Any other path is taken as an exchange file,
+/// whatever its name.
 fn exchange_files(path: &Path) -> Vec<Result<PathBuf, Failure>> {
     if !path.is_dir() {
         return vec![Ok(path.to_owned())];
@@ -95,17 +101,18 @@ fn exchange_files(path: &Path) -> Vec<Result<PathBuf, Failure>> {
     };
     let entries = WalkDir::new(path).sort_by_file_name().into_iter();
     let paths = entries.map(|entry| Ok(entry.map_err(io::Error::from)?.into_path()));
+    // Errors stay in the list, so that they are reported in their turn.
     let files: Vec<_> =
         paths.filter(|path| path.as_deref().map_or(true, is_exchange_file)).collect();
     if files.is_empty() {
-        let (folder, extensions) = (path.display(), EXTENSIONS.join(", ."));
-        return vec![Err(Failure::Usage(format!(
-            "{folder} holds no file that ends in .{extensions}"
-        )))];
+        let extensions = EXTENSIONS.join(", .");
+        let message = format!("{} holds no file that ends in .{extensions}", path.display());
+        return vec![Err(Failure::Usage(message))];
     }
     files
 }
 
+/// Returns all diagnostics about one file. It fails only if the file cannot be read.
 fn check(
     options: &ReadOptions,
     schemas: Option<&mut Schemas>,
@@ -113,26 +120,36 @@ fn check(
 ) -> Result<Vec<Diagnostic>, Failure> {
     match ReadArgs::load_quietly(options, file) {
         Ok(document) => Ok(check_document(&document, schemas)),
-        Err(error) => {
-            error.diagnostic().cloned().map(|fatal| vec![fatal]).ok_or_else(|| error.into())
-        }
+        Err(error) => match error.diagnostic() {
+            Some(fatal) => Ok(vec![fatal.clone()]),
+            None => Err(error.into()),
+        },
     }
 }
 
 fn check_document(document: &Document<'_>, schemas: Option<&mut Schemas>) -> Vec<Diagnostic> {
     let mut found = document.diagnostics().to_vec();
-    let check_schema = || {
-        let schema = schemas.map(|schemas| schemas.of(document));
-        let mut found = match &schema {
-            Some(Ok(schema)) => Population::new(document, schema).par_check().to_vec(),
-            Some(Err(error)) => error.diagnostic().into_iter().cloned().collect(),
-            None => Vec::new(),
-        };
-        found.extend(Source::new(document).schema(schema.iter().flatten().next()).check());
-        found
+    let (of_schema_and_modules, of_references) =
+        rayon::join(|| check_schema_and_modules(document, schemas), || document.check_references());
+    found.extend(of_references);
+    found.extend(of_schema_and_modules);
+    found
+}
+
+/// Checks a document against its schema, if schemas are given, and then by the modules' rules.
+fn check_schema_and_modules(
+    document: &Document<'_>,
+    schemas: Option<&mut Schemas>,
+) -> Vec<Diagnostic> {
+    let (schema, mut found) = match schemas.map(|schemas| schemas.of(document)) {
+        Some(Ok(schema)) => {
+            let found = Population::new(document, &schema).par_check().to_vec();
+            (Some(schema), found)
+        }
+        Some(Err(error)) => (None, error.diagnostic().into_iter().cloned().collect()),
+        None => (None, Vec::new()),
     };
-    let (of_schema, of_references) = rayon::join(check_schema, || document.check_references());
-    found.extend(of_references.into_iter().chain(of_schema));
+    found.extend(Source::new(document).schema(schema.as_ref()).check());
     found
 }
 
@@ -155,7 +172,8 @@ impl Summary {
         let count = |severity| -> u64 {
             found.iter().filter(|it| it.severity() == severity).map(|it| 1 + it.repeats()).sum()
         };
-        let (errors, warnings) = (count(Severity::Error), count(Severity::Warning));
+        let errors = count(Severity::Error);
+        let warnings = count(Severity::Warning);
         self.errors += errors;
         self.warnings += warnings;
         match (errors, warnings) {
@@ -187,7 +205,8 @@ impl std::fmt::Display for Summary {
         let files = counted(groups.iter().map(|(count, _)| count).sum::<u64>(), "file");
         let present = groups.iter().filter(|(count, _)| *count > 0);
         let groups: Vec<_> = present.map(|(count, words)| format!("{count} {words}")).collect();
-        let (errors, warnings) = (counted(self.errors, "error"), counted(self.warnings, "warning"));
+        let errors = counted(self.errors, "error");
+        let warnings = counted(self.warnings, "warning");
         write!(f, "checked {files}: {} ({errors}, {warnings})", groups.join(", "))
     }
 }

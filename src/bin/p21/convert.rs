@@ -5,7 +5,7 @@ use part21::Document;
 use part21::modules::{Form, Source};
 use part21::write::NormalizeOptions;
 
-use crate::support::{Failure, Names, Outcome, ReadArgs, Status, findings, write_output};
+use crate::support::{Failure, Names, Outcome, ReadArgs, Status, diagnostics, write_output};
 
 /// Copy, pack, unpack, normalize, renumber, or switch names or the form of the modules
 #[derive(clap::Args)]
@@ -59,15 +59,15 @@ pub(crate) fn run(args: &Args) -> Outcome {
     let mut status = Status::of(document.diagnostics());
     let archive = document.archive().cloned();
     let document = match args.to {
-        Some(To::Arm) => in_form(Form::Arm, document, args, &mut status)?,
-        Some(To::Mim) => in_form(Form::Mim, document, args, &mut status)?,
+        Some(To::Arm) => convert_modules(Form::Arm, document, args, &mut status)?,
+        Some(To::Mim) => convert_modules(Form::Mim, document, args, &mut status)?,
         None => document,
     };
     let normalizes = args.normalize || args.renumber || args.recover;
     if !normalizes
         && args.output == Path::new("-")
         && std::io::stdout().is_terminal()
-        && has_controls(&document)
+        && has_control_characters(&document)
     {
         return Err(Failure::Usage(
             "the file holds control characters; redirect the output or add `--normalize`"
@@ -76,10 +76,12 @@ pub(crate) fn run(args: &Args) -> Outcome {
     }
     write_output(&args.output, &args.file, archive.as_ref(), |out| {
         if normalizes {
-            let options =
+            let mut options =
                 NormalizeOptions::new().renumber(args.renumber).keep_recovered(args.recover);
-            return document
-                .normalize(out, args.names.map_or(options, |form| options.names(form.into())));
+            if let Some(form) = args.names {
+                options = options.names(form.into());
+            }
+            return document.normalize(out, options);
         }
         let mut editor = document.edit();
         if let Some(form) = args.names {
@@ -90,8 +92,9 @@ pub(crate) fn run(args: &Args) -> Outcome {
     Ok(status)
 }
 
-/// A file that has the form already stays whole, unless the rest is to be dropped.
-fn in_form(
+/// Converts the objects of the application modules to `form`, and sets `status` by the result.
+/// A file that is in that form already is returned as it is, unless `--drop` is given.
+fn convert_modules(
     form: Form,
     document: Document<'static>,
     args: &Args,
@@ -103,15 +106,16 @@ fn in_form(
         return Ok(document);
     }
     let conversion = source.convert(form)?;
-    findings::print(Some(&args.file), conversion.diagnostics());
+    diagnostics::print(Some(&args.file), conversion.diagnostics());
     *status = Status::of(conversion.diagnostics());
     let editor = if args.drop { conversion.finish_lossy() } else { conversion.finish()? };
     let mut text = Vec::new();
-    findings::print(Some(&args.file), &editor.write_to(&mut text)?);
+    diagnostics::print(Some(&args.file), &editor.write_to(&mut text)?);
     Ok(args.read.options()?.parse_vec(text)?)
 }
 
-fn has_controls(document: &Document<'_>) -> bool {
+/// Returns whether the text could steer a terminal. Line breaks and tabs are harmless.
+fn has_control_characters(document: &Document<'_>) -> bool {
     let text = String::from_utf8_lossy(document.as_bytes());
     text.split(['\n', '\r', '\t']).any(|piece| part21::diagnostic::printable(piece) != piece)
 }

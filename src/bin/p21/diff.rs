@@ -36,9 +36,10 @@ pub(crate) fn run(args: &Args) -> Outcome {
     if args.old == Path::new("-") && args.new == Path::new("-") {
         return Err(Failure::Usage("only one of the files can be standard input".to_owned()));
     }
-    let (old, new) = (args.read.load(&args.old)?, args.read.load(&args.new)?);
+    let old = args.read.load(&args.old)?;
+    let new = args.read.load(&args.new)?;
     let options = DiffOptions::new().tolerance(args.tolerance).header(args.header);
-    let diff = args.read.on_threads(|| options.diff(&old, &new))?.map_err(Failure::Option)?;
+    let diff = args.read.on_threads(|| options.diff(&old, &new))?.map_err(Failure::BadOption)?;
     let mut out = support::stdout();
     if args.json {
         print_json(&mut out, &diff)?;
@@ -80,17 +81,21 @@ fn print_change(out: &mut impl Write, change: &Change<'_>) -> io::Result<()> {
     };
     for part in parameters.chunk_by(is_same_part) {
         writeln!(out, "~ {} -> {} {}", before.id(), after.id(), printable(part[0].keyword()))?;
-        for it in part {
-            let (index, before, after) = (it.index(), text(it.before()), text(it.after()));
-            writeln!(out, "    parameter {index}: {before} -> {after}")?;
+        for parameter in part {
+            let (before, after) = (text(parameter.before()), text(parameter.after()));
+            writeln!(out, "    parameter {}: {before} -> {after}", parameter.index())?;
         }
     }
     Ok(())
 }
 
 fn print_json(out: &mut impl Write, diff: &Diff<'_>) -> io::Result<()> {
-    let (mut added, mut removed, mut changed) = (Vec::new(), Vec::new(), Vec::new());
-    let (mut header, mut anchors, mut references) = (Vec::new(), Vec::new(), Vec::new());
+    let mut added = Vec::new();
+    let mut removed = Vec::new();
+    let mut changed = Vec::new();
+    let mut header = Vec::new();
+    let mut anchors = Vec::new();
+    let mut references = Vec::new();
     for difference in diff.differences() {
         match difference {
             Difference::Added(instance) => added.push(*instance),
@@ -102,25 +107,28 @@ fn print_json(out: &mut impl Write, diff: &Diff<'_>) -> io::Result<()> {
             _ => {}
         }
     }
-    member(out, "{\"added\":", added, instance_json)?;
-    member(out, ",\"removed\":", removed, instance_json)?;
-    member(out, ",\"changed\":", changed, change_json)?;
+    write_list(out, "{\"added\":", added, instance_json)?;
+    write_list(out, ",\"removed\":", removed, instance_json)?;
+    write_list(out, ",\"changed\":", changed, change_json)?;
     for (key, names) in [("header", header), ("anchors", anchors), ("references", references)] {
-        member(out, &format!(",\"{key}\":"), names, json::write)?;
+        write_list(out, &format!(",\"{key}\":"), names, json::write)?;
     }
     out.write_all(b"}\n")
 }
 
-/// Writes a key and its list. The instances are streamed, since all of a file may be among them.
-fn member<W: Write, T>(
+/// Writes `prefix` and then the items as a JSON list. They are written one by one rather than built
+/// as a JSON value, because every instance of a file may be among them.
+fn write_list<W: Write, T>(
     out: &mut W,
-    key: &str,
+    prefix: &str,
     items: Vec<T>,
     write: impl Fn(&mut W, T) -> io::Result<()>,
 ) -> io::Result<()> {
-    write!(out, "{key}[")?;
+    write!(out, "{prefix}[")?;
     for (position, item) in items.into_iter().enumerate() {
-        out.write_all(if position > 0 { b"," } else { b"" })?;
+        if position > 0 {
+            out.write_all(b",")?;
+        }
         write(out, item)?;
     }
     out.write_all(b"]")

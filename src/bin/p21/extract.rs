@@ -34,16 +34,19 @@ pub(crate) struct Args {
 pub(crate) fn run(args: &Args) -> Outcome {
     let document = args.read.load(&args.file)?;
     let ids = args.id.iter().copied();
-    let extract = args.read.on_threads(|| match args.references_only {
-        true => Extract::references_only(&document, ids),
-        false => Extract::new(&document, ids),
+    let extract = args.read.on_threads(|| {
+        if args.references_only {
+            Extract::references_only(&document, ids)
+        } else {
+            Extract::new(&document, ids)
+        }
     })?;
     let extract = extract.map_err(|error| Failure::in_file(error, &args.file))?;
     let mut status = Status::of(document.diagnostics());
     write_output(&args.output, &args.file, document.archive(), |out| {
-        let findings = extract.keep_recovered(args.recover).write_to(out)?;
-        status = status.max(Status::of(&findings));
-        Ok(findings)
+        let diagnostics = extract.keep_recovered(args.recover).write_to(out)?;
+        status = status.max(Status::of(&diagnostics));
+        Ok(diagnostics)
     })?;
     Ok(status)
 }

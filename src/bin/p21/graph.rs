@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use part21::Id;
 use part21::graph::{Direction, Neighbourhood};
 
-use crate::support::{self, Failure, Outcome, ReadArgs, Status, findings};
+use crate::support::{self, Failure, Outcome, ReadArgs, Status, diagnostics};
 
 /// Draw the neighbourhood of an instance, for Graphviz or Mermaid
 #[derive(clap::Args)]
@@ -54,6 +54,6 @@ pub(crate) fn run(args: &Args) -> Outcome {
     out.write_all(picture.as_bytes())?;
     out.flush()?;
     let dangling = around.check_references();
-    findings::print(Some(&args.file), &dangling);
+    diagnostics::print(Some(&args.file), &dangling);
     Ok(Status::of(document.diagnostics()).max(Status::of(&dangling)))
 }

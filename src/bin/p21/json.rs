@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use part21::Reader;
 
 use crate::support::json::InstanceEncoder;
-use crate::support::{self, Failure, Names, Outcome, ReadArgs, Status, Stream, findings};
+use crate::support::{self, Failure, Names, Outcome, ReadArgs, Status, Stream, diagnostics};
 
 /// Stream the instances as JSON, one on each line
 #[derive(clap::Args)]
@@ -40,7 +40,8 @@ fn stream(args: &Args, mut reader: Reader<impl Read>) -> Outcome {
     let ending = loop {
         let record = match reader.next_record() {
             Ok(Some(record)) => record,
-            ending => break ending.map(drop),
+            Ok(None) => break Ok(()),
+            Err(error) => break Err(error),
         };
         if wanted.is_empty() || record.parts().any(|part| wanted.contains(&part.keyword())) {
             encoder.instance(&mut out, record)?;
@@ -53,7 +54,7 @@ fn stream(args: &Args, mut reader: Reader<impl Read>) -> Outcome {
     };
     out.flush()?;
     support::progress::clear();
-    findings::print(Some(&args.file), reader.diagnostics());
+    diagnostics::print(Some(&args.file), reader.diagnostics());
     ending.map_err(|error| Failure::in_file(error, &args.file))?;
     Ok(Status::of(reader.diagnostics()))
 }

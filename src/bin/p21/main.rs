@@ -1,4 +1,7 @@
-//! `p21`: inspects, checks and converts ISO 10303-21 files. Each command has its own file.
+//! `p21` inspects, checks and converts ISO 10303-21 files.
+//!
+//! Each command has its own file, with its `Args` and a function `run`. The doc comments on `Args`
+//! and its fields are the text of `--help` and of the man pages.
 
 mod check;
 mod completions;
@@ -7,6 +10,7 @@ mod diff;
 mod extract;
 mod graph;
 mod json;
+mod man;
 mod report;
 mod schema;
 mod show;
@@ -49,6 +53,7 @@ enum Command {
     Extract(extract::Args),
     Diff(diff::Args),
     Completions(completions::Args),
+    Man(man::Args),
 }
 
 fn main() -> ExitCode {
@@ -65,5 +70,6 @@ fn main() -> ExitCode {
         Command::Extract(args) => extract::run(&args),
         Command::Diff(args) => diff::run(&args),
         Command::Completions(args) => completions::run(&args),
+        Command::Man(args) => man::run(&args),
     })
 }

@@ -5,7 +5,7 @@ use part21::diagnostic::printable;
 use part21::express::{Attribute, Catalog, DeclarationKind, DefinedType, Entity, Schema};
 use serde_json::{Value, json};
 
-use crate::support::{self, Failure, Outcome, Status, findings};
+use crate::support::{self, Failure, Outcome, Status, diagnostics};
 
 /// Describe an EXPRESS schema, or one of its entities or types
 #[derive(clap::Args)]
@@ -26,6 +26,7 @@ pub(crate) struct Args {
     json: bool,
 }
 
+/// The kinds of declaration that are counted, each with its key in the JSON.
 const COUNTS: [(&str, DeclarationKind); 8] = [
     ("entities", DeclarationKind::Entity),
     ("types", DeclarationKind::Type),
@@ -50,7 +51,9 @@ pub(crate) fn run(args: &Args) -> Outcome {
         support::json::line(&mut out, &json!({ "schemas": schemas }))?;
     } else {
         for (index, schema) in schemas.iter().enumerate() {
-            out.write_all(if index > 0 { b"\n" } else { b"" })?;
+            if index > 0 {
+                writeln!(out)?;
+            }
             print(&mut out, schema, item)?;
         }
     }
@@ -58,13 +61,14 @@ pub(crate) fn run(args: &Args) -> Outcome {
     Ok(status)
 }
 
-/// The sound schemas. The faults of the others are printed, each once.
+/// Returns the schemas that resolve without an error. Every warning and error is printed once.
 fn resolve(catalog: &Catalog, name: Option<&str>) -> Result<(Vec<Schema>, Status), Failure> {
     let outcomes = match name {
         Some(name) => vec![catalog.schema(name)],
         None => catalog.schemas().collect(),
     };
-    let (mut schemas, mut status) = (Vec::new(), Status::Done);
+    let mut schemas = Vec::new();
+    let mut status = Status::Done;
     let mut found = catalog.warnings().to_vec();
     for outcome in outcomes {
         match outcome {
@@ -78,25 +82,33 @@ fn resolve(catalog: &Catalog, name: Option<&str>) -> Result<(Vec<Schema>, Status
             }
         }
     }
-    findings::print_once(&found, &mut Default::default());
+    diagnostics::print_once(&found, &mut Default::default());
     Ok((schemas, status))
 }
 
-/// Of several schemas, those that declare `item` rather than all that interface it.
+/// Keeps the schemas that declare the entity or type `item`. If none does, keeps those that take it
+/// from another schema.
 fn schemas_for(item: &str, mut schemas: Vec<Schema>) -> Result<Vec<Schema>, Failure> {
     if schemas.is_empty() {
         return Ok(schemas);
     }
-    let declares = |schema: &Schema| {
-        let entity = schema.entity(item).ok().map(Entity::declared_in);
-        let home = entity.or_else(|| schema.defined_type(item).map(DefinedType::declared_in));
-        home.map(|home| home == schema.name())
-    };
-    let Some(best) = schemas.iter().filter_map(declares).max() else {
+    schemas.retain(|schema| declared_in(schema, item).is_some());
+    if schemas.is_empty() {
         return Err(Failure::Refused(format!("there is no entity or type `{item}`")));
-    };
-    schemas.retain(|schema| declares(schema) == Some(best));
+    }
+    let declares = |schema: &Schema| declared_in(schema, item) == Some(schema.name());
+    if schemas.iter().any(declares) {
+        schemas.retain(declares);
+    }
     Ok(schemas)
+}
+
+/// Returns the name of the schema that declares the entity or type `item`, if `schema` knows it.
+fn declared_in<'s>(schema: &'s Schema, item: &str) -> Option<&'s str> {
+    match schema.entity(item) {
+        Ok(entity) => Some(entity.declared_in()),
+        Err(_) => schema.defined_type(item).map(DefinedType::declared_in),
+    }
 }
 
 fn counts(schema: &Schema) -> impl Iterator<Item = (&'static str, usize)> {
@@ -108,10 +120,13 @@ fn names<'s>(entities: impl Iterator<Item = Entity<'s>>) -> Vec<&'s str> {
     entities.map(Entity::name).collect()
 }
 
-/// The attributes that take no place in a file.
-fn unwritten(entity: Entity<'_>) -> impl Iterator<Item = Attribute<'_>> {
-    let has_no_place = |first: Attribute<'_>| first.is_derived() || first.inverse_of().is_some();
-    entity.attributes().filter(move |attribute| has_no_place(attribute.original()))
+/// Returns the attributes that have no parameter in a file: the derived and the inverse ones. One
+/// that is derived only in a subtype keeps its parameter, which is written as `*`.
+fn attributes_not_in_file(entity: Entity<'_>) -> impl Iterator<Item = Attribute<'_>> {
+    entity.attributes().filter(|attribute| {
+        let original = attribute.original();
+        original.is_derived() || original.inverse_of().is_some()
+    })
 }
 
 fn as_json(schema: &Schema, item: Option<&str>) -> Value {
@@ -130,7 +145,7 @@ fn as_json(schema: &Schema, item: Option<&str>) -> Value {
             "ancestors": names(entity.ancestors()),
             "subtypes": names(entity.subtypes()),
             "parameters": entity.parameters().map(attribute_as_json).collect::<Vec<_>>(),
-            "other_attributes": unwritten(entity).map(attribute_as_json).collect::<Vec<_>>(),
+            "other_attributes": attributes_not_in_file(entity).map(attribute_as_json).collect::<Vec<_>>(),
             "where_rules": rules.collect::<Vec<_>>(),
         });
     } else if let Some(defined) = item.and_then(|item| schema.defined_type(item)) {
@@ -156,7 +171,7 @@ fn attribute_as_json(attribute: Attribute<'_>) -> Value {
 }
 
 fn print(out: &mut impl Write, schema: &Schema, item: Option<&str>) -> io::Result<()> {
-    let file = schema.file().map(findings::file_name).unwrap_or_default();
+    let file = schema.file().map(diagnostics::file_name).unwrap_or_default();
     writeln!(out, "SCHEMA {} in {file}", schema.name())?;
     if let Some(entity) = item.and_then(|item| schema.entity(item).ok()) {
         return print_entity(out, entity);
@@ -187,7 +202,8 @@ fn print_entity(out: &mut impl Write, entity: Entity<'_>) -> io::Result<()> {
     let qualified = |it: Attribute<'_>| format!("{}.{}", it.original().entity(), it.name());
     let width = entity.attributes().map(|it| qualified(it).len()).max().unwrap_or(0).min(60);
     let row = |attribute: Attribute<'_>| {
-        let (name, domain) = (qualified(attribute), attribute.domain());
+        let name = qualified(attribute);
+        let domain = attribute.domain();
         match attribute.inverse_of() {
             Some(through) => format!("{name:width$}  INVERSE {domain} FOR {through}"),
             None if attribute.is_derived() => format!("{name:width$}  DERIVE {domain}"),
@@ -203,7 +219,7 @@ fn print_entity(out: &mut impl Write, entity: Entity<'_>) -> io::Result<()> {
     print_section(
         out,
         "not in the file",
-        unwritten(entity).map(|it| format!("      {}", row(it))),
+        attributes_not_in_file(entity).map(|it| format!("      {}", row(it))),
     )?;
     let rules = entity.where_rules().map(|rule| {
         let text = rule.text().split_whitespace().collect::<Vec<_>>().join(" ");
@@ -213,6 +229,7 @@ fn print_entity(out: &mut impl Write, entity: Entity<'_>) -> io::Result<()> {
     print_section(out, "WHERE rules, not evaluated", rules)
 }
 
+/// Prints a title and its rows, or nothing if there are no rows.
 fn print_section(
     out: &mut impl Write,
     title: &str,

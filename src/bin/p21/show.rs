@@ -6,7 +6,7 @@ use part21::express::{Population, Schema};
 use part21::graph::{Direction, Neighbour, Neighbourhood, Readable};
 use part21::{Document, Id, Instance};
 
-use crate::support::{self, Failure, Outcome, ReadArgs, Status, findings};
+use crate::support::{self, Failure, Outcome, ReadArgs, Status, diagnostics};
 
 /// Print an instance with what it refers to, or what refers to it
 #[derive(clap::Args)]
@@ -35,21 +35,25 @@ pub(crate) fn run(args: &Args) -> Outcome {
     let centre = document.instance(args.id).map_err(|error| Failure::in_file(error, &args.file))?;
     let schema = schema(args, &document)?;
     let population = schema.as_ref().map(|schema| Population::new(&document, schema));
-    findings::print(Some(&args.file), population.iter().flat_map(Population::warnings));
+    diagnostics::print(Some(&args.file), population.iter().flat_map(Population::warnings));
     let direction = if args.users { Direction::Users } else { Direction::References };
     let around = Neighbourhood::new(centre, direction, args.depth);
 
     let mut out = support::stdout();
-    around.tree().try_for_each(|row| print_row(&mut out, row, population.as_ref()))?;
+    for row in around.tree() {
+        print_row(&mut out, row, population.as_ref())?;
+    }
     out.flush()?;
     let dangling = around.check_references();
-    findings::print(Some(&args.file), &dangling);
+    diagnostics::print(Some(&args.file), &dangling);
     Ok(Status::of(document.diagnostics()).max(Status::of(&dangling)))
 }
 
+/// Finds the document's schema, if `--schema` is given. A schema that cannot be found or resolved
+/// counts as wrong usage here, and not as a fault of the file.
 fn schema(args: &Args, document: &Document<'_>) -> Result<Option<Schema>, Failure> {
     let Some(mut schemas) = args.read.schemas()? else { return Ok(None) };
-    Ok(Some(schemas.of(document).map_err(Failure::Option)?))
+    Ok(Some(schemas.of(document).map_err(Failure::BadOption)?))
 }
 
 fn print_row(
@@ -68,6 +72,7 @@ fn print_row(
     }
 }
 
+/// Prints an instance with the name of its attribute before each parameter.
 fn print_named(
     out: &mut impl Write,
     instance: Instance<'_>,

@@ -62,14 +62,16 @@ fn as_json(document: &Document<'_>) -> serde_json::Value {
 }
 
 fn print(out: &mut impl Write, document: &Document<'_>, top: usize) -> io::Result<()> {
-    let (header, outline) = (document.header(), document.outline());
+    let header = document.header();
+    let outline = document.outline();
     let counts = document.keyword_counts();
     let joined = |texts: &[String]| {
         let filled: Vec<_> =
             texts.iter().map(|text| text.trim()).filter(|text| !text.is_empty()).collect();
         filled.join("; ")
     };
-    let beyond =
+    // Rows with an empty value are left out, and so are counts that nearly every file has.
+    let if_more_than =
         |usual: usize, count: usize| if count > usual { count.to_string() } else { String::new() };
     let caveat = if document.is_complete() { "" } else { " (incomplete: the file has errors)" };
     let rows = [
@@ -82,10 +84,10 @@ fn print(out: &mut impl Write, document: &Document<'_>, top: usize) -> io::Resul
         ("organization", joined(header.organizations())),
         ("written by", header.preprocessor_version().to_owned()),
         ("origin", header.originating_system().to_owned()),
-        ("sections", beyond(1, outline.data_sections().len())),
-        ("anchors", beyond(0, outline.anchors().len())),
-        ("references", beyond(0, outline.references().len())),
-        ("signatures", beyond(0, outline.signatures().len())),
+        ("sections", if_more_than(1, outline.data_sections().len())),
+        ("anchors", if_more_than(0, outline.anchors().len())),
+        ("references", if_more_than(0, outline.references().len())),
+        ("signatures", if_more_than(0, outline.signatures().len())),
         ("bytes", document.as_bytes().len().to_string()),
         ("instances", format!("{}{caveat}", document.len())),
         ("types", counts.len().to_string()),

@@ -6,7 +6,7 @@ use part21::graph::{Assembly, Product, Quantity};
 use part21::{Id, Instance};
 use serde::Serialize;
 
-use crate::support::{self, Failure, Outcome, ReadArgs, Status, findings};
+use crate::support::{self, Failure, Outcome, ReadArgs, Status, diagnostics};
 
 /// Print the assembly tree or the bill of materials
 #[derive(clap::Args)]
@@ -31,7 +31,7 @@ pub(crate) struct Args {
 pub(crate) fn run(args: &Args) -> Outcome {
     let document = args.read.load(&args.file)?;
     let assembly = Assembly::new(&document).map_err(|error| Failure::in_file(error, &args.file))?;
-    findings::print(Some(&args.file), assembly.diagnostics());
+    diagnostics::print(Some(&args.file), assembly.diagnostics());
     let mut out = support::stdout();
     match (args.bom, args.json) {
         (false, false) => print_tree(&mut out, &assembly)?,
@@ -49,21 +49,23 @@ fn print_tree(out: &mut impl Write, assembly: &Assembly<'_>) -> io::Result<()> {
         if row.quantity().count() != Some(1) {
             write!(out, "{} x ", row.quantity())?;
         }
-        let is_cut = row.is_repeat() && row.definition().components().len() > 0;
-        let note = if is_cut { " (as above)" } else { "" };
+        let hides_components = row.is_repeat() && row.definition().components().len() > 0;
+        let note = if hides_components { " (as above)" } else { "" };
         writeln!(out, "{}{note}", label(row.definition().product()))?;
     }
     Ok(())
 }
 
 fn print_bill(out: &mut impl Write, assembly: &Assembly<'_>) -> io::Result<()> {
-    assembly.products().iter().try_for_each(|product| {
+    for product in assembly.products() {
         let note = if product.is_assembly() { " (assembly)" } else { "" };
-        writeln!(out, "{:>8}  {}{note}", product.quantity(), label(product))
-    })
+        writeln!(out, "{:>8}  {}{note}", product.quantity(), label(product))?;
+    }
+    Ok(())
 }
 
-/// A name may be on any number of lines, so a very long one is cut.
+/// Returns the product's name and the id of its instance. A very long name is clipped, because the
+/// tree may repeat it on any number of lines.
 fn label(product: &Product<'_>) -> String {
     const MOST_CHARACTERS: usize = 200;
     let mut characters = product.name().chars();
@@ -82,7 +84,8 @@ struct ProductJson<'a> {
     instance: Id,
 }
 
-/// Flat, because nesting would repeat each shared sub-assembly.
+/// The tree as flat lists that refer to each other by id. Nesting would repeat each shared
+/// sub-assembly.
 #[derive(Serialize)]
 struct TreeJson<'a> {
     roots: Vec<Id>,

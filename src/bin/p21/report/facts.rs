@@ -1,26 +1,40 @@
-//! The management data of one item, in words.
+//! The lines that the text report prints beneath an item, and those for its management data.
+
+use std::io::{self, Write};
 
 use part21::Id;
+use part21::diagnostic::printable;
 use part21::modules::*;
 
 use super::Report;
 
-/// Lines of a report, each with the word in its margin.
+/// The lines about one item, each a label for the margin and a text.
 #[derive(Default)]
-pub(super) struct Facts(pub(super) Vec<(&'static str, String)>);
+pub(super) struct Facts(Vec<(&'static str, String)>);
 
 impl Facts {
-    pub(super) fn add(&mut self, word: &'static str, texts: impl IntoIterator<Item = String>) {
-        self.0.extend(texts.into_iter().map(|text| (word, text)));
+    /// Adds a line with this label for each of the texts.
+    pub(super) fn add(&mut self, label: &'static str, texts: impl IntoIterator<Item = String>) {
+        self.0.extend(texts.into_iter().map(|text| (label, text)));
+    }
+
+    /// Prints the lines whose text is not empty.
+    pub(super) fn print(&self, out: &mut impl Write) -> io::Result<()> {
+        for (label, text) in self.0.iter().filter(|(_, text)| !text.is_empty()) {
+            let width = if label.is_empty() { 0 } else { 14 };
+            writeln!(out, "  {label:width$}{}", printable(text))?;
+        }
+        Ok(())
     }
 }
 
-/// Joins what is there, as in `approved, release to the depot`.
+/// Joins the pieces that are present and not empty, as in `approved, release to the depot`.
 pub(super) fn phrase<const N: usize>(pieces: [Option<&str>; N]) -> String {
     pieces.into_iter().flatten().filter(|it| !it.is_empty()).collect::<Vec<_>>().join(", ")
 }
 
 impl Report<'_> {
+    /// Adds a line for each approval, date, person and so on that is assigned to `item`.
     pub(super) fn add_management(&self, facts: &mut Facts, item: Id) {
         let model = &self.model;
         let party = |it: Entry<'_, PartyAssignment>| {
@@ -90,13 +104,14 @@ impl Report<'_> {
         });
     }
 
+    /// Adds a line for each object of type `T` that is assigned to `item`.
     fn add_assigned<T: Object>(
         &self,
         facts: &mut Facts,
         item: Id,
-        word: &'static str,
+        label: &'static str,
         text: impl Fn(&T) -> String,
     ) {
-        facts.add(word, self.model.assigned::<T>(item).map(|it| text(&it)));
+        facts.add(label, self.model.assigned::<T>(item).map(|it| text(&it)));
     }
 }

@@ -1,4 +1,4 @@
-//! The report for scripts.
+//! The report as JSON.
 
 use std::collections::BTreeMap;
 
@@ -15,7 +15,9 @@ impl Report<'_> {
         for (id, object) in self.model.objects() {
             let mut row = Map::from_iter([("instance".to_owned(), json!(id))]);
             row.extend(self.attributes(object, &|id| self.link(id)));
-            row.extend(self.answers(id, topic).into_iter().map(|(key, it)| (key.to_owned(), it)));
+            row.extend(
+                self.derived_keys(id, topic).into_iter().map(|(key, it)| (key.to_owned(), it)),
+            );
             lists.entry(object.kind()).or_default().push(Value::Object(row));
         }
         let mut report: Value =
@@ -29,17 +31,17 @@ impl Report<'_> {
         report
     }
 
-    /// The attributes of an object, with each reference spelled by `link`.
+    /// Returns the attributes of an object as JSON, with each id replaced by what `link` returns.
     pub(super) fn attributes(
         &self,
         object: &AnyObject,
         link: &dyn Fn(Id) -> Value,
     ) -> Map<String, Value> {
-        // Objects hold no numbers but the ids of instances.
-        fn spell(value: &mut Value, link: &dyn Fn(Id) -> Value) {
+        // Every number in an object is the id of an instance.
+        fn replace_ids(value: &mut Value, link: &dyn Fn(Id) -> Value) {
             match value {
-                Value::Array(members) => members.iter_mut().for_each(|it| spell(it, link)),
-                Value::Object(fields) => fields.values_mut().for_each(|it| spell(it, link)),
+                Value::Array(members) => members.iter_mut().for_each(|it| replace_ids(it, link)),
+                Value::Object(fields) => fields.values_mut().for_each(|it| replace_ids(it, link)),
                 _ => {
                     if let Some(number) = value.as_u64() {
                         *value = link(number.into());
@@ -48,37 +50,40 @@ impl Report<'_> {
             }
         }
         let mut value = json!(object);
-        spell(&mut value, link);
+        replace_ids(&mut value, link);
         if let Value::Object(attributes) = value { attributes } else { Map::new() }
     }
 
-    /// What the topic's questions add to an object.
-    fn answers(&self, id: Id, topic: Topic) -> Vec<(&'static str, Value)> {
+    /// Returns the keys that the topic adds to an object's attributes, such as who received it.
+    fn derived_keys(&self, id: Id, topic: Topic) -> Vec<(&'static str, Value)> {
         let model = &self.model;
-        match (
-            topic,
-            model.get::<Message>(id),
-            model.get::<Envelope>(id),
-            model.get::<ClassOfProduct>(id),
-        ) {
-            (Topic::Messages, Some(message), ..) => vec![
+        if topic == Topic::Messages
+            && let Some(message) = model.get::<Message>(id)
+        {
+            vec![
                 ("replaces", self.links(message.replaces())),
                 ("replaced_by", self.links(message.replaced_by())),
                 ("envelopes", self.links(message.envelopes())),
-            ],
-            (Topic::Messages, _, Some(envelope), _) => vec![
+            ]
+        } else if topic == Topic::Messages
+            && let Some(envelope) = model.get::<Envelope>(id)
+        {
+            vec![
                 ("recipients", self.links(envelope.recipients())),
                 ("sent", json!(envelope.sent())),
                 ("received", json!(envelope.received())),
                 ("answers", self.links(envelope.answers())),
-            ],
-            (Topic::Connections, .., Some(class)) => {
-                vec![("connects_to", self.links(class.connections().map(|(_, other)| other)))]
-            }
-            _ => Vec::new(),
+            ]
+        } else if topic == Topic::Connections
+            && let Some(class) = model.get::<ClassOfProduct>(id)
+        {
+            vec![("connects_to", self.links(class.connections().map(|(_, other)| other)))]
+        } else {
+            Vec::new()
         }
     }
 
+    /// Describes a reference to another instance.
     fn link(&self, id: Id) -> Value {
         json!({ "instance": id, "type": self.type_of(id), "label": self.label(id) })
     }

@@ -8,7 +8,7 @@ use std::path::PathBuf;
 use part21::modules::{Envelope, Kind, Message, Model, Source};
 use part21::{Document, Id, Instance, Value};
 
-use crate::support::{self, Outcome, ReadArgs, Status, findings};
+use crate::support::{self, Outcome, ReadArgs, Status, diagnostics};
 
 /// List messages and envelopes, requirements, classes of connection, or management data
 #[derive(clap::Args)]
@@ -38,6 +38,7 @@ enum Topic {
 }
 
 impl Topic {
+    /// Returns the kinds of object that a report on this topic lists.
     fn kinds(self) -> Vec<Kind> {
         use Kind::*;
         match self {
@@ -54,7 +55,8 @@ impl Topic {
             Self::Management => {
                 let others =
                     [Self::Messages, Self::Requirements, Self::Connections].map(Self::kinds);
-                // CAD files have these by the thousand, as shapes and validation properties.
+                // Management data is everything else, except for products and their properties.
+                // CAD files have those by the thousand, as shapes and validation properties.
                 let products =
                     [Part, PartVersion, PartViewDefinition, Product, Class, AssignedProperty];
                 let is_other =
@@ -65,7 +67,8 @@ impl Topic {
     }
 }
 
-/// The objects to report, and the document for the items that are no objects.
+/// The objects to report, and their document, which describes the instances that are not objects of
+/// a module.
 struct Report<'a> {
     model: Model,
     document: &'a Document<'a>,
@@ -79,12 +82,13 @@ pub(crate) fn run(args: &Args) -> Outcome {
     let has_mail =
         model.all::<Message>().next().is_some() || model.all::<Envelope>().next().is_some();
     if args.topic == Topic::Messages && has_mail {
-        // Only now are the faults of the management data of any concern.
+        // Senders, recipients and dates are management data. It is read only if there is mail, so
+        // that its faults are not reported for a file that has no messages.
         let kinds =
             [Topic::Messages.kinds(), Topic::Management.kinds(), vec![Kind::AssignedProperty]];
         model = source.read(&kinds.concat());
     }
-    findings::print(Some(&args.file), model.diagnostics());
+    diagnostics::print(Some(&args.file), model.diagnostics());
 
     let report = Report { model, document: &document };
     let mut out = support::stdout();
@@ -98,7 +102,7 @@ pub(crate) fn run(args: &Args) -> Outcome {
 }
 
 impl Report<'_> {
-    /// The ARM entity of an object, or the keywords of another instance.
+    /// Returns the ARM entity of an object, or the keywords of any other instance.
     fn type_of(&self, id: Id) -> String {
         if let Some(object) = self.model.object(id) {
             return object.kind().to_string();
@@ -108,7 +112,7 @@ impl Report<'_> {
         parts.map(|part| names.long(part.keyword())).collect::<Vec<_>>().join("+")
     }
 
-    /// The label of an object, or the first text of another instance.
+    /// Returns the label of an object, or the first non-empty string of any other instance.
     fn label(&self, id: Id) -> Option<String> {
         if self.model.object(id).is_some() {
             return self.model.label(id);
@@ -121,7 +125,7 @@ impl Report<'_> {
         texts.find(|text| !text.is_empty())
     }
 
-    /// As in `PUMP-3/B (#101)`, with the type where the label alone says too little.
+    /// Names an item, as in `PUMP-3/B (#101)`. Its type is added unless it is an object with a label.
     fn name(&self, id: impl Into<Id>) -> String {
         let id = id.into();
         match self.label(id).filter(|label| !label.is_empty()) {
@@ -130,7 +134,7 @@ impl Report<'_> {
         }
     }
 
-    /// As in `Part_version PUMP-3/B (#101)`.
+    /// Names an item with its type, as in `Part_version PUMP-3/B (#101)`.
     fn typed_name(&self, id: Id) -> String {
         let words = [self.type_of(id), self.label(id).unwrap_or_default(), format!("({id})")];
         words.into_iter().filter(|it| !it.is_empty()).collect::<Vec<_>>().join(" ")

@@ -1,4 +1,4 @@
-//! The report for people.
+//! The report as text for people.
 
 use std::collections::{BTreeSet, HashSet};
 use std::io::{self, Write};
@@ -35,10 +35,12 @@ impl Report<'_> {
             let links = model.linking::<MessageRelationship>(message).filter(|it| {
                 it.relating == message.link() && it.relation_type != MessageRelationship::REPLACES
             });
-            facts
-                .add("related", links.map(|it| self.remarked(it.related, Some(&it.relation_type))));
+            facts.add(
+                "related",
+                links.map(|it| self.name_with_remark(it.related, Some(&it.relation_type))),
+            );
             facts.add("envelope", message.envelopes().map(|it| self.name(it)));
-            self.block(out, message.instance(), facts)?;
+            self.print_item(out, message.instance(), facts)?;
         }
         let awaiting: HashSet<_> = model.awaiting_answer().map(Entry::instance).collect();
         for envelope in model.all::<Envelope>() {
@@ -46,27 +48,26 @@ impl Report<'_> {
             let says = |it: Entry<'_, Envelope>| it.acknowledge.map(Acknowledge::as_str);
             facts.add("wraps", envelope.message().map(|it| self.name(it)));
             facts.add("says", says(envelope).map(str::to_owned));
-            facts.add("answer", envelope.answers().map(|it| self.remarked(it, says(it))));
-            facts.add(
-                "answer",
-                awaiting.contains(&envelope.instance()).then(|| "AWAITED".to_owned()),
-            );
+            facts.add("answer", envelope.answers().map(|it| self.name_with_remark(it, says(it))));
+            if awaiting.contains(&envelope.instance()) {
+                facts.add("answer", ["AWAITED".to_owned()]);
+            }
             let answers: HashSet<_> = envelope.answers().map(Entry::link).collect();
             let links = model.linking::<EnvelopeRelationship>(envelope);
             let links =
                 links.filter(|it| it.relating == envelope.link() && !answers.contains(&it.related));
             facts.add(
                 "related",
-                links.map(|it| self.remarked(it.related, it.relation_type.as_deref())),
+                links.map(|it| self.name_with_remark(it.related, it.relation_type.as_deref())),
             );
-            self.block(out, envelope.instance(), facts)?;
+            self.print_item(out, envelope.instance(), facts)?;
         }
         let messages = counted(model.all::<Message>().count(), "message");
         let envelopes = counted(model.all::<Envelope>().count(), "envelope");
         writeln!(out, "{messages}, {envelopes}, {} awaiting an answer", awaiting.len())
     }
 
-    fn remarked(&self, id: impl Into<Id>, remark: Option<&str>) -> String {
+    fn name_with_remark(&self, id: impl Into<Id>, remark: Option<&str>) -> String {
         phrase([Some(&self.name(id)), remark])
     }
 
@@ -84,10 +85,14 @@ impl Report<'_> {
 
     fn requirements(&self, out: &mut impl Write) -> io::Result<()> {
         let model = &self.model;
-        let open: HashSet<_> = model.unsatisfied_assignments().map(Entry::instance).collect();
-        let by = |item, object: Id, id: &str, remark| {
-            let own = format!("by {id}{}({object})", if id.is_empty() { "" } else { " " });
-            phrase([Some(&self.typed_name(item)), Some(&own), remark])
+        let unsatisfied_assignments: HashSet<_> =
+            model.unsatisfied_assignments().map(Entry::instance).collect();
+        // Names an item and the object that links it to the requirement, as in
+        // `Part SEAL-40 (#12), by RA-1 (#20)`.
+        let by = |item, link: Id, link_name: &str, remark| {
+            let blank = if link_name.is_empty() { "" } else { " " };
+            let link = format!("by {link_name}{blank}({link})");
+            phrase([Some(&self.typed_name(item)), Some(&link), remark])
         };
         for view in model.all::<RequirementViewDefinition>() {
             let mut facts = Facts::default();
@@ -101,7 +106,8 @@ impl Report<'_> {
             facts.add(
                 "assigned to",
                 view.assignments().map(|it| {
-                    let remark = open.contains(&it.instance()).then_some("UNSATISFIED");
+                    let remark =
+                        unsatisfied_assignments.contains(&it.instance()).then_some("UNSATISFIED");
                     by(it.assigned_to, it.instance(), &it.id, remark)
                 }),
             );
@@ -109,11 +115,10 @@ impl Report<'_> {
                 "satisfied by",
                 view.satisfactions().map(|it| by(it.satisfied_by, it.instance(), &it.id, None)),
             );
-            facts.add(
-                "satisfied by",
-                view.satisfactions().next().is_none().then(|| "nothing".to_owned()),
-            );
-            self.block(out, view.instance(), facts)?;
+            if view.satisfactions().next().is_none() {
+                facts.add("satisfied by", ["nothing".to_owned()]);
+            }
+            self.print_item(out, view.instance(), facts)?;
         }
         for requirement in model.all::<Requirement>() {
             let mut versions = model.linking::<RequirementVersion>(requirement);
@@ -121,7 +126,7 @@ impl Report<'_> {
                 let mut facts = Facts::default();
                 facts.add("name", [requirement.name.clone()]);
                 facts.add("view", ["none that is known".to_owned()]);
-                self.block(out, requirement.instance(), facts)?;
+                self.print_item(out, requirement.instance(), facts)?;
             }
         }
         let views = counted(model.all::<RequirementViewDefinition>().count(), "requirement");
@@ -130,7 +135,7 @@ impl Report<'_> {
         writeln!(
             out,
             "{views} ({unsatisfied} unsatisfied), {assignments} ({} unsatisfied)",
-            open.len()
+            unsatisfied_assignments.len()
         )
     }
 
@@ -149,7 +154,7 @@ impl Report<'_> {
                     ])
                 }),
             );
-            self.block(out, class.instance(), facts)?;
+            self.print_item(out, class.instance(), facts)?;
         }
         let classes = self.model.all::<ClassOfProduct>().count();
         let connections = self.model.all::<ClassOfConnectionOfProduct>().count();
@@ -157,12 +162,15 @@ impl Report<'_> {
         writeln!(out, "{classes} class{plural} of product, {}", counted(connections, "connection"))
     }
 
-    /// Each item that something is assigned to, and each object that is no assignment.
+    /// Lists each item that management data is assigned to, and each object of management data
+    /// that is not itself an assignment.
     fn management(&self, out: &mut impl Write) -> io::Result<()> {
         let kinds = Topic::Management.kinds();
-        let (mut subjects, mut count) = (BTreeSet::new(), 0);
+        let mut subjects = BTreeSet::new();
+        let mut count = 0;
         for (id, object) in self.model.objects().filter(|(_, it)| kinds.contains(&it.kind())) {
             let attributes = self.attributes(object, &|id| id.get().into());
+            // An assignment names its items in one of these attributes.
             let items = ["items", "assigned_to", "considered_instance"]
                 .into_iter()
                 .find_map(|it| attributes.get(it));
@@ -171,7 +179,9 @@ impl Report<'_> {
                     subjects.extend(items.iter().filter_map(Value::as_u64))
                 }
                 Some(item) => subjects.extend(item.as_u64()),
-                None => subjects.extend([id.get()]),
+                None => {
+                    subjects.insert(id.get());
+                }
             }
             count += 1;
         }
@@ -183,23 +193,21 @@ impl Report<'_> {
                 let given = spelled.filter(|(_, words)| !words.is_empty());
                 facts.add("", given.map(|(name, words)| format!("{name}: {words}")));
             }
-            self.block(out, id, facts)?;
+            self.print_item(out, id, facts)?;
         }
         writeln!(out, "{} of management data", counted(count, "object"))
     }
 
-    /// An item with its facts, and then its management data.
-    fn block(&self, out: &mut impl Write, item: Id, mut facts: Facts) -> io::Result<()> {
+    /// Prints an item with the given facts, followed by its management data.
+    fn print_item(&self, out: &mut impl Write, item: Id, mut facts: Facts) -> io::Result<()> {
         self.add_management(&mut facts, item);
         writeln!(out, "{}", printable(&self.typed_name(item)))?;
-        for (word, text) in facts.0.iter().filter(|(_, text)| !text.is_empty()) {
-            let width = if word.is_empty() { 0 } else { 14 };
-            writeln!(out, "  {word:width$}{}", printable(text))?;
-        }
+        facts.print(out)?;
         writeln!(out)
     }
 }
 
+/// Turns the JSON of an attribute into text. An absent or false value gives an empty text.
 fn words(value: &Value) -> String {
     let list = |members: Vec<String>| members.join(", ");
     match value {

@@ -1,4 +1,4 @@
-//! The options of every command that reads a file.
+//! The flags of every command that reads a file, and the reading itself.
 
 use std::fs::File;
 use std::io::{self, IsTerminal};
@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use part21::express::Schema;
 use part21::{Document, Encoding, Limits, Mode, NameForm, ReadOptions, Reader, ShortNames};
 
-use super::{Failure, Schemas, findings, progress};
+use super::{Failure, Schemas, diagnostics, progress};
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 pub(crate) enum Names {
@@ -75,14 +75,26 @@ pub(crate) enum Stream {
 impl ReadArgs {
     fn limits(&self) -> Limits {
         let mut limits = Limits::new();
-        limits = self.max_nesting.map_or(limits, |levels| limits.nesting(levels.into()));
-        limits = self.max_record_bytes.map_or(limits, |bytes| limits.record_bytes(bytes));
-        limits = self.max_unpack_ratio.map_or(limits, |ratio| limits.unpack_ratio(ratio));
-        limits = self.max_unpack_bytes.map_or(limits, |bytes| limits.unpack_bytes(bytes));
-        self.max_repeats.map_or(limits, |count| limits.repeats(count))
+        if let Some(levels) = self.max_nesting {
+            limits = limits.nesting(levels.into());
+        }
+        if let Some(bytes) = self.max_record_bytes {
+            limits = limits.record_bytes(bytes);
+        }
+        if let Some(ratio) = self.max_unpack_ratio {
+            limits = limits.unpack_ratio(ratio);
+        }
+        if let Some(bytes) = self.max_unpack_bytes {
+            limits = limits.unpack_bytes(bytes);
+        }
+        if let Some(count) = self.max_repeats {
+            limits = limits.repeats(count);
+        }
+        limits
     }
 
-    /// Options that recover, so that a command can report every fault and not only the first.
+    /// Returns the options that the flags ask for. They always recover from errors, so that a
+    /// command can report every fault and not only the first.
     pub(crate) fn options(&self) -> Result<ReadOptions, Failure> {
         let mut options =
             ReadOptions::new().mode(Mode::Recover).limits(self.limits()).threads(self.threads);
@@ -94,19 +106,19 @@ impl ReadArgs {
             for table in &self.short_names {
                 ShortNames::open(table)
                     .and_then(|table| names.merge(&table))
-                    .map_err(Failure::Option)?;
+                    .map_err(Failure::BadOption)?;
             }
             options = options.short_names(names);
         }
         Ok(options)
     }
 
-    /// The schemas that `--schema` names, if it is given.
+    /// Opens the schemas that `--schema` names, if it is given.
     pub(crate) fn schemas(&self) -> Result<Option<Schemas>, Failure> {
         Ok(self.schema.as_deref().map(Schemas::open).transpose()?)
     }
 
-    /// The schema of one document, if `--schema` is given.
+    /// Finds the schema of one document, if `--schema` is given.
     pub(crate) fn schema_of(&self, document: &Document<'_>) -> Result<Option<Schema>, Failure> {
         Ok(self.schemas()?.map(|mut schemas| schemas.of(document)).transpose()?)
     }
@@ -137,12 +149,13 @@ impl ReadArgs {
     pub(crate) fn load(&self, file: &Path) -> Result<Document<'static>, Failure> {
         let document = Self::load_quietly(&self.options()?, file)
             .map_err(|error| Failure::in_file(error, file))?;
-        findings::print(Some(file), document.diagnostics());
+        diagnostics::print(Some(file), document.diagnostics());
         Ok(document)
     }
 
+    /// Opens a file for streaming. The caller prints its diagnostics after reading it.
     pub(crate) fn stream(&self, file: &Path) -> Result<Stream, Failure> {
-        // A bar would mingle with the records on the screen.
+        // A progress bar would mingle with the output on the screen.
         let options = if io::stdout().is_terminal() {
             self.options()?
         } else {

@@ -1,4 +1,4 @@
-//! JSON output, in which no character can steer a terminal.
+//! Writes JSON that is safe to show on a terminal.
 
 use std::io::{self, Write};
 
@@ -7,7 +7,7 @@ use part21::syntax::List;
 use part21::{Event, NameForm, Record, ShortNames, Value};
 use serde::Serialize;
 
-/// Writes a value and a line break.
+/// Writes a value as JSON, followed by a line break.
 pub(crate) fn line(out: &mut impl Write, value: &impl Serialize) -> io::Result<()> {
     write(out, value)?;
     out.write_all(b"\n")
@@ -17,7 +17,8 @@ pub(crate) fn write(out: &mut impl Write, value: &(impl Serialize + ?Sized)) -> 
     Ok(value.serialize(&mut serde_json::Serializer::with_formatter(out, TerminalSafe))?)
 }
 
-/// JSON itself escapes only the controls below U+0020.
+/// Escapes every character that could steer a terminal. JSON itself requires that only for the
+/// control characters below U+0020.
 struct TerminalSafe;
 
 impl serde_json::ser::Formatter for TerminalSafe {
@@ -29,19 +30,27 @@ impl serde_json::ser::Formatter for TerminalSafe {
         if text.bytes().all(|byte| byte < 0x7F) {
             return out.write_all(text.as_bytes());
         }
-        text.split_inclusive(|_| true).try_for_each(|character| {
-            match character.encode_utf16().next() {
-                Some(unit) if printable(character) != character => write!(out, "\\u{unit:04x}"),
-                _ => out.write_all(character.as_bytes()),
+        let mut buffer = [0; 4];
+        for character in text.chars() {
+            let spelled: &str = character.encode_utf8(&mut buffer);
+            if printable(spelled) == spelled {
+                out.write_all(spelled.as_bytes())?;
+            } else {
+                for unit in spelled.encode_utf16() {
+                    write!(out, "\\u{unit:04x}")?;
+                }
             }
-        })
+        }
+        Ok(())
     }
 }
 
 /// Writes instances in the form that `docs/cli.md` describes.
 pub(crate) struct InstanceEncoder<'a> {
+    /// The table and the form in which to write keywords. Without it they stay as in the file.
     names: Option<(&'a ShortNames, NameForm)>,
-    /// The bracket that closes each open list or typed value.
+    /// The bracket that closes each open list or typed value. A stack takes the place of recursion,
+    /// because lists may be nested very deeply.
     closers: Vec<u8>,
 }
 
@@ -112,6 +121,7 @@ fn simple_value(out: &mut impl Write, value: Value<'_>) -> io::Result<()> {
     }
 }
 
+/// Writes an object with one key, such as `{"ref":3}`.
 fn tagged(out: &mut impl Write, key: &str, value: &(impl Serialize + ?Sized)) -> io::Result<()> {
     for piece in ["{\"", key, "\":"] {
         out.write_all(piece.as_bytes())?;

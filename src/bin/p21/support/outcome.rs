@@ -1,4 +1,4 @@
-//! How a command ends.
+//! How a command ends: its exit status, or the failure that stopped it.
 
 use std::io;
 use std::path::Path;
@@ -6,11 +6,11 @@ use std::process::ExitCode;
 
 use part21::{Diagnostics, Error};
 
-use super::findings;
+use super::diagnostics;
 
 pub(crate) type Outcome = Result<Status, Failure>;
 
-/// The exit status.
+/// The exit status. A worse status compares greater, so `max` combines two.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Status {
     Done = 0,
@@ -29,12 +29,14 @@ impl Status {
 /// What stops a command early.
 #[derive(Debug)]
 pub(crate) enum Failure {
-    /// An error of the library, and the file that it is about if the error does not say.
+    /// An error from the library, and the file that it is about in case the error names none.
     Library(Error, Option<Box<Path>>),
-    /// An error of the library in something that an option names, such as a table.
-    Option(Error),
+    /// An error from the library about what an option gives, such as a table of short names.
+    /// It counts as wrong usage.
+    BadOption(Error),
     /// The command cannot do what was asked with this file.
     Refused(String),
+    /// The arguments are wrong in a way that clap cannot see.
     Usage(String),
 }
 
@@ -43,26 +45,25 @@ impl Failure {
         Self::Library(error, Some(file.into()))
     }
 
-    /// Tells the user, and returns the exit status.
+    /// Prints the failure, and returns the exit status that it calls for.
     pub(crate) fn report(&self) -> Status {
-        let (error, file) = match self {
-            Self::Library(error, file) => (error, file.as_deref()),
-            Self::Option(error) => (error, None),
-            Self::Refused(message) | Self::Usage(message) => {
-                findings::print_error(message);
-                return if matches!(self, Self::Usage(_)) {
-                    Status::Failed
-                } else {
-                    Status::Faulty
-                };
-            }
-        };
-        let Some(diagnostic) = error.diagnostic() else {
-            findings::print_error(&error.to_string());
-            return Status::Failed;
-        };
-        findings::print(file, [diagnostic]);
-        if matches!(self, Self::Option(_)) { Status::Failed } else { Status::Faulty }
+        match self {
+            Self::Library(error, file) => print_library_error(error, file.as_deref()),
+            Self::BadOption(error) => print_library_error(error, None),
+            Self::Refused(message) | Self::Usage(message) => diagnostics::print_error(message),
+        }
+        match self {
+            Self::Library(error, _) if error.diagnostic().is_some() => Status::Faulty,
+            Self::Refused(_) => Status::Faulty,
+            Self::Library(..) | Self::BadOption(_) | Self::Usage(_) => Status::Failed,
+        }
+    }
+}
+
+fn print_library_error(error: &Error, file: Option<&Path>) {
+    match error.diagnostic() {
+        Some(diagnostic) => diagnostics::print(file, [diagnostic]),
+        None => diagnostics::print_error(&error.to_string()),
     }
 }
 

@@ -7,15 +7,15 @@ use part21::Diagnostics;
 use part21::read::Archive;
 use part21::write::OutputFile;
 
-use super::{Failure, findings};
+use super::{Failure, diagnostics};
 
-/// Buffered standard output. Flush it, so that a failed write is noticed.
+/// Returns buffered standard output. Flush it at the end, or a failed write goes unnoticed.
 pub(crate) fn stdout() -> BufWriter<Stdout> {
     BufWriter::with_capacity(64 * 1024, Stdout { lock: io::stdout().lock(), is_closed: false })
 }
 
-/// Standard output that discards what nobody reads any more, as after `| head`. The command then
-/// runs on to its verdict, and exits as it would have with a patient reader.
+/// Standard output that discards its text once the pipe is closed, as after `| head`. The command
+/// then runs to its end, and exits with the same status as if all its output had been read.
 pub(crate) struct Stdout {
     lock: StdoutLock<'static>,
     is_closed: bool,
@@ -26,6 +26,7 @@ impl Stdout {
         self.is_closed
     }
 
+    /// Runs `act` on standard output. If the pipe is closed, returns `otherwise` as a success.
     fn unless_closed<T>(
         &mut self,
         otherwise: T,
@@ -52,7 +53,9 @@ impl Write for Stdout {
 }
 
 /// Runs `write` on standard output, or on a file that replaces `target` only if all goes well.
-/// Prints the warnings that it returns, as being about `source`, which may be in an `archive`.
+///
+/// The diagnostics that `write` returns are printed as being about `source`. If `source` is a ZIP
+/// `archive` and the target is one too, the other members are carried over.
 pub(crate) fn write_output(
     target: &Path,
     source: &Path,
@@ -64,6 +67,6 @@ pub(crate) fn write_output(
     } else {
         OutputFile::save(target, archive, |file| write(file))
     };
-    findings::print(Some(source), &written.map_err(|error| Failure::in_file(error, source))?);
+    diagnostics::print(Some(source), &written.map_err(|error| Failure::in_file(error, source))?);
     Ok(())
 }

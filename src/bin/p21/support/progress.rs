@@ -9,10 +9,13 @@ use indicatif::{ProgressBar, ProgressStyle};
 use part21::ReadOptions;
 use part21::read::Stage;
 
+/// Work that ends within this time shows no bar.
 const QUIET_FOR: Duration = Duration::from_millis(400);
 
+/// The bar on the screen. It is global so that whatever prints a message can clear it first.
 static BAR: Mutex<Option<ProgressBar>> = Mutex::new(None);
 
+/// Makes reading with these options show a bar, if standard error is a terminal.
 pub(super) fn attach(options: ReadOptions) -> ReadOptions {
     if !io::stderr().is_terminal() {
         return options;

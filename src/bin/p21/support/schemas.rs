@@ -1,4 +1,4 @@
-//! What `--schema` names.
+//! The EXPRESS schemas that `--schema` names.
 
 use std::collections::HashSet;
 use std::path::Path;
@@ -6,25 +6,27 @@ use std::path::Path;
 use part21::Document;
 use part21::express::{Catalog, Schema};
 
-use super::findings;
+use super::diagnostics;
 
 /// Finds the schema of each file that a command reads.
 pub(crate) struct Schemas {
     catalog: Catalog,
+    /// The warnings printed so far, so that files with the same schema do not repeat them.
     printed: HashSet<String>,
 }
 
 impl Schemas {
     pub(super) fn open(path: &Path) -> part21::Result<Self> {
         let catalog = Catalog::open(path)?;
-        findings::print(None, catalog.warnings());
+        diagnostics::print(None, catalog.warnings());
         Ok(Self { catalog, printed: HashSet::new() })
     }
 
-    /// The warnings that this prints are about the schema, and do not count against the file.
+    /// Finds the schema of a document, and prints the schema's warnings. They do not count against
+    /// the document.
     pub(crate) fn of(&mut self, document: &Document<'_>) -> part21::Result<Schema> {
         let schema = self.catalog.schema_for(document)?;
-        findings::print_once(schema.warnings(), &mut self.printed);
+        diagnostics::print_once(schema.warnings(), &mut self.printed);
         Ok(schema)
     }
 }

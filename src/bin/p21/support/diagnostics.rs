@@ -1,4 +1,4 @@
-//! Diagnostics for people, on standard error, laid out as rustc does.
+//! Prints diagnostics for people on standard error, laid out as rustc does.
 
 use std::collections::HashSet;
 use std::fmt::Write as _;
@@ -15,7 +15,7 @@ const GUTTER: Style = AnsiColor::BrightBlue.on_default().bold();
 const ERROR: Style = AnsiColor::BrightRed.on_default().bold();
 const WARNING: Style = AnsiColor::Yellow.on_default().bold();
 
-/// The name of an input, as messages show it.
+/// Returns the name of an input as messages show it.
 pub(crate) fn file_name(file: &Path) -> String {
     if file == Path::new("-") {
         "<stdin>".to_owned()
@@ -24,7 +24,7 @@ pub(crate) fn file_name(file: &Path) -> String {
     }
 }
 
-/// Prints diagnostics about `file`, or about the file that they name themselves.
+/// Prints diagnostics as being about `file`, except those that name a file of their own.
 pub(crate) fn print<'a>(
     file: Option<&Path>,
     diagnostics: impl IntoIterator<Item = &'a Diagnostic>,
@@ -36,7 +36,7 @@ pub(crate) fn print<'a>(
     }
 }
 
-/// Prints the diagnostics that are not yet among the `printed`.
+/// Prints the diagnostics that are not yet in `printed`, and adds them to it.
 pub(crate) fn print_once(diagnostics: &[Diagnostic], printed: &mut HashSet<String>) {
     print(None, diagnostics.iter().filter(|diagnostic| printed.insert(diagnostic.to_string())));
 }
@@ -56,7 +56,8 @@ fn emit(text: &str) {
 }
 
 fn render(out: &mut String, file: Option<&Path>, diagnostic: &Diagnostic) -> std::fmt::Result {
-    let (severity, code) = (diagnostic.severity(), diagnostic.code());
+    let severity = diagnostic.severity();
+    let code = diagnostic.code();
     let colour = if severity == Severity::Warning { WARNING } else { ERROR };
     let subject = diagnostic.instance().map_or_else(String::new, |id| format!("{id}: "));
     writeln!(
@@ -67,24 +68,28 @@ fn render(out: &mut String, file: Option<&Path>, diagnostic: &Diagnostic) -> std
 
     let line = diagnostic.line().map_or_else(String::new, |line| line.to_string());
     let margin = " ".repeat(line.len().max(1));
-    let column = diagnostic.column().map(|column| format!("{line}:{column}"));
-    let place: Vec<_> = file.map(file_name).into_iter().chain(column).collect();
+    let line_and_column = diagnostic.column().map(|column| format!("{line}:{column}"));
+    let place: Vec<_> = file.map(file_name).into_iter().chain(line_and_column).collect();
     if !place.is_empty() {
         writeln!(out, "{margin}{GUTTER}-->{GUTTER:#} {}", place.join(":"))?;
     }
     if let Some(excerpt) = diagnostic.excerpt() {
-        let (text, highlight) = (excerpt.text(), excerpt.highlight());
+        let text = excerpt.text();
+        let highlight = excerpt.highlight();
         let indent = " ".repeat(text[..highlight.start].width());
         let carets = "^".repeat(text[highlight].width().max(1));
         writeln!(out, "{margin} {GUTTER}|\n{line} |{GUTTER:#} {text}")?;
         writeln!(out, "{margin} {GUTTER}|{GUTTER:#} {indent}{colour}{carets}{colour:#}")?;
     }
-    let repeats = (diagnostic.repeats() > 0)
-        .then(|| format!("{} more like this; `--max-repeats` lists them", diagnostic.repeats()));
-    for (label, text) in [("help", diagnostic.hint()), ("note", repeats.as_deref())] {
-        if let Some(text) = text {
-            writeln!(out, "{margin} {GUTTER}={GUTTER:#} {BOLD}{label}{BOLD:#}: {text}")?;
-        }
+    let mut footnote = |label: &str, text: &str| {
+        writeln!(out, "{margin} {GUTTER}={GUTTER:#} {BOLD}{label}{BOLD:#}: {text}")
+    };
+    if let Some(hint) = diagnostic.hint() {
+        footnote("help", hint)?;
+    }
+    let repeats = diagnostic.repeats();
+    if repeats > 0 {
+        footnote("note", &format!("{repeats} more like this; `--max-repeats` lists them"))?;
     }
     Ok(())
 }
