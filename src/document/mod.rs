@@ -5,6 +5,7 @@ mod check;
 mod index;
 mod instance;
 mod instances;
+pub(crate) mod lists;
 mod load;
 mod model;
 mod open;
@@ -15,6 +16,7 @@ mod scan;
 mod storage;
 mod threads;
 
+pub(crate) use index::reference_lists;
 pub use instance::Instance;
 pub use instances::Instances;
 pub use model::Document;

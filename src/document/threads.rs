@@ -77,6 +77,17 @@ impl Threads {
             _ => on_new_threads(count - 1, shares, work),
         }
     }
+
+    /// Runs `work` on two shares, at the same time if that pays for so many instances.
+    pub(crate) fn map_both<Share: Send, Done: Send>(
+        self,
+        instances: usize,
+        shares: [Share; 2],
+        work: impl Fn(Share) -> Done + Sync,
+    ) -> [Done; 2] {
+        let results = self.map(self.count_for_instances(instances), shares, work);
+        results.try_into().unwrap_or_else(|_| unreachable!("two shares give two results"))
+    }
 }
 
 /// Lets this thread and `helpers` new ones take shares from a queue until it is empty. If the

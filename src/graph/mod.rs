@@ -12,10 +12,8 @@
 mod assembly;
 mod diff;
 mod extract;
-mod lists;
 mod neighbourhood;
 mod picture;
-mod pieces;
 mod readable;
 mod undefined;
 

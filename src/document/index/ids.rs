@@ -1,22 +1,20 @@
+//! Finding an instance by its id.
+
 use foldhash::HashMap;
 
 use crate::diagnostic::Id;
 use crate::document::arena::Arena;
 
-/// A table may be this many times longer than the number of instances.
+/// A table may have this many slots for each instance. Sparser ids go into a hash map.
 const MOST_SPREAD: u64 = 12;
 
+/// Maps ids to indexes, in the cheapest way that the ids of the file allow.
 pub(in crate::document) enum IdIndex {
     /// The ids count up without a gap, so no table is needed.
-    Consecutive {
-        first: u64,
-        count: u64,
-    },
-    /// One more than the index of each id from `first` on, or 0.
-    Table {
-        first: u64,
-        indexes: Vec<u32>,
-    },
+    Consecutive { first: u64, count: u64 },
+    /// The ids are dense. Slot `id - first` holds the index plus one, or 0 if the id is unused.
+    Table { first: u64, indexes: Vec<u32> },
+    /// The ids are sparse.
     Map(HashMap<Id, u32>),
 }
 
@@ -24,10 +22,14 @@ impl IdIndex {
     pub(in crate::document) fn build(arena: &Arena) -> Self {
         let count = arena.len() as u64;
         let ids = arena.iter().map(|entry| entry.id().get());
-        let (first, last, ascends) =
-            ids.clone().fold((u64::MAX, 0, true), |(first, last, ascends), id| {
-                (first.min(id), last.max(id), ascends && id >= last)
-            });
+        let mut first = u64::MAX;
+        let mut last = 0;
+        let mut ascends = true;
+        ids.clone().for_each(|id| {
+            ascends &= id >= last;
+            first = first.min(id);
+            last = last.max(id);
+        });
         let spread = last.saturating_sub(first);
         if count == 0 || (ascends && spread == count - 1) {
             return Self::Consecutive { first, count };
@@ -40,6 +42,7 @@ impl IdIndex {
         Self::Table { first, indexes }
     }
 
+    /// Returns the index of the instance with this id, if there is one.
     #[inline]
     pub(in crate::document) fn get(&self, id: Id) -> Option<usize> {
         match self {

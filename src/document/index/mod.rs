@@ -1,10 +1,12 @@
-//! Indexes by id, by type and by user. They hold places in file order, as 32-bit numbers.
+//! Lookups that find instances by id, by keyword, and by what they refer to.
+//!
+//! A document builds each of them on first use. They store instances as 32-bit indexes.
 
-mod groups;
 mod ids;
+mod references;
 mod types;
-mod users;
 
 pub(super) use ids::IdIndex;
+pub(super) use references::UserIndex;
+pub(crate) use references::reference_lists;
 pub(super) use types::TypeIndex;
-pub(super) use users::UserIndex;

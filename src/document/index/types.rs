@@ -1,24 +1,26 @@
+//! Finding the instances that have a keyword.
+
 use foldhash::HashMap;
 
-use super::groups::Groups;
 use crate::document::Document;
+use crate::document::lists::{Lists, Node};
 use crate::names::Keyword;
 
+/// The instances of each keyword as it is written, in file order.
 pub(in crate::document) struct TypeIndex {
-    simple: Groups,
-    parts: HashMap<Box<str>, Vec<u32>>,
+    /// One list for each interned keyword. All complex instances are under [`Keyword::COMPLEX`].
+    by_keyword: Lists,
+    /// The complex instances by the keywords of their parts, which are not interned.
+    parts: HashMap<Box<str>, Vec<Node>>,
 }
 
 impl TypeIndex {
     pub(in crate::document) fn build(document: &Document<'_>) -> Self {
-        let pairs = document
-            .arena
-            .iter()
-            .enumerate()
-            .map(|(index, entry)| (entry.keyword().0, index as u32));
-        let simple = Groups::new(document.keywords.len(), pairs);
-        let mut parts = HashMap::<&str, Vec<u32>>::default();
-        for &index in simple.of(Keyword::COMPLEX.index()) {
+        let entries = document.arena.iter().enumerate();
+        let entries = entries.map(|(index, entry)| (entry.keyword().0, index as Node));
+        let by_keyword = Lists::grouped(document.keywords.len(), entries);
+        let mut parts = HashMap::<&str, Vec<Node>>::default();
+        for &index in by_keyword.of(Keyword::COMPLEX.0) {
             for part in document.at(index as usize).parts() {
                 let members = parts.entry(part.keyword()).or_default();
                 if members.last() != Some(&index) {
@@ -28,23 +30,26 @@ impl TypeIndex {
         }
         Self {
             parts: parts.into_iter().map(|(name, members)| (name.into(), members)).collect(),
-            simple,
+            by_keyword,
         }
     }
 
-    /// The instances with either keyword, each once and in file order.
+    /// Returns the indexes of the instances that have either form of a keyword, each once and in
+    /// file order.
     pub(in crate::document) fn union<'a>(
         &'a self,
         document: &Document<'_>,
         [long, short]: [&str; 2],
     ) -> impl Iterator<Item = usize> + use<'a> {
-        let mut lists = smallvec::SmallVec::<[&[u32]; 4]>::new();
-        for name in std::iter::once(long).chain((short != long).then_some(short)) {
+        let mut lists = smallvec::SmallVec::<[&[Node]; 4]>::new();
+        let names: &[&str] = if short == long { &[long] } else { &[long, short] };
+        for &name in names {
             let keyword =
                 document.keywords.find(name).filter(|&keyword| keyword != Keyword::COMPLEX);
-            lists.extend(keyword.map(|keyword| self.simple.of(keyword.index())));
+            lists.extend(keyword.map(|keyword| self.by_keyword.of(keyword.0)));
             lists.extend(self.parts.get(name).map(Vec::as_slice));
         }
+        // Each list is sorted, so merging them gives file order.
         std::iter::from_fn(move || {
             let next = *lists.iter().filter_map(|list| list.first()).min()?;
             for list in &mut lists {

@@ -1,7 +1,7 @@
 //! Hashes that take in the surroundings of an instance, whatever the numbering.
 
 use super::components::Components;
-use crate::graph::lists::{Lists, Node};
+use crate::document::lists::{Lists, Node};
 
 /// Combines two hashes, with the finalizer of SplitMix64. Their order matters.
 #[inline]

@@ -6,8 +6,8 @@ use super::ParameterChange;
 use super::matching::{Pair, Pairs};
 use super::side::Side;
 use crate::diagnostic::Id;
+use crate::document::lists::Node;
 use crate::document::{Document, Instance};
-use crate::graph::lists::Node;
 use crate::graph::undefined::{self, Uris};
 use crate::syntax::{Event, ExternalName, List, Value};
 

@@ -1,6 +1,6 @@
 //! The strongly connected components of the references, by Tarjan's algorithm without recursion.
 
-use crate::graph::lists::{Lists, Node};
+use crate::document::lists::{Lists, Node};
 
 const UNSEEN: u32 = u32::MAX;
 

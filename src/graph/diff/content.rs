@@ -6,8 +6,8 @@ use foldhash::quality::RandomState;
 
 use super::compare::sorted_parts;
 use super::tolerance::{Clusters, Position};
+use crate::document::lists::{Lists, Node};
 use crate::document::{Document, Instance};
-use crate::graph::lists::{Lists, Node};
 use crate::graph::undefined::{self, Uris};
 use crate::syntax::{Event, ExternalName, List, Value};
 

@@ -23,9 +23,9 @@ pub use change::{Change, Difference, ParameterChange};
 use self::compare::Comparison;
 use self::content::Hashing;
 use self::side::Side;
-use super::lists::Node;
-use super::pieces::on_both;
 use crate::diagnostic::{Code, Diagnostic, Result};
+use crate::document::Threads;
+use crate::document::lists::Node;
 use crate::document::{Document, Instance};
 
 /// Choices for a [`Diff`].
@@ -101,7 +101,8 @@ impl<'a> Diff<'a> {
     fn with(documents: [&'a Document<'a>; 2], options: DiffOptions) -> Self {
         let [old, new] = documents;
         let hashing = Hashing::new(documents, options.tolerance);
-        let sides = on_both(documents, old.len() + new.len(), |it| Side::new(it, &hashing));
+        let sides =
+            Threads::Pool.map_both(old.len() + new.len(), documents, |it| Side::new(it, &hashing));
         let comparison = Comparison::new(documents, options.tolerance);
         let comparison = Arc::new(matching::pair_up(&sides, comparison));
 

@@ -7,7 +7,7 @@ use super::components::Components;
 use super::content::{Content, Hashing};
 use super::tolerance::Position;
 use crate::document::Document;
-use crate::graph::lists::{Lists, Node};
+use crate::document::lists::{Lists, Node};
 
 /// The vectors hold a hash for each instance, from the vaguest to the most exact.
 pub(super) struct Side {

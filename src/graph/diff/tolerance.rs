@@ -1,7 +1,7 @@
 //! Making reals hashable although they need only be near each other.
 
 use crate::document::Document;
-use crate::graph::pieces::on_both;
+use crate::document::Threads;
 use crate::syntax::{Event, Value};
 
 /// The reals of both files, split wherever two neighbours are further apart than the tolerance.
@@ -13,7 +13,7 @@ pub(super) struct Clusters {
 impl Clusters {
     pub(super) fn new(documents: [&Document<'_>; 2], tolerance: f64) -> Self {
         let instances = documents[0].len() + documents[1].len();
-        let mut reals = on_both(documents, instances, sorted_reals).concat();
+        let mut reals = Threads::Pool.map_both(instances, documents, sorted_reals).concat();
         reals.sort_by(f64::total_cmp);
         let clusters = reals.chunk_by(|low, high| high - low <= tolerance);
         Self { lowest: clusters.map(|cluster| cluster[0]).collect() }

@@ -4,8 +4,8 @@ use foldhash::HashMap;
 use smallvec::SmallVec;
 
 use crate::diagnostic::Id;
+use crate::document::lists::Node;
 use crate::document::{Document, Instance};
-use crate::graph::lists::Node;
 use crate::syntax::{List, Value};
 
 /// Instances of which a user needs at least one: the members of a list, or a single reference.

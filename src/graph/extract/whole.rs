@@ -8,11 +8,9 @@ use foldhash::{HashMap, HashSet};
 
 use super::needs::{Countdown, needs};
 use super::role::{DESCRIPTIONS, Role, roles};
-use crate::document::{Document, Instance};
+use crate::document::lists::{Lists, Node};
+use crate::document::{Document, Instance, reference_lists};
 use crate::graph::assembly::Structure;
-use crate::graph::lists::{Lists, Node};
-use crate::graph::pieces::{Piece, in_pieces};
-use crate::syntax::mentions::may_hold_reference;
 
 /// A later mark may replace an earlier one, but not the other way round.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -59,7 +57,7 @@ pub(super) fn select<'a>(
     ours: &[Instance<'a>],
 ) -> Vec<bool> {
     let node = |instance: Instance<'_>| instance.index() as Node;
-    let references = references(document);
+    let references = reference_lists(document);
     let users = references.reversed(|user, _| user);
     let mut division = Division::new(document, &references, &users);
     let ours: Vec<_> = ours.iter().copied().map(node).collect();
@@ -76,25 +74,6 @@ pub(super) fn select<'a>(
     division.keep_users(|_| true);
     division.keep_descriptions();
     division.marks.iter().map(|&mark| mark >= Mark::Borrowed).collect()
-}
-
-fn references(document: &Document<'_>) -> Lists {
-    let of_piece = |piece: Piece<'_>| {
-        let mut lists = Lists::with_capacity(piece.len());
-        let mut records = piece.map(Instance::record).peekable();
-        while let Some(record) = records.next() {
-            // Most records have no `#` after their name, which is quicker to see than to parse.
-            let range = records.peek().map(|it| record.offset() as usize..it.offset() as usize);
-            let text = range.and_then(|range| document.as_bytes().get(range));
-            if text.is_none_or(may_hold_reference) {
-                let targets = record.references().filter_map(|id| document.index_of(id));
-                targets.for_each(|target| lists.push(target as Node));
-            }
-            lists.end_list();
-        }
-        lists
-    };
-    in_pieces(document, of_piece, |whole, piece| whole.append(&piece))
 }
 
 struct Division<'a> {

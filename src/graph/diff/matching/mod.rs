@@ -21,8 +21,8 @@ use self::rest::{Basis, Rest};
 use super::colours::mix;
 use super::compare::Comparison;
 use super::side::Side;
-use crate::graph::lists::Node;
-use crate::graph::pieces::on_both;
+use crate::document::Threads;
+use crate::document::lists::Node;
 
 /// Searching and recolouring may each take this many steps for each instance of the files.
 const EFFORT_PER_INSTANCE: usize = 16;
@@ -234,7 +234,7 @@ impl Matcher<'_, '_> {
         }
         let [old, new] = self.rest.get_or_insert_with(|| self.sides.each_ref().map(Rest::new));
         let count = candidates[0].len() + candidates[1].len();
-        let steps = on_both([(0, old), (1, new)], count, |(side, rest)| {
+        let steps = Threads::Pool.map_both(count, [(0, old), (1, new)], |(side, rest)| {
             let file = (side, &self.sides[side]);
             rest.recolour(basis, file, &self.comparison.pairs, &candidates[side])
         });

@@ -1,4 +1,4 @@
-use crate::graph::lists::Node;
+use crate::document::lists::Node;
 
 /// An instance of the old file, and one of the new file.
 pub(in crate::graph::diff) type Pair = [Node; 2];

@@ -5,9 +5,9 @@
 //! coloured afresh, with each pair as a constant.
 
 use super::Pairs;
+use crate::document::lists::Node;
 use crate::graph::diff::colours::{Region, mix};
 use crate::graph::diff::side::Side;
-use crate::graph::lists::Node;
 
 /// Each round carries a difference once more up the references and down again.
 const ROUNDS: usize = 3;

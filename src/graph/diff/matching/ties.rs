@@ -3,7 +3,7 @@
 use super::agenda::{Likeness, Step, Task};
 use super::groups::Groups;
 use super::{Matcher, Pair};
-use crate::graph::lists::Node;
+use crate::document::lists::Node;
 
 /// How many candidates are weighed against each other where none is sure.
 const SHORTLIST: usize = 32;
