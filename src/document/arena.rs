@@ -1,4 +1,7 @@
-//! Sixteen bytes for each instance, in blocks that never move.
+//! The list of a document's instances: sixteen bytes for each, in blocks that never move.
+//!
+//! A growing `Vec` would copy its entries again and again, and would need twice their memory while
+//! it does. Blocks also let the main thread take over another thread's entries without copying.
 
 use bytemuck::{cast_slice, cast_slice_mut};
 use memmap2::MmapMut;
@@ -7,24 +10,33 @@ use super::storage::{HUGE_PAGE, LARGE_INPUT, huge_pages};
 use crate::diagnostic::Id;
 use crate::names::Keyword;
 
-type Words = [u64; 2];
+/// An [`Entry`] as it is stored. Bare numbers can live in mapped memory without `unsafe`.
+pub(super) type Words = [u64; 2];
 
 const BLOCK_ENTRIES: usize = HUGE_PAGE / size_of::<Words>();
 
-/// The id, then 39 bits of position, a bit for a repaired copy, and 24 bits of keyword.
+/// What a document stores of one instance.
+///
+/// The first word is the id. The second holds, from the top, 39 bits for the position of the
+/// record, a bit that says whether it has a repaired copy, and 24 bits for the keyword.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Entry(pub(super) Words);
+pub(super) struct Entry(Words);
 
 impl Entry {
     #[inline(always)]
     pub(super) fn new(id: Id, start: usize, is_repaired: bool, keyword: Keyword) -> Self {
+        debug_assert!((start as u64) >> 39 == 0 && keyword.0 >> 24 == 0);
         Self([id.get(), (start as u64) << 25 | u64::from(is_repaired) << 24 | u64::from(keyword.0)])
     }
 
-    /// Fills in the keyword of an entry that was made as a complex one.
     #[inline(always)]
-    pub(super) fn with_keyword(self, keyword: Keyword) -> Self {
-        Self([self.0[0], self.0[1] | u64::from(keyword.0)])
+    pub(super) fn from_words(words: Words) -> Self {
+        Self(words)
+    }
+
+    #[inline(always)]
+    pub(super) fn words(self) -> Words {
+        self.0
     }
 
     #[inline(always)]
@@ -50,6 +62,7 @@ impl Entry {
 
 enum Block {
     Vector(Vec<Words>),
+    /// One huge page, and the number of entries in it.
     Pages(MmapMut, usize),
 }
 
@@ -78,7 +91,7 @@ impl Block {
 }
 
 pub(super) struct Arena {
-    /// Each with the index of its first entry. Only those that end a thread's piece are not full.
+    /// Each block with the index of its first entry. All are full but the last of each thread.
     blocks: Vec<(usize, Block)>,
     length: usize,
     input_bytes: usize,
@@ -101,7 +114,8 @@ impl Arena {
                 entries = block.fill(entries);
             }
             if entries.is_empty() {
-                break self.length = total;
+                self.length = total;
+                return;
             }
             self.blocks.push((total - entries.len(), self.new_block()));
         }
@@ -109,10 +123,14 @@ impl Arena {
 
     fn new_block(&self) -> Block {
         const USUAL_RECORD_BYTES: usize = 36;
-        let pages = (self.input_bytes >= LARGE_INPUT).then(|| huge_pages(HUGE_PAGE)).flatten();
-        let expected = (self.input_bytes / USUAL_RECORD_BYTES).min(BLOCK_ENTRIES);
-        pages
-            .map_or_else(|| Block::Vector(Vec::with_capacity(expected)), |map| Block::Pages(map, 0))
+        if self.input_bytes >= LARGE_INPUT
+            && let Some(map) = huge_pages(HUGE_PAGE)
+        {
+            return Block::Pages(map, 0);
+        }
+        Block::Vector(Vec::with_capacity(
+            (self.input_bytes / USUAL_RECORD_BYTES).min(BLOCK_ENTRIES),
+        ))
     }
 
     #[cfg(feature = "threads")]
@@ -125,6 +143,7 @@ impl Arena {
     /// The entries from `index` to the end of their block.
     #[inline(always)]
     pub(super) fn run_from(&self, index: usize) -> &[Words] {
+        // Blocks that are not full push an entry into a later block, never into an earlier one.
         let mut number = index / BLOCK_ENTRIES;
         while self.blocks.get(number + 1).is_some_and(|&(first, _)| first <= index) {
             number += 1;
@@ -140,6 +159,9 @@ impl Arena {
 
     #[inline]
     pub(super) fn iter(&self) -> impl Iterator<Item = Entry> + Clone {
-        self.blocks.iter().flat_map(|(_, block)| block.entries()).map(|&words| Entry(words))
+        self.blocks
+            .iter()
+            .flat_map(|(_, block)| block.entries())
+            .map(|&words| Entry::from_words(words))
     }
 }

@@ -2,7 +2,7 @@ use std::fmt;
 use std::iter::FusedIterator;
 use std::ops::Range;
 
-use super::arena::Entry;
+use super::arena::{Entry, Words};
 use super::{Document, Instance};
 
 /// The instances of a [`Document`], in file order.
@@ -11,7 +11,7 @@ pub struct Instances<'a> {
     document: &'a Document<'a>,
     indexes: Range<usize>,
     /// The entries from the next one to the end of their block.
-    run: &'a [[u64; 2]],
+    run: &'a [Words],
 }
 
 impl<'a> Instances<'a> {
@@ -30,7 +30,7 @@ impl<'a> Iterator for Instances<'a> {
         if self.run.is_empty() {
             self.run = self.document.arena.run_from(index);
         }
-        let entry = Entry(*self.run.split_off_first()?);
+        let entry = Entry::from_words(*self.run.split_off_first()?);
         Some(Instance { document: self.document, index, entry })
     }
 

@@ -10,8 +10,8 @@ use super::{Instance, Instances};
 use crate::diagnostic::{Code, Diagnostic, Diagnostics, Id, Limits, LineIndex, Result};
 use crate::names::{Keywords, ShortNames};
 use crate::read::source::Wide;
-use crate::read::structure::{Layout, Structure};
-use crate::read::{Archive, ReadOptions};
+use crate::read::structure::Summary;
+use crate::read::{Archive, Layout, ReadOptions};
 use crate::syntax::{Encoding, Header, Homes, Origin, Outline};
 
 /// A whole exchange file, checked and ready for random access.
@@ -50,8 +50,8 @@ pub struct Document<'a> {
 
 impl<'a> Document<'a> {
     pub(super) fn new(text: Text<'a>, loaded: Loaded, options: &ReadOptions) -> Self {
-        let Loaded { structure, arena, repairs, keywords } = loaded;
-        let Structure { outline, layout, diagnostics, encoding, wide, ids, .. } = structure;
+        let Loaded { summary, arena, repairs, keywords } = loaded;
+        let Summary { outline, layout, diagnostics, encoding, wide, highest_id } = summary;
         let mut document = Self {
             short_names: ShortNames::for_file(outline.header(), options.short_names.as_deref()),
             text,
@@ -62,7 +62,7 @@ impl<'a> Document<'a> {
             wide,
             layout,
             limits: options.limits,
-            highest_id: ids.highest().unwrap_or(0),
+            highest_id,
             outline,
             diagnostics,
             lines: LineIndex::default(),

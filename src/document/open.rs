@@ -9,10 +9,11 @@ use super::load::{Loaded, load};
 use super::storage::Bytes;
 use super::{Document, Threads};
 use crate::diagnostic::{Diagnostic, Result};
+use crate::read::driver::Driver;
 use crate::read::source::{Source, Wide, is_packed};
-use crate::read::structure::Structure;
+use crate::read::structure::{Input, Structure};
 use crate::read::{Archive, Progress, ReadOptions, Stage};
-use crate::scan::Depth;
+use crate::scan::Checks;
 
 impl Document<'static> {
     /// Reads a file, which may be packed with gzip or ZIP, and checks all its syntax.
@@ -107,7 +108,7 @@ impl ReadOptions {
     }
 
     fn finish<'a>(&self, input: Unpacked<'a>) -> Result<Document<'a>> {
-        let (text, loaded) = self.load_text(input, Depth::Grammar)?;
+        let (text, loaded) = self.load_text(input, Checks::Grammar)?;
         Ok(Document::new(text, loaded, self))
     }
 
@@ -131,18 +132,20 @@ impl ReadOptions {
     pub(super) fn load_text<'a>(
         &self,
         input: Unpacked<'a>,
-        depth: Depth,
+        checks: Checks,
     ) -> Result<(Text<'a>, Loaded)> {
         let Unpacked { bytes, archive, mut findings } = input;
-        let mut structure = Structure::new(self, depth);
-        structure.wide = Wide::detect(&bytes);
-        structure.note_archive(archive.as_ref());
-        let text = match structure.wide {
+        let wide = Wide::detect(&bytes);
+        let input = Input { wide, archive: archive.as_ref(), is_streamed: false };
+        let mut structure = Structure::new(self, input);
+        let text = match wide {
             None => Text { bytes, lossy_original: None, archive },
             Some(wide) => {
                 let mut narrow = String::with_capacity(bytes.len() / 2);
                 let (_, has_replaced) = wide.narrow(&bytes, true, &mut narrow);
-                findings.extend(has_replaced.then(|| wide.replacement_warning()));
+                if has_replaced {
+                    findings.push(wide.replacement_warning());
+                }
                 Text {
                     bytes: Bytes::Vector(narrow.into()),
                     lossy_original: has_replaced.then_some(bytes),
@@ -150,8 +153,8 @@ impl ReadOptions {
                 }
             }
         };
-        findings.into_iter().try_for_each(|finding| structure.report_source_fault(finding))?;
-        let loaded = load(&text.bytes, structure, self, depth)?;
+        structure.report_source_faults(findings)?;
+        let loaded = load(&text.bytes, Driver::new(structure, self, checks), self)?;
         Ok((text, loaded))
     }
 }

@@ -7,7 +7,8 @@ use super::storage::Bytes;
 use crate::diagnostic::{Diagnostics, Id, Result};
 use crate::names::{Keyword, Keywords};
 use crate::read::ReadOptions;
-use crate::scan::Depth;
+use crate::read::structure::Summary;
+use crate::scan::Checks;
 use crate::syntax::Header;
 
 /// The id, keyword and position of every instance, found without checking parameters.
@@ -38,9 +39,14 @@ impl ReadOptions {
     /// At the first fault that is noticed and that the [`Mode`](crate::Mode) refuses.
     pub fn scan(&self, bytes: &(impl AsRef<[u8]> + ?Sized)) -> Result<Scan> {
         let input = self.unpack_if_packed(Bytes::Borrowed(bytes.as_ref()))?;
-        let (_, loaded) = self.load_text(input, Depth::Framing)?;
-        let (header, diagnostics) = (loaded.structure.outline.header, loaded.structure.diagnostics);
-        Ok(Scan { header, diagnostics, arena: loaded.arena, keywords: loaded.keywords })
+        let (_, loaded) = self.load_text(input, Checks::Framing)?;
+        let Summary { outline, diagnostics, .. } = loaded.summary;
+        Ok(Scan {
+            header: outline.header,
+            diagnostics,
+            arena: loaded.arena,
+            keywords: loaded.keywords,
+        })
     }
 }
 

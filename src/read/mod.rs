@@ -1,16 +1,21 @@
 //! Sources of bytes, the order of statements, and the streaming [`Reader`].
 
 mod buffer;
+pub(crate) mod driver;
 mod foreign;
+mod layout;
 mod options;
 mod progress;
 mod reader;
 pub(crate) mod source;
 pub(crate) mod structure;
+mod window;
 
+pub(crate) use layout::Layout;
 pub use options::{Mode, ReadOptions};
 pub use progress::{Progress, Stage};
 pub use reader::Reader;
 pub use source::Archive;
+pub(crate) use window::Window;
 
 pub use crate::scan::Engine;

@@ -1,24 +1,28 @@
+//! Reading a file as a stream of records.
+
 use std::borrow::Cow;
 use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use super::buffer::Buffer;
+use super::driver::{Driver, Turn};
 use super::progress::Observer;
 use super::source::Source;
-use super::structure::{Found, Step, Structure};
+use super::structure::{Found, Input, Structure};
 use super::{Archive, ReadOptions};
-use crate::diagnostic::{Diagnostics, Error, Id, Result};
+use crate::diagnostic::{Diagnostics, Id, Result};
 use crate::names::{Census, ShortNames};
-use crate::scan::{Batch, Depth, Head, Stop};
+use crate::scan::Checks;
 use crate::syntax::parser::repair;
 use crate::syntax::view::Cursor;
 use crate::syntax::{Header, Outline, Record};
 
 /// Reads a file of any size record by record, checking all syntax.
 ///
-/// Memory holds one record, and a set of the ids seen, to find duplicates. That set takes at
-/// most a bit for each number in the range of ids, and next to nothing for evenly spaced ones.
+/// Memory holds one record and the set of ids seen so far, which finds duplicates. That set takes
+/// next to nothing for evenly spaced ids and a bit for each number where they are dense. At worst,
+/// where ids lie more than 65,536 apart, it takes about 100 bytes for each.
 ///
 /// ```
 /// use part21::Reader;
@@ -37,12 +41,10 @@ use crate::syntax::{Header, Outline, Record};
 #[derive(Debug)]
 pub struct Reader<R> {
     buffer: Buffer<R>,
-    structure: Structure,
-    /// The end of the last statement read.
-    at: usize,
-    batch: Batch,
-    /// How many records of the batch have been yielded.
+    driver: Driver,
+    /// How many records of the driver's batch have been handed out.
     taken: usize,
+    /// The repaired copy of the current record, if it is not plain.
     repaired: Vec<u8>,
     short_names: Cow<'static, ShortNames>,
     census: Census,
@@ -58,11 +60,12 @@ enum State {
     Failed,
 }
 
-/// Where the next record is. A `body` of `None` means the repaired copy.
+/// The record that is about to be handed out, with positions in the window.
 #[derive(Clone, Copy)]
 struct Next {
     id: Id,
     start: usize,
+    /// `None` if the values are to be read from the repaired copy.
     body: Option<usize>,
 }
 
@@ -117,15 +120,10 @@ impl<R: Read> Reader<R> {
 
     fn start(input: R, size: Option<u64>, options: &ReadOptions) -> Result<Self> {
         let source = Source::open(input, size, options.limits)?;
-        let mut structure = Structure::new(options, Depth::Grammar);
-        structure.wide = source.wide();
-        structure.note_archive(source.archive());
-        structure.origin().with(|facts| facts.is_streamed = true);
+        let input = Input { wide: source.wide(), archive: source.archive(), is_streamed: true };
         let mut reader = Self {
+            driver: Driver::new(Structure::new(options, input), options, Checks::Grammar),
             buffer: Buffer::new(source, options.limits.record_bytes),
-            structure,
-            at: 0,
-            batch: Batch::new(),
             taken: 0,
             repaired: Vec::new(),
             short_names: Cow::Owned(ShortNames::new()),
@@ -134,26 +132,26 @@ impl<R: Read> Reader<R> {
             path: None,
             state: State::Reading,
         };
-        while !reader.structure.has_reached_data() {
-            reader.careful_step()?;
+        while !reader.driver.structure().has_reached_data() {
+            reader.take_turn()?;
         }
         reader.short_names = ShortNames::for_file(reader.header(), options.short_names.as_deref());
         Ok(reader)
     }
 
-    /// The header.
+    /// The header, which was read when the stream was opened.
     pub fn header(&self) -> &Header {
         self.outline().header()
     }
 
     /// The sections met so far. Signatures come after the last record.
     pub fn outline(&self) -> &Outline {
-        &self.structure.outline
+        self.driver.structure().outline()
     }
 
-    /// The findings so far.
+    /// The warnings so far, and the errors too in [`Mode::Recover`](super::Mode::Recover).
     pub fn diagnostics(&self) -> &Diagnostics {
-        &self.structure.diagnostics
+        self.driver.structure().diagnostics()
     }
 
     /// The short names in effect for this file.
@@ -163,7 +161,7 @@ impl<R: Read> Reader<R> {
 
     /// The ZIP archive that the file is in, if it is in one.
     pub fn archive(&self) -> Option<&Archive> {
-        self.buffer.source.archive()
+        self.buffer.source().archive()
     }
 
     /// Whether the whole input has been read, and nothing of it was lost.
@@ -185,111 +183,111 @@ impl<R: Read> Reader<R> {
                 None => return Ok(None),
             },
         };
-        let (window, encoding) = (self.buffer.window(), self.structure.encoding);
+        let window = self.buffer.window();
+        let structure = self.driver.structure();
         let body = match next.body {
-            Some(body) => Cursor::new(window.bytes, body, encoding),
-            None => Cursor::new(&self.repaired, 0, encoding),
+            Some(body) => Cursor::new(window.bytes, body, structure.encoding()),
+            None => Cursor::new(&self.repaired, 0, structure.encoding()),
         };
-        let Some(section) = self.structure.outline.data_sections.last() else { return Ok(None) };
-        let offset = window.base + next.start as u64;
+        let outline = structure.outline();
+        let Some(section) = outline.data_sections().last() else { return Ok(None) };
         self.census.note(body);
         if section.index() > 0 {
-            self.structure.origin().note_home(next.id, section.index());
+            outline.header().origin.note_home(next.id, section.index());
         }
-        Ok(Some(Record::new(next.id, body, offset, section, &self.short_names)))
+        Ok(Some(Record::new(next.id, body, window.offset(next.start), section, &self.short_names)))
     }
 
     #[inline(always)]
     fn next_in_batch(&mut self) -> Option<Next> {
-        let end = *self.batch.ends().get(self.taken)?;
-        let head = Head::read(self.buffer.window().bytes, self.at)?;
-        self.structure.ids.insert(head.id.get()).then(|| {
-            (self.at, self.taken) = (end, self.taken + 1);
-            Next { id: head.id, start: head.start, body: Some(head.body) }
-        })
+        let head = self.driver.heads().get(self.taken)?;
+        self.taken += 1;
+        Some(Next { id: head.id, start: head.start, body: Some(head.body) })
     }
 
     #[inline(never)]
     fn next_after_batch(&mut self) -> Result<Option<Next>> {
-        self.find_next().map_err(|error| {
-            self.state = State::Failed;
-            self.batch.clear();
-            match &self.path {
-                Some(path) => error.in_file(path),
-                None => error,
-            }
-        })
-    }
-
-    fn find_next(&mut self) -> Result<Option<Next>> {
         while self.state == State::Reading {
-            let window = self.buffer.window();
-            let mut stop = self.batch.stop;
-            if self.taken < self.batch.ends().len() {
-                self.batch.cut_short();
-                stop = Stop::Doubt;
-            }
-            let starts_record = || window.bytes[self.at..].trim_ascii_start().starts_with(b"#");
-            match stop {
-                Stop::Full
-                    if self.structure.expects_plain_records(window.base + self.at as u64) =>
-                {
-                    // A token cut off by the window would send its whole record to the parser.
-                    let whole = window.bytes.get(..=window.horizon.min(window.bytes.len()));
-                    let bytes = whole.unwrap_or(window.bytes);
-                    self.structure.scanner.scan(bytes, self.at, &mut self.batch);
-                    self.taken = 0;
-                    if let Some(next) = self.next_in_batch() {
-                        return Ok(Some(next));
-                    }
-                }
-                Stop::OutOfInput if !window.is_last && starts_record() => {
-                    self.batch.clear();
-                    self.refill()?;
-                }
-                _ => {
-                    self.batch.clear();
-                    if let Some(found) = self.careful_step()? {
-                        return Ok(Some(self.prepare(found)));
-                    }
+            match self.take_turn() {
+                Ok(None) => {}
+                Ok(next) => return Ok(next),
+                Err(error) => {
+                    self.state = State::Failed;
+                    return Err(match &self.path {
+                        Some(path) => error.in_file(path),
+                        None => error,
+                    });
                 }
             }
         }
         Ok(None)
     }
 
-    fn careful_step(&mut self) -> Result<Option<Found>> {
-        let (start, known) = (self.at, self.diagnostics().len());
-        let mut step = self.structure.step(self.buffer.window(), &mut self.at);
-        if let Err(fault) = &mut step {
-            self.buffer.locate(start, std::slice::from_mut(fault));
-        } else if self.diagnostics().len() > known {
-            self.buffer.locate(start, &mut self.structure.diagnostics.listed_mut()[known..]);
-        }
-        match step.map_err(Error::from)? {
-            Step::Instance(found) => return Ok(Some(found)),
-            Step::Other => {}
-            Step::NeedMore => self.refill()?,
-            Step::Finished => {
+    /// Lets the driver advance once, and returns the first record that this yields.
+    fn take_turn(&mut self) -> Result<Option<Next>> {
+        let start = self.driver.position();
+        let mut turn = self.driver.advance(self.buffer.window(), usize::MAX, <[_]>::len);
+        self.taken = 0;
+        let diagnostics = match &mut turn {
+            Ok(_) => self.driver.structure_mut().unlocated_diagnostics(),
+            Err(fault) => std::slice::from_mut(fault),
+        };
+        self.buffer.locate(start, diagnostics);
+
+        match turn? {
+            Turn::Batch => return Ok(self.next_in_batch()),
+            Turn::Instance(found) => return Ok(Some(self.prepare(found))),
+            Turn::Other => {}
+            Turn::NeedMore => {
+                let dropped = self.buffer.slide(self.driver.position())?;
+                self.driver.slide(dropped);
+                self.after_reading()?;
+            }
+            Turn::NeedLookahead(offset) => {
+                self.buffer.extend_to(offset)?;
+                self.after_reading()?;
+            }
+            Turn::Finished => {
                 self.state = State::Finished;
-                // The file conforms, so not even strict mode refuses it.
-                self.structure.diagnostics.extend(self.census.warning(&self.short_names));
+                self.driver.structure_mut().advise(self.census.warning(&self.short_names));
             }
         }
         Ok(None)
     }
 
-    fn refill(&mut self) -> Result<()> {
-        self.buffer.refill(&mut self.at, &mut self.structure)?;
-        self.observer.tell(self.buffer.source.progress())
+    fn after_reading(&mut self) -> Result<()> {
+        self.driver.structure_mut().report_source_faults(self.buffer.take_source_faults())?;
+        self.observer.tell(self.buffer.source().progress())
     }
 
+    /// Makes a repaired copy of a record if it needs one.
     fn prepare(&mut self, found: Found) -> Next {
-        if found.needs_repair {
-            self.repaired.clear();
-            let statement = &self.buffer.window().bytes[..found.end];
-            repair(statement, found.body, self.structure.encoding, &mut self.repaired);
+        let Found { id, start, body, end, .. } = found;
+        if !found.needs_repair {
+            return Next { id, start, body: Some(body) };
         }
-        Next { id: found.id, start: found.start, body: (!found.needs_repair).then_some(found.body) }
+        self.repaired.clear();
+        let encoding = self.driver.structure().encoding();
+        repair(&self.buffer.window().bytes[..end], body, encoding, &mut self.repaired);
+        Next { id, start, body: None }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{FAST_ENGINES, STAYS_ON_THE_FAST_PATH, file_with_copies};
+
+    #[test]
+    fn a_stream_stays_on_the_fast_path_across_its_reads() {
+        for engine in FAST_ENGINES {
+            let file = file_with_copies(STAYS_ON_THE_FAST_PATH[0].as_bytes(), 20_000);
+            let mut reader = ReadOptions::new().engine(engine).stream(&*file).unwrap();
+            let mut from_batches = 0;
+            while reader.next_record().unwrap().is_some() {
+                from_batches += usize::from(reader.taken > 0);
+            }
+            assert_eq!(from_batches, 20_000, "{engine:?}");
+        }
     }
 }

@@ -1,15 +1,15 @@
 //! Masks in four 64-bit lanes, for processors with AVX2.
 //!
-//! Every `unsafe` block here calls intrinsics that touch no memory. Those on [`Wide`] need AVX2,
-//! which is sound because [`Wide`] is private to this file, and only [`Avx2::scan`] runs code on it.
+//! Every `unsafe` block here calls intrinsics that touch no memory. Those on [`Avx2Mask`] need
+//! AVX2. That is sound because the type is private to this file, and only
+//! [`Avx2::run_with_masks`] hands it to other code.
 
 use std::arch::x86_64::*;
 use std::ops::{BitAnd, BitOr, BitXor, Not};
 
 use bytemuck::cast;
 
-use super::batch::{Batch, Scanner};
-use super::lanes::{Carry, Mask};
+use super::mask::{Carry, Mask, MaskJob};
 
 /// Proof that the processor has the instructions that this file uses.
 #[derive(Clone, Copy, Debug)]
@@ -35,11 +35,11 @@ impl Avx2 {
         unsafe { run(work) }
     }
 
-    pub(super) fn scan(self, scanner: &Scanner, input: &[u8], start: usize, batch: &mut Batch) {
+    pub(super) fn run_with_masks<J: MaskJob>(self, job: J) -> J::Output {
         self.run(
             #[inline(always)]
-            || scanner.scan_with::<Wide>(input, start, batch),
-        );
+            || job.run::<Avx2Mask>(),
+        )
     }
 }
 
@@ -57,9 +57,10 @@ pub(super) fn name_stops(bytes: &[u8; 16]) -> u32 {
 }
 
 #[derive(Clone, Copy)]
-struct Wide(__m256i);
+struct Avx2Mask(__m256i);
 
-/// For each set of five bits, all ones in the lanes that the low four name.
+/// Entry `n` has all ones in lane `k` if bit `k` of `n` is set. The fifth bit has no effect, and
+/// only spares the caller from clearing it.
 static LANE_MASKS: [__m256i; 32] = {
     let mut masks = [[0_u64; 4]; 32];
     let mut index = 0;
@@ -70,14 +71,16 @@ static LANE_MASKS: [__m256i; 32] = {
     bytemuck::must_cast(masks)
 };
 
-impl Wide {
+impl Avx2Mask {
+    /// The highest bit of each lane, as a number of four bits.
     #[inline(always)]
     fn top_bits(self) -> u32 {
         // SAFETY: AVX2 is present; see the top of the file.
         unsafe { _mm256_movemask_pd(_mm256_castsi256_pd(self.0)) as u32 }
     }
 
-    /// Of five bits, the low four go into the lanes and the fifth to the next block.
+    /// Takes one bit for each lane and a fifth for the next block. The result has all ones, which
+    /// is also minus one, in the lanes whose bit is set.
     #[inline(always)]
     fn spread(bits: u32, carry: &mut Carry) -> __m256i {
         *carry = bits & 16 != 0;
@@ -87,7 +90,7 @@ impl Wide {
 
 macro_rules! bitwise {
     ($($trait:ident $method:ident $intrinsic:ident;)+) => {$(
-        impl $trait for Wide {
+        impl $trait for Avx2Mask {
             type Output = Self;
 
             #[inline(always)]
@@ -105,7 +108,7 @@ bitwise! {
     BitXor bitxor _mm256_xor_si256;
 }
 
-impl Not for Wide {
+impl Not for Avx2Mask {
     type Output = Self;
 
     #[inline(always)]
@@ -114,16 +117,17 @@ impl Not for Wide {
     }
 }
 
-impl Mask for Wide {
+impl Mask for Avx2Mask {
     const BYTES: usize = 256;
 
     type Words = [u64; 4];
 
     #[inline(always)]
-    fn deal(block: &[u8]) -> [Self; 8] {
+    fn transpose_bytes(block: &[u8]) -> [Self; 8] {
         const PAIRS: [u8; 16] = [0, 8, 1, 9, 2, 10, 3, 11, 4, 12, 5, 13, 6, 14, 7, 15];
         let (chunks, _) = block[..Self::BYTES].as_chunks::<16>();
-        // Each 128-bit half deals 128 bytes: pair the bytes, then transpose 8 by 8 pairs.
+        // Each half of the registers takes 128 bytes. A shuffle pairs the bytes that are eight
+        // apart, and three rounds of interleaving then transpose the 8 by 8 pairs.
         // SAFETY: AVX2 is present; see the top of the file.
         unsafe {
             let mut rows = [_mm256_setzero_si256(); 8];
@@ -182,6 +186,7 @@ impl Mask for Wide {
 
     #[inline(always)]
     fn advance(self, carry: &mut Carry) -> Self {
+        // Each lane is doubled, and gets the top bit of the lane before it added.
         let minus_ones = Self::spread(2 * self.top_bits() + u32::from(*carry), carry);
         // SAFETY: AVX2 is present; see the top of the file.
         Self(unsafe { _mm256_sub_epi64(_mm256_add_epi64(self.0, self.0), minus_ones) })
@@ -194,7 +199,8 @@ impl Mask for Wide {
             let sum = Self(_mm256_add_epi64(self.0, superset.0));
             let overflowed = (self | superset & !sum).top_bits();
             let full = Self(_mm256_cmpeq_epi64(sum.0, Self::splat(!0).0)).top_bits();
-            // A scalar addition ripples the carries through the lanes that are all ones.
+            // A lane that overflowed carries into the next, and a lane of all ones passes a carry
+            // on. Adding these four-bit numbers works that out for all lanes at once.
             let carried_into = (2 * overflowed + u32::from(*carry) + full) ^ full;
             Self(_mm256_sub_epi64(sum.0, Self::spread(carried_into, carry)))
         }
@@ -203,6 +209,7 @@ impl Mask for Wide {
     #[inline(always)]
     fn parity(self, carry: &mut Carry) -> Self {
         let within_lanes = self.parity_within_lanes();
+        // The parity of the lanes' own parities tells which lanes start odd, and must be inverted.
         let mut odd_before = 2 * within_lanes.top_bits() + u32::from(*carry);
         odd_before ^= odd_before << 1;
         odd_before ^= odd_before << 2;

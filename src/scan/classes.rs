@@ -1,7 +1,11 @@
-//! Classes of bytes, as logic on their bit planes.
+//! Masks for classes of bytes, such as the digits.
+//!
+//! No byte is compared with anything. A byte is `;` just when its eight bits are those of `;`, so
+//! the mask of all semicolons is the AND of the eight bit planes, each inverted where `;` has a 0.
 
-use super::lanes::Mask;
+use super::mask::Mask;
 
+/// The bit planes of one block.
 #[derive(Clone, Copy)]
 pub(super) struct Classes<M>([M; 8]);
 
@@ -17,7 +21,8 @@ impl<M: Mask> Classes<M> {
         if byte >> plane & 1 == 1 { self.0[plane] } else { !self.0[plane] }
     }
 
-    /// Pairs and nibbles recur, so the compiler computes each only once for all classes.
+    /// The bytes that agree with `byte` in two neighbouring bits. Many classes need the same pairs,
+    /// and the compiler computes each only once.
     #[inline(always)]
     fn pair(&self, byte: u8, low_plane: usize) -> M {
         self.bit(byte, low_plane) & self.bit(byte, low_plane + 1)
@@ -29,11 +34,13 @@ impl<M: Mask> Classes<M> {
         self.pair(byte, 6) & self.pair(byte, 4)
     }
 
+    /// The bytes that equal `byte`.
     #[inline(always)]
     pub(super) fn is(&self, byte: u8) -> M {
         self.column(byte) & self.pair(byte, 2) & self.pair(byte, 0)
     }
 
+    /// The bytes below the space, which include tabs and line breaks.
     #[inline(always)]
     pub(super) fn control(&self) -> M {
         self.pair(0, 6) & !self.0[5]
@@ -47,13 +54,15 @@ impl<M: Mask> Classes<M> {
     #[inline(always)]
     pub(super) fn digit(&self) -> M {
         let [_, b1, b2, b3, ..] = self.0;
-        self.column(b'0') & !(b3 & (b2 | b1))
+        let ten_or_more = b3 & (b2 | b1);
+        self.column(b'0') & !ten_or_more
     }
 
     /// `A` to `Z`, and the underscore.
     #[inline(always)]
     pub(super) fn capital(&self) -> M {
         let [b0, b1, b2, b3, b4, b5, ..] = self.0;
+        // These are the 32 bytes from `@` to `_`, without `@` and without `[`, `\`, `]` and `^`.
         let at_sign = !(b4 | b3 | b2 | b1 | b0);
         let brackets_to_caret = b4 & b3 & (b2 ^ (b1 & b0));
         self.pair(b'A', 6) & !b5 & !(at_sign | brackets_to_caret)

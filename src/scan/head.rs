@@ -1,4 +1,4 @@
-//! The `#12 = KEYWORD` that starts a record.
+//! The *head* of a record: the `#12=` before its keyword.
 
 use crate::diagnostic::Id;
 use crate::syntax::bytes::{byte_at, skip_separators, window_at, word_at};
@@ -14,14 +14,18 @@ pub(crate) struct Head {
 }
 
 impl Head {
-    /// Reads the head of the record that follows `at`, if it is plain.
+    /// Fills the slots of a list that are not in use yet.
+    pub(super) const NONE: Self = Self { id: Id::new(0), start: 0, body: 0 };
+
+    /// Reads the head of the record that follows position `at`, if it is plain and its id has at
+    /// most 18 digits.
     #[inline(always)]
-    pub(crate) fn read(input: &[u8], at: usize) -> Option<Self> {
+    pub(super) fn read(input: &[u8], at: usize) -> Option<Self> {
         Self::read_usual(input, at).or_else(|| Self::read_any(input, at))
     }
 
-    /// At most a line break before the `#`, eight digits, and a space on each side of the `=`.
-    /// An exporter keeps to one form, so these branches are predicted.
+    /// Reads a head with at most a line break before the `#`, eight digits, and a space on each
+    /// side of the `=`. An exporter keeps to one form, so the processor predicts these branches.
     #[inline(always)]
     fn read_usual(input: &[u8], at: usize) -> Option<Self> {
         let window: &[u8; 16] = window_at(input, at)?;
@@ -48,7 +52,7 @@ impl Head {
         let start = find(input, at, b'#')?;
         let (id, id_end) = digits(input, start + 1);
         let body = skip_separators(input, find(input, id_end, b'=')? + 1);
-        (2..=19).contains(&(id_end - start)).then_some(Self { id: Id::new(id), start, body })
+        (1..=18).contains(&(id_end - start - 1)).then_some(Self { id: Id::new(id), start, body })
     }
 
     /// The position of the body of a record that is known to start at `start`.
@@ -60,6 +64,16 @@ impl Head {
             _ => skip_separators(input, skip_separators(input, after_id) + 1),
         }
     }
+}
+
+/// The first position in `range` that follows a semicolon and is followed by a head. It may still
+/// lie inside a string or a comment.
+#[cfg(feature = "threads")]
+pub(crate) fn guess_record_end(input: &[u8], range: std::ops::Range<usize>) -> Option<usize> {
+    // Without a bound, each of many semicolons could search a long comment.
+    const LONGEST_GAP: usize = 256;
+    let mut ends = memchr::memchr_iter(b';', &input[range.clone()]).map(|at| range.start + at + 1);
+    ends.find(|&end| Head::read(&input[..input.len().min(end + LONGEST_GAP)], end).is_some())
 }
 
 /// The position of `wanted`, if only separators come before it.
@@ -77,7 +91,8 @@ pub(crate) fn prefetch(input: &[u8], at: usize) {
     let _ = (input, at);
 }
 
-/// How many of these bytes come before the first that is below `0`.
+/// The length of the keyword that `bytes` starts with, or 32 if it is longer. In plain text, the
+/// byte after a keyword is always below `0`.
 #[inline(always)]
 pub(crate) fn name_length(bytes: &[u8; 32]) -> usize {
     #[cfg(target_arch = "x86_64")]

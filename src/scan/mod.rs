@@ -1,34 +1,35 @@
-//! The vector fast path: it finds where records end and proves them plain.
+//! The fast path: it finds where records end, and proves that they are plain and sound.
 //!
-//! It never reports a fault. At the first byte that it cannot vouch for, it stops, and the
-//! careful parser reads that record.
+//! It never reports a fault. At the first byte that it cannot vouch for, which we call a *doubt*,
+//! it stops, and the careful parser reads that record. `docs/fast-path.md` walks through an example.
+//!
+//! | File | Its job |
+//! |---|---|
+//! | `mask` | The operations on bit masks that everything else is written in |
+//! | `portable`, `avx2` | Those operations for one kind of processor each |
+//! | `classes` | Masks for the digits, the capitals and so on |
+//! | `regions` | Masks for the strings and the comments |
+//! | `grammar` | The rules of a record, as formulas on those masks |
+//! | `spot_checks` | Ordinary code for the rare bytes that masks cannot judge |
+//! | `scanner` | The loop over blocks, which gathers a batch of records |
+//! | `head` | The id and keyword that start each record |
 
 #[cfg(target_arch = "x86_64")]
 #[allow(unsafe_code)]
 mod avx2;
-mod batch;
 mod classes;
 mod grammar;
 mod head;
-mod lanes;
+mod mask;
 mod portable;
 mod regions;
+mod scanner;
 mod spot_checks;
 
-pub(crate) use batch::{BATCH_BYTES, Batch, Depth, Scanner, Stop};
-pub(crate) use grammar::DEEPEST_NESTING;
+pub(crate) use grammar::Checks;
+#[cfg(feature = "threads")]
+pub(crate) use head::guess_record_end;
 pub(crate) use head::{Head, name_length, prefetch};
+pub use scanner::Engine;
+pub(crate) use scanner::{BATCH_BYTES, Batch, Scanner, Stop};
 pub(crate) use spot_checks::RawText;
-
-/// Which code reads the records. All give the same results.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Engine {
-    /// The fastest that this processor can run.
-    #[default]
-    Auto,
-    /// The fast path on 64-bit words, which runs on any processor.
-    Portable,
-    /// The careful parser alone.
-    Careful,
-}

@@ -1,6 +1,6 @@
 //! Masks in one 64-bit word, for any processor.
 
-use super::lanes::{Carry, Mask};
+use super::mask::{Carry, Mask};
 
 impl Mask for u64 {
     const BYTES: usize = 64;
@@ -8,12 +8,13 @@ impl Mask for u64 {
     type Words = [u64; 1];
 
     #[inline(always)]
-    fn deal(block: &[u8]) -> [Self; 8] {
+    fn transpose_bytes(block: &[u8]) -> [Self; 8] {
         let (chunks, _) = block[..Self::BYTES].as_chunks();
         let mut rows: [u64; 8] = std::array::from_fn(|row| u64::from_le_bytes(chunks[row]));
-        let mut swap_bytes = |bytes: usize, firsts: [usize; 4], low_half: u64| {
+        // The 8 by 8 bytes are transposed by swapping squares of 4 by 4, of 2 by 2, then of one.
+        let mut swap_bytes = |bytes: usize, firsts: [usize; 4], low_groups: u64| {
             for first in firsts {
-                let difference = (rows[first] >> (8 * bytes) ^ rows[first + bytes]) & low_half;
+                let difference = (rows[first] >> (8 * bytes) ^ rows[first + bytes]) & low_groups;
                 rows[first] ^= difference << (8 * bytes);
                 rows[first + bytes] ^= difference;
             }
@@ -51,7 +52,9 @@ impl Mask for u64 {
 
     #[inline(always)]
     fn advance(self, carry: &mut Carry) -> Self {
-        self << 1 | u64::from(std::mem::replace(carry, self >> 63 != 0))
+        let advanced = self << 1 | u64::from(*carry);
+        *carry = self >> 63 != 0;
+        advanced
     }
 
     #[inline(always)]

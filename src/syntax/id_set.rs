@@ -117,12 +117,6 @@ impl IdSet {
         if number == id >> 16 { self.pages[index].insert(id as u16) } else { self.insert_afar(id) }
     }
 
-    /// Inserts the id of each item up to the first that is not new, and returns how many.
-    #[inline(always)]
-    pub(crate) fn insert_while_new<T>(&mut self, items: &[T], id: impl Fn(&T) -> u64) -> usize {
-        items.iter().take_while(|item| self.insert(id(item))).count()
-    }
-
     #[inline(never)]
     fn insert_afar(&mut self, id: u64) -> bool {
         let (number, low) = (id >> 16, id as u16);

@@ -1,4 +1,4 @@
-//! Fills an arena: the fast path for as long as it can, the careful parser for each doubt.
+//! Loading a text: running the driver over it, and filing each instance in the arena.
 
 #[cfg(feature = "threads")]
 mod pieces;
@@ -16,37 +16,35 @@ use crate::diagnostic::{
     Code, Diagnostic, Error, LineIndex, MAX_INSTANCES, MAX_KEYWORDS, MAX_TEXT_BYTES, Place, Result,
 };
 use crate::names::{Fingerprint, KeywordCache, Keywords};
-use crate::read::structure::{Found, Step, Structure, Window};
-use crate::read::{Progress, ReadOptions, Stage};
-use crate::scan::{Batch, Depth, Stop};
+use crate::read::driver::{Driver, Turn};
+use crate::read::structure::{Found, Summary};
+use crate::read::{Progress, ReadOptions, Stage, Window};
 
+/// Progress is reported after about this many bytes.
 const PROGRESS_BYTES: usize = 1 << 20;
 
 pub(super) struct Loaded {
-    pub(super) structure: Structure,
+    pub(super) summary: Summary,
     pub(super) arena: Arena,
     pub(super) repairs: Repairs,
     pub(super) keywords: Keywords,
 }
 
-pub(super) fn load(
-    text: &[u8],
-    structure: Structure,
-    options: &ReadOptions,
-    depth: Depth,
-) -> Result<Loaded> {
+/// Reads all of `text` with a `driver` that stands at its start.
+pub(super) fn load(text: &[u8], driver: Driver, options: &ReadOptions) -> Result<Loaded> {
     within_limit(text.len() as u64, MAX_TEXT_BYTES, "bytes")?;
-    let job = Job { text, options, depth, keywords: Mutex::default(), done: AtomicU64::new(0) };
-    let mut loader = Loader::new(&job, structure, 0);
+    let job = Job::new(text, options);
+    let mut loader = Loader::new(&job, driver);
     loader.run_to_end().map_err(|error| match error.diagnostic() {
         Some(fault) => fault.clone().located(text, &LineIndex::default()).into(),
         None => error,
     })?;
-    let Loader { mut structure, arena, repairs, .. } = loader;
+    let Loader { driver, arena, repairs, .. } = loader;
     within_limit(arena.len() as u64, MAX_INSTANCES as u64, "instances")?;
-    Diagnostic::locate_all(structure.diagnostics.listed_mut(), text, 0, (0, Place::START));
+    let mut structure = driver.into_structure();
+    Diagnostic::locate_all(structure.unlocated_diagnostics(), text, 0, (0, Place::START));
     let keywords = job.keywords.into_inner().unwrap_or_else(PoisonError::into_inner);
-    Ok(Loaded { structure, arena, repairs, keywords })
+    Ok(Loaded { summary: structure.into_summary(), arena, repairs, keywords })
 }
 
 fn within_limit(count: u64, most: u64, things: &str) -> Result<()> {
@@ -62,111 +60,177 @@ fn beyond_limit(most: u64, things: &str) -> Error {
 struct Job<'a> {
     text: &'a [u8],
     options: &'a ReadOptions,
-    depth: Depth,
     keywords: Mutex<Keywords>,
-    done: AtomicU64,
+    /// How many bytes all threads together have reported as read.
+    bytes_done: AtomicU64,
 }
 
+impl<'a> Job<'a> {
+    fn new(text: &'a [u8], options: &'a ReadOptions) -> Self {
+        Self { text, options, keywords: Mutex::default(), bytes_done: AtomicU64::new(0) }
+    }
+}
+
+/// One thread's share of a load.
 struct Loader<'a> {
     job: &'a Job<'a>,
-    structure: Structure,
+    driver: Driver,
     arena: Arena,
     repairs: Repairs,
     keywords: KeywordCache<'a>,
-    batch: Batch,
     staging: Staging,
-    at: usize,
+    /// The position up to which progress has been reported.
     reported_until: usize,
     is_finished: bool,
 }
 
 impl<'a> Loader<'a> {
-    fn new(job: &'a Job<'a>, structure: Structure, at: usize) -> Self {
+    fn new(job: &'a Job<'a>, driver: Driver) -> Self {
         Self {
             job,
-            structure,
+            reported_until: driver.position(),
+            driver,
             arena: Arena::for_input(job.text.len()),
             repairs: Repairs::default(),
             keywords: KeywordCache::new(&job.keywords),
-            batch: Batch::new(),
             staging: Staging::default(),
-            at,
-            reported_until: at,
             is_finished: false,
         }
     }
 
     fn run_to_end(&mut self) -> Result<()> {
-        while !self.structure.has_reached_data() {
-            self.careful_step()?;
+        while !self.driver.structure().has_reached_data() {
+            self.take_turn(usize::MAX)?;
         }
         #[cfg(feature = "threads")]
-        self.run_in_pieces()?;
+        pieces::run_on_threads(self)?;
         self.run_until(usize::MAX)?;
         self.report_progress()
     }
 
-    /// Reads statements until one ends at or after `stop`.
+    /// Reads statements until one ends at or after position `stop`.
     fn run_until(&mut self, stop: usize) -> Result<()> {
-        while self.at < stop && !self.is_finished {
-            let is_plain =
-                self.structure.expects_plain_records(self.at as u64) && self.fast_batch(stop);
-            if !is_plain && self.at < stop {
-                self.careful_step()?;
-            }
-            if self.at - self.reported_until >= PROGRESS_BYTES {
+        while self.driver.position() < stop && !self.is_finished {
+            self.take_turn(stop)?;
+            if self.driver.position() - self.reported_until >= PROGRESS_BYTES {
                 self.report_progress()?;
             }
         }
         Ok(())
     }
 
-    /// Returns whether the fast path can go on.
-    fn fast_batch(&mut self, stop: usize) -> bool {
+    /// Lets the driver advance once, and files the instances that this yields.
+    fn take_turn(&mut self, stop: usize) -> Result<()> {
         let text = self.job.text;
-        self.structure.scanner.scan(&text[..stop.min(text.len())], self.at, &mut self.batch);
-        let (ends, start) = (self.batch.ends(), self.at);
-        let ids = (self.job.depth == Depth::Grammar).then_some(&mut self.structure.ids);
-        let (staging, keywords) = (&mut self.staging, &mut self.keywords);
-        let entries = self.structure.scanner.accelerate(
+        let Self { driver, staging, keywords, .. } = self;
+        let turn = driver.advance(
+            Window::whole(text),
+            stop,
             #[inline(always)]
-            move || staging.entries(text, start, ends, keywords, ids),
-        );
-        self.at = ends[..entries.len()].last().map_or(start, |&end| end);
-        self.arena.extend(entries);
-        if entries.len() < ends.len() {
-            self.batch.cut_short();
-            return false;
-        }
-        self.batch.stop == Stop::Full
-    }
-
-    fn careful_step(&mut self) -> Result<()> {
-        match self.structure.step(Window::whole(self.job.text), &mut self.at)? {
-            Step::Instance(found) => self.add(found)?,
-            Step::Other => {}
-            Step::NeedMore | Step::Finished => self.is_finished = true,
+            |heads| staging.fill(text, heads, keywords),
+        )?;
+        match turn {
+            Turn::Batch => self.arena.extend(self.staging.first(self.driver.heads().len())),
+            Turn::Instance(found) => self.add(found)?,
+            Turn::Other => {}
+            // A window on the whole text never asks for more.
+            Turn::Finished | Turn::NeedMore | Turn::NeedLookahead(_) => self.is_finished = true,
         }
         Ok(())
     }
 
+    /// Files an instance that the careful parser has read.
     fn add(&mut self, found: Found) -> Result<()> {
         let (text, body) = match found.needs_repair {
-            true => self.repairs.add(self.job.text, found, self.structure.encoding),
+            true => self.repairs.add(self.job.text, found, self.driver.structure().encoding()),
             false => (self.job.text, found.body),
         };
         let keyword = self.keywords.at(text, body, Fingerprint::of(text, body));
         let keyword =
             keyword.ok_or_else(|| beyond_limit(MAX_KEYWORDS as u64, "different keywords"))?;
-        self.arena.extend(&[Entry::new(found.id, found.start, found.needs_repair, keyword).0]);
+        self.arena
+            .extend(&[Entry::new(found.id, found.start, found.needs_repair, keyword).words()]);
         Ok(())
     }
 
     fn report_progress(&mut self) -> Result<()> {
-        let fresh = (self.at - std::mem::replace(&mut self.reported_until, self.at)) as u64;
+        let fresh = (self.driver.position() - self.reported_until) as u64;
+        self.reported_until = self.driver.position();
         let total = self.job.text.len() as u64;
-        // A piece that was guessed wrong is read twice.
-        let done = total.min(self.job.done.fetch_add(fresh, Ordering::Relaxed) + fresh);
+        // A piece that is not adopted is read twice, so the sum may pass the total.
+        let done = total.min(self.job.bytes_done.fetch_add(fresh, Ordering::Relaxed) + fresh);
         self.job.options.observer.tell(Progress { stage: Stage::Parsing, done, total: Some(total) })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::read::structure::{Input, Structure};
+    use crate::scan::{Checks, Engine};
+    use crate::testing::{FAST_ENGINES, STAYS_ON_THE_FAST_PATH, file_with_copies};
+
+    /// Enough records to cross several batches, and to meet the edges of blocks in many ways.
+    const COPIES: usize = 1500;
+
+    /// How many of the copies of `body` the careful parser has to read.
+    fn read_carefully(body: &[u8], engine: Engine, checks: Checks) -> usize {
+        let text = file_with_copies(body, COPIES);
+        let options = ReadOptions::new().engine(engine);
+        let input = Input { wide: None, archive: None, is_streamed: false };
+        let job = Job::new(&text, &options);
+        let driver = Driver::new(Structure::new(&options, input), &options, checks);
+        let mut loader = Loader::new(&job, driver);
+        let mut from_batches = 0;
+        while !loader.is_finished {
+            loader.take_turn(usize::MAX).unwrap();
+            from_batches += loader.driver.heads().len();
+        }
+        assert_eq!(loader.arena.len(), COPIES);
+        COPIES - from_batches
+    }
+
+    #[test]
+    fn the_fast_path_takes_what_the_manual_promises() {
+        for body in STAYS_ON_THE_FAST_PATH {
+            for engine in FAST_ENGINES {
+                assert_eq!(read_carefully(body.as_bytes(), engine, Checks::Grammar), 0, "{body}");
+                assert_eq!(read_carefully(body.as_bytes(), engine, Checks::Framing), 0, "{body}");
+            }
+        }
+    }
+
+    #[test]
+    fn raw_bytes_leave_the_fast_path_only_for_their_one_warning() {
+        for body in ["=A('Größe');".as_bytes(), b"=A('Gr\xF6\xDFe');"] {
+            for engine in FAST_ENGINES {
+                assert_eq!(read_carefully(body, engine, Checks::Grammar), 1);
+            }
+        }
+    }
+
+    #[test]
+    fn the_careful_parser_takes_what_the_manual_leaves_to_it() {
+        let bodies = [
+            "=a(1);",
+            "=A(1,);",
+            "=A((((((((8))))))));",
+            "=A(\"0F\");",
+            "=!A(1);",
+            "=A(#ORIGIN,@2);",
+            "=A(1.E100);",
+            "=A(1\n2);",
+            "=A(/* it's */1);",
+            r"=A('\S\'');",
+            "=A(B((C(1))));",
+            "=A(1234567890123456789);",
+        ];
+        for body in bodies {
+            for engine in FAST_ENGINES {
+                let careful = read_carefully(body.as_bytes(), engine, Checks::Grammar);
+                assert_eq!(careful, COPIES, "{body}");
+            }
+        }
+        assert_eq!(read_carefully(b"=A(1);", Engine::Careful, Checks::Grammar), COPIES);
     }
 }

@@ -1,59 +1,53 @@
-//! From the ends of plain records to their entries.
+//! Turning the records of a batch into entries of the arena.
 //!
-//! Each step is a loop of its own. One loop for all would be a chain of dependent loads that is
-//! too long for the processor to overlap one record with the next.
+//! Finding a keyword takes several loads from memory, each of which needs the one before. In a
+//! single loop that chain would be too long for the processor to overlap one record with the next,
+//! so each link of it has a loop of its own.
 
-use crate::document::arena::Entry;
-use crate::names::{Fingerprint, Keyword, KeywordCache};
+use crate::document::arena::{Entry, Words};
+use crate::names::{Fingerprint, KeywordCache};
 use crate::scan::{BATCH_BYTES, Head, prefetch};
-use crate::syntax::IdSet;
 
+/// Both lists only ever grow, so that a batch pays for no allocation.
 #[derive(Default)]
 pub(super) struct Staging {
-    entries: Vec<[u64; 2]>,
-    bodies: Vec<(usize, Fingerprint)>,
+    fingerprints: Vec<Fingerprint>,
+    entries: Vec<Words>,
 }
 
 impl Staging {
-    /// The entries of the records from `start` to each of `ends`, up to the first whose head is
-    /// not plain or whose id is in `ids`.
+    /// Makes an entry for each record up to the first whose keyword is not plain or is one too
+    /// many, and returns how many it made.
     #[inline(always)]
-    pub(super) fn entries(
+    pub(super) fn fill(
         &mut self,
         text: &[u8],
-        start: usize,
-        ends: &[usize],
+        heads: &[Head],
         keywords: &mut KeywordCache<'_>,
-        ids: Option<&mut IdSet>,
-    ) -> &[[u64; 2]] {
-        if self.entries.len() < ends.len() {
-            self.entries.resize(ends.len(), [0; 2]);
-            self.bodies.resize(ends.len(), Default::default());
+    ) -> usize {
+        const CACHE_LINE: usize = 64;
+        if self.entries.len() < heads.len() {
+            self.entries.resize(heads.len(), Words::default());
+            self.fingerprints.resize(heads.len(), Fingerprint::default());
         }
-        let (mut at, mut count) = (start, 0);
-        for ((&end, entry), body) in ends.iter().zip(&mut self.entries).zip(&mut self.bodies) {
-            let Some(head) = Head::read(text, at) else { break };
-            prefetch(text, at + BATCH_BYTES);
-            (*entry, body.0) =
-                (Entry::new(head.id, head.start, false, Keyword::COMPLEX).0, head.body);
-            (at, count) = (end, count + 1);
+        for (head, fingerprint) in heads.iter().zip(&mut self.fingerprints) {
+            // Reading the heads has asked for the line before this one, of the next batch's text.
+            prefetch(text, head.body + BATCH_BYTES + CACHE_LINE);
+            *fingerprint = Fingerprint::of(text, head.body);
         }
 
-        let (entries, bodies) = (&mut self.entries[..count], &mut self.bodies[..count]);
-        for (body, fingerprint) in &mut *bodies {
-            prefetch(text, *body + BATCH_BYTES + 64);
-            *fingerprint = Fingerprint::of(text, *body);
+        let mut count = 0;
+        let records = heads.iter().zip(&self.fingerprints);
+        for ((head, &fingerprint), entry) in records.zip(&mut self.entries) {
+            let Some(keyword) = keywords.at(text, head.body, fingerprint) else { break };
+            *entry = Entry::new(head.id, head.start, false, keyword).words();
+            count += 1;
         }
+        count
+    }
 
-        count = 0;
-        for (entry, &(body, fingerprint)) in entries.iter_mut().zip(&*bodies) {
-            let Some(keyword) = keywords.at(text, body, fingerprint) else { break };
-            (*entry, count) = (Entry(*entry).with_keyword(keyword).0, count + 1);
-        }
-
-        if let Some(ids) = ids {
-            count = ids.insert_while_new(&entries[..count], |&entry| Entry(entry).id().get());
-        }
-        &entries[..count]
+    /// The first `count` entries that [`fill`](Self::fill) made.
+    pub(super) fn first(&self, count: usize) -> &[Words] {
+        &self.entries[..count]
     }
 }

@@ -1,141 +1,96 @@
 //! What stands before `ISO-10303-21;` and after `END-ISO-10303-21;`.
 
-use super::{Phase, Step, Structure, Window};
 use crate::diagnostic::{Code, Diagnostic};
-use crate::read::foreign;
-use crate::syntax::bytes::{is_blank, word_end};
+use crate::read::source::Wide;
+use crate::read::{Window, foreign};
+use crate::syntax::Encoding;
 use crate::syntax::lexer::{Lexeme, Lexemes};
-use crate::syntax::parser::holds_instance;
-use crate::syntax::{Encoding, REQUIRED_HEADER_ENTITIES};
+use crate::syntax::parser::{
+    find_start_marker, holds_instance, starts_comment, starts_without_marker,
+};
 
-const START: &str = "ISO-10303-21";
 const BYTE_ORDER_MARK: &[u8] = "\u{FEFF}".as_bytes();
-/// How much other text may stand before the start.
+/// How much other text may stand before the start marker.
 const PREAMBLE_BYTES: usize = 64 * 1024;
 
-pub(super) fn is_signature(window: Window<'_>, at: usize) -> bool {
-    word_end(window.bytes, at, "SIGNATURE").is_some()
+/// Where the first statement of a file is, and what is wrong with the bytes before it.
+pub(super) struct Start {
+    pub(super) position: usize,
+    pub(super) faults: Vec<Diagnostic>,
 }
 
-/// The first `ISO-10303-21;` that is not part of `END-ISO-10303-21;`.
-fn start_marker(text: &[u8]) -> Option<usize> {
-    memchr::memchr2_iter(b'I', b'i', text).find(|&at| {
-        let next = |end: usize| text[end..].iter().find(|&&byte| !is_blank(byte));
-        word_end(text, at, START).and_then(next) == Some(&b';') && !text[..at].ends_with(b"-")
-    })
-}
+/// Finds the first statement in a window that begins the input, or gives `None` if more input
+/// must tell. `wide` is the form of UTF-16 or UTF-32 that the text was converted from.
+///
+/// Fails if the input is no Part 21 file.
+pub(super) fn find_start(
+    window: Window<'_>,
+    encoding: Encoding,
+    wide: Option<Wide>,
+) -> Result<Option<Start>, Diagnostic> {
+    debug_assert_eq!(window.base, 0);
+    let bytes = window.bytes;
+    let mark = if bytes.starts_with(BYTE_ORDER_MARK) { BYTE_ORDER_MARK.len() } else { 0 };
+    let mut faults = Vec::new();
+    if let Some(wide) = wide {
+        let message = format!("the file is in {wide}, but Part 21 files are ASCII or UTF-8");
+        faults.push(Diagnostic::new(Code::WIDE_ENCODING, message).at(0..mark));
+    } else if mark > 0 {
+        let message = "the file starts with a byte-order mark";
+        faults.push(Diagnostic::new(Code::BYTE_ORDER_MARK, message).at(0..mark));
+    }
 
-/// Whether `text` starts with a statement that follows the start marker, and has no such marker
-/// before its first instance.
-fn starts_without_marker(text: &[u8], encoding: Encoding) -> bool {
-    let mut lexemes = Lexemes::new(text, 0, encoding);
-    let (first, second) = (lexemes.next_significant(), lexemes.next_significant());
-    let is_first = |word: &str| word_end(text, 0, word) == Some(first.end);
-    let starts_statement = match second.lexeme {
-        Lexeme::Semicolon if is_first("HEADER") => return true,
-        Lexeme::Semicolon => ["DATA", "ANCHOR", "REFERENCE"].into_iter().any(is_first),
-        Lexeme::Open => is_first("DATA") || REQUIRED_HEADER_ENTITIES.into_iter().any(is_first),
-        _ => false,
+    let first = Lexemes::new(bytes, mark, encoding).next_significant();
+    if first.lexeme == Lexeme::FileStart {
+        return Ok(Some(Start { position: first.start, faults }));
+    }
+    let may_be_in_comment = starts_comment(bytes, first.start) || first.end == bytes.len();
+    if !window.is_last && (bytes.len() < first.start + PREAMBLE_BYTES || may_be_in_comment) {
+        return Ok(None);
+    }
+    let preamble_from = |start: usize| &bytes[start..bytes.len().min(start + PREAMBLE_BYTES)];
+    if starts_without_marker(preamble_from(first.start), encoding) {
+        let missing = Diagnostic::new(Code::MISPLACED_SECTION, "`ISO-10303-21;` is missing");
+        faults.push(missing.at(first.start..first.start));
+        return Ok(Some(Start { position: first.start, faults }));
+    }
+
+    let preamble = preamble_from(mark);
+    if let Some(refusal) = foreign::known_format(preamble) {
+        return Err(refusal);
+    }
+    let marker = find_start_marker(preamble).ok_or_else(|| foreign::unknown_format(preamble))?;
+    let position = mark + marker;
+    let ignored = first.start.min(position)..position;
+    let fault = if holds_instance(&bytes[ignored.clone()]) {
+        Diagnostic::new(Code::SECOND_STRUCTURE, "instances before `ISO-10303-21;` are not read")
+    } else {
+        Diagnostic::new(Code::STRAY_TEXT, "text before `ISO-10303-21;` is ignored")
     };
-    starts_statement && start_marker(text).is_none_or(|start| holds_instance(&text[..start]))
+    faults.push(fault.at(ignored));
+    Ok(Some(Start { position, faults }))
 }
 
-impl Structure {
-    /// Moves to the first statement. Nothing has been consumed, so the window starts the input.
-    pub(super) fn find_start(
-        &mut self,
-        window: Window<'_>,
-        at: &mut usize,
-    ) -> Result<Step, Diagnostic> {
-        let bytes = window.bytes;
-        let skipped = if bytes.starts_with(BYTE_ORDER_MARK) { BYTE_ORDER_MARK.len() } else { 0 };
-        let mut lexemes = Lexemes::new(bytes, skipped, self.encoding);
-        let first = lexemes.next_significant();
-        let mut preamble = None;
-        if first.lexeme != Lexeme::FileStart {
-            let is_in_comment =
-                word_end(bytes, first.start, "/*").is_some() || first.end == bytes.len();
-            if !window.is_last && (bytes.len() < first.start + PREAMBLE_BYTES || is_in_comment) {
-                return Ok(Step::NeedMore);
-            }
-            let head = &bytes[skipped..bytes.len().min(skipped + PREAMBLE_BYTES)];
-            let from_first = &bytes[first.start..bytes.len().min(first.start + PREAMBLE_BYTES)];
-            if starts_without_marker(from_first, self.encoding) {
-                let message = format!("`{START};` is missing");
-                preamble = Some((Code::MISPLACED_SECTION, message, first.start..first.start));
-            } else {
-                foreign::known_format(head).map_or(Ok(()), Err)?;
-                let start =
-                    skipped + start_marker(head).ok_or_else(|| foreign::unknown_format(head))?;
-                let ignored = first.start.min(start)..start;
-                let (code, message) = match holds_instance(&bytes[ignored.clone()]) {
-                    true => (
-                        Code::SECOND_STRUCTURE,
-                        format!("instances before `{START};` are not read"),
-                    ),
-                    false => (Code::STRAY_TEXT, format!("text before `{START};` is ignored")),
-                };
-                preamble = Some((code, message, ignored));
-            }
-        }
-
-        if let Some(wide) = self.wide {
-            let message = format!("the file is in {wide}, but Part 21 files are ASCII or UTF-8");
-            self.report(Diagnostic::new(Code::WIDE_ENCODING, message).at(0..skipped))?;
-        } else if skipped > 0 {
-            let mark =
-                Diagnostic::new(Code::BYTE_ORDER_MARK, "the file starts with a byte-order mark");
-            self.report(mark.at(0..skipped))?;
-        }
-        *at = first.start;
-        if let Some((code, message, range)) = preamble {
-            *at = range.end;
-            self.report(Diagnostic::new(code, message).at(range))?;
-        }
-        self.phase = Phase::AfterStart;
-        Ok(Step::Other)
-    }
-
-    /// Text after the end is harmless unless it holds instances.
-    pub(super) fn trailing_text(
-        &mut self,
-        window: Window<'_>,
-        at: &mut usize,
-    ) -> Result<Step, Diagnostic> {
-        let rest = &window.bytes[*at..];
-        let holds_data = start_marker(rest).is_some() || holds_instance(rest);
-        if !holds_data && !window.is_last {
-            return Ok(Step::NeedMore);
-        }
-        let diagnostic = if holds_data {
-            second_structure()
-        } else {
-            Diagnostic::new(Code::STRAY_TEXT, "text after `END-ISO-10303-21;` is ignored")
-        };
-        self.phase = Phase::Finished;
-        self.report(diagnostic.at(window.span(*at..*at + 1)))?;
-        Ok(Step::Finished)
-    }
-
-    pub(super) fn end_of_input(&mut self, window: Window<'_>) -> Result<Step, Diagnostic> {
-        if self.is_speculative {
-            return Ok(Step::Finished);
-        }
-        let span = window.span(window.bytes.len()..window.bytes.len());
-        let is_cut_short = self.phase != Phase::AfterEnd && !self.lost_the_end;
-        if is_cut_short {
-            let cut = Diagnostic::new(Code::TRUNCATED, "the file ends before `END-ISO-10303-21;`");
-            self.report(
-                cut.with_hint("the export or the transfer may have been cut short").at(span),
-            )?;
-        }
-        self.mark_section_end(span.start());
-        self.phase = Phase::Finished;
-        Ok(Step::Finished)
-    }
+/// The diagnostic for text that starts at position `at`, after the end marker, or `None` if more
+/// input must tell. Such text is harmless unless it holds data.
+pub(super) fn trailing_text(window: Window<'_>, at: usize) -> Option<Diagnostic> {
+    let rest = &window.bytes[at..];
+    let fault = if find_start_marker(rest).is_some() || holds_instance(rest) {
+        second_structure()
+    } else if window.is_last {
+        Diagnostic::new(Code::STRAY_TEXT, "text after `END-ISO-10303-21;` is ignored")
+    } else {
+        return None;
+    };
+    Some(fault.at(window.span(at..at + 1)))
 }
 
 pub(super) fn second_structure() -> Diagnostic {
     Diagnostic::new(Code::SECOND_STRUCTURE, "more data follows the first exchange structure")
         .with_hint("files may have been joined; split them at `ISO-10303-21;`")
+}
+
+pub(super) fn cut_short() -> Diagnostic {
+    Diagnostic::new(Code::TRUNCATED, "the file ends before `END-ISO-10303-21;`")
+        .with_hint("the export or the transfer may have been cut short")
 }

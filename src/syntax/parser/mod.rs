@@ -4,17 +4,22 @@
 mod errors;
 mod parameters;
 mod repair;
-mod resume;
 mod salvage;
+mod search;
 mod statement;
 mod tokens;
 mod warnings;
 
+use std::ops::Range;
+
 use smallvec::SmallVec;
 
 pub(crate) use repair::repair;
-pub(crate) use resume::{holds_instance, resume_point};
 pub(crate) use salvage::{Salvage, salvage};
+pub(crate) use search::{
+    find_start_marker, holds_instance, last_token_boundary, may_start_instance, resume_point,
+    starts_comment, starts_scope_end, starts_signature, starts_without_marker, string_start_before,
+};
 pub(crate) use statement::{Marker, Statement};
 pub(crate) use warnings::Warning;
 
@@ -33,7 +38,7 @@ pub(crate) struct Parser<'a> {
     /// The last token taken.
     current: Lexed,
     previous: Lexed,
-    pub(crate) notes: Notes,
+    notes: Notes,
 }
 
 /// What the parser learned on the way, whether or not the statement was sound.
@@ -45,6 +50,8 @@ pub(crate) struct Notes {
     pub(crate) warnings: SmallVec<[Warning; 2]>,
     /// Whether the views can read this statement only from a repaired copy.
     pub(crate) needs_repair: bool,
+    /// Whether the last token that was taken is a semicolon.
+    pub(crate) has_semicolon: bool,
     /// Whether it holds `@1` or a constant.
     pub(crate) has_named_values: bool,
     /// Whether it holds a real whose digits are lost once it is an `f64`.
@@ -79,13 +86,15 @@ impl<'a> Parser<'a> {
         }
     }
 
-    pub(crate) fn first_token(&self) -> Lexed {
-        self.first
+    /// The position of the first token, or the length of the input if there is none.
+    pub(crate) fn start(&self) -> usize {
+        self.first.start
     }
 
-    /// The end of the statement, once it is read.
-    pub(crate) fn end(&self) -> usize {
-        self.current.end
+    /// The positions of the tokens that were taken, and the notes on them.
+    pub(crate) fn finish(mut self) -> (Range<usize>, Notes) {
+        self.notes.has_semicolon = self.current.lexeme == Lexeme::Semicolon;
+        (self.first.start..self.current.end, self.notes)
     }
 
     fn text(&self, token: Lexed) -> &'a [u8] {

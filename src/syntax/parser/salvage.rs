@@ -125,10 +125,10 @@ fn mended<'a>(keyword: &str, parameters: impl IntoIterator<Item = &'a [u8]>) -> 
 
 fn read(text: &[u8], encoding: Encoding) -> Option<(HeaderEntity, Notes)> {
     let mut parser = Parser::new(text, 0, encoding, MOST_NESTING);
-    match parser.statement() {
-        Ok(Statement::HeaderEntity(entity)) if parser.end() == text.len() => {
-            Some((entity, parser.notes))
-        }
+    let parsed = parser.statement();
+    let (range, notes) = parser.finish();
+    match parsed {
+        Ok(Statement::HeaderEntity(entity)) if range.end == text.len() => Some((entity, notes)),
         _ => None,
     }
 }

@@ -1,0 +1,170 @@
+//! What a read knows about the encoding of raw bytes, which are bytes beyond ASCII in strings.
+//!
+//! A guess rests on a sample of the input that starts at its first byte beyond ASCII. If that
+//! sample is all UTF-8, a second one may follow from the first byte that is not. The bytes alone
+//! decide where samples lie, so streams, threads and both parsers all come to the same guess.
+
+use std::ops::Range;
+
+use crate::read::Window;
+use crate::read::source::Wide;
+use crate::syntax::Encoding;
+use crate::syntax::parser::string_start_before;
+use crate::syntax::text::{Doubt, Guess};
+
+const SAMPLE_BYTES: usize = 1 << 20;
+/// How far a sample reaches back, so that it holds the whole of its first string.
+pub(in crate::read) const SAMPLE_LOOKBACK: usize = 64;
+
+/// What the encoding in use rests on. A read only ever moves down this list.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Basis {
+    /// All bytes that were examined are ASCII.
+    AllAscii,
+    /// All bytes that were examined are UTF-8.
+    AllUtf8,
+    Guessed,
+    /// The caller named it.
+    Named,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct EncodingState {
+    encoding: Encoding,
+    basis: Basis,
+    /// What speaks against the guess, if it is a weak one.
+    doubt: Option<Doubt>,
+    /// The form of UTF-16 or UTF-32 that the text was converted from.
+    wide: Option<Wide>,
+    /// Whether valid UTF-8 is known to be meant as UTF-8, and not a legacy encoding by chance.
+    trusts_utf8: bool,
+    /// No byte before this offset calls for a new guess.
+    examined_until: u64,
+}
+
+impl EncodingState {
+    pub(super) fn new(named: Option<Encoding>, wide: Option<Wide>) -> Self {
+        Self {
+            encoding: named.unwrap_or_default(),
+            basis: if named.is_some() { Basis::Named } else { Basis::AllAscii },
+            doubt: None,
+            wide,
+            trusts_utf8: wide.is_some(),
+            examined_until: 0,
+        }
+    }
+
+    /// The encoding of strings that are not UTF-8.
+    #[inline(always)]
+    pub(super) fn current(&self) -> Encoding {
+        self.encoding
+    }
+
+    pub(super) fn wide(&self) -> Option<Wide> {
+        self.wide
+    }
+
+    /// Whether a string in UTF-8 can be read without a guess being made first.
+    pub(super) fn is_ready_for_utf8(&self) -> bool {
+        self.basis != Basis::AllAscii
+    }
+
+    /// Whether the text at these positions must not be interpreted until [`guess`](Self::guess)
+    /// has seen it.
+    pub(super) fn needs_guess(&self, window: Window<'_>, text: Range<usize>) -> bool {
+        let start = text.start.max(self.examined_position(window));
+        window.bytes.get(start..text.end).is_some_and(|bytes| self.find_sample(bytes).is_ok())
+    }
+
+    /// Examines the input up to position `until`, and guesses from each sample that starts there.
+    ///
+    /// If the window ends inside a sample, returns the offset that it must reach for another try.
+    pub(super) fn guess(&mut self, window: Window<'_>, until: usize) -> Option<u64> {
+        loop {
+            let from = self.examined_position(window);
+            let found = self.find_sample(window.bytes.get(from..until)?);
+            let (Ok(skipped) | Err(skipped)) = found;
+            self.examined_until = window.offset(from + skipped);
+            found.ok()?;
+            let sample_end = from + skipped + SAMPLE_BYTES;
+            if sample_end > window.bytes.len() && !window.is_last {
+                return Some(window.offset(sample_end));
+            }
+            let start = string_start_before(window.bytes, from + skipped, SAMPLE_LOOKBACK);
+            self.judge(&window.bytes[start..sample_end.min(window.bytes.len())]);
+        }
+    }
+
+    fn examined_position(&self, window: Window<'_>) -> usize {
+        debug_assert!(self.examined_until >= window.base, "a stream dropped unexamined bytes");
+        self.examined_until.saturating_sub(window.base) as usize
+    }
+
+    /// `Ok` with the index of the first byte that the present basis cannot explain, or `Err` with
+    /// the number of bytes that it does explain. A character that is cut off is left for later.
+    fn find_sample(&self, bytes: &[u8]) -> Result<usize, usize> {
+        const CHUNK: usize = 4096;
+        match self.basis {
+            Basis::AllAscii => {
+                // Testing whole chunks first is much faster than testing byte by byte.
+                let chunk = bytes.chunks(CHUNK).position(|chunk| !chunk.is_ascii());
+                let ascii = chunk.ok_or(bytes.len())? * CHUNK;
+                Ok(ascii + bytes[ascii..].iter().take_while(|byte| byte.is_ascii()).count())
+            }
+            Basis::AllUtf8 => match std::str::from_utf8(bytes) {
+                Err(fault) if fault.error_len().is_some() => Ok(fault.valid_up_to()),
+                Err(cut_character) => Err(cut_character.valid_up_to()),
+                Ok(_) => Err(bytes.len()),
+            },
+            Basis::Guessed | Basis::Named => Err(bytes.len()),
+        }
+    }
+
+    fn judge(&mut self, sample: &[u8]) {
+        let is_first = self.basis == Basis::AllAscii;
+        let is_invalid = std::str::from_utf8(sample).is_err_and(|it| it.error_len().is_some());
+        let guess = match is_first && !is_invalid {
+            true => Guess::despite_utf8(sample),
+            false => Some(Guess::new(sample, is_first)),
+        };
+        self.basis = Basis::AllUtf8;
+        if let Some(Guess { encoding, doubt }) = guess {
+            self.encoding = encoding;
+            self.doubt = doubt;
+            self.basis = Basis::Guessed;
+        }
+        if self.trusts_utf8 {
+            self.trust_utf8();
+        }
+    }
+
+    /// Notes that the file declares its UTF-8 to be UTF-8, and takes back any guess that it is
+    /// something else. Returns whether there was such a guess.
+    pub(super) fn trust_utf8(&mut self) -> bool {
+        self.trusts_utf8 = true;
+        let is_taken_back = self.doubt.take_if(|doubt| doubt.overrules_utf8()).is_some();
+        if is_taken_back {
+            self.encoding = Encoding::default();
+        }
+        is_taken_back
+    }
+
+    /// How raw bytes are read and how sure that is, for a warning.
+    pub(super) fn in_words(&self) -> String {
+        let encoding = self.encoding;
+        match (self.basis, &self.doubt) {
+            (Basis::Named, _) => format!("read as {encoding}"),
+            (_, None) => format!("read as {encoding}, which is a guess"),
+            (_, Some(doubt)) => format!("read as {encoding}, which is a weak guess{doubt}"),
+        }
+    }
+
+    /// Takes over the guess of a thread that has read further. It is the guess that reading on
+    /// from here would have made.
+    #[cfg(feature = "threads")]
+    pub(super) fn adopt(&mut self, piece: Self) {
+        if self.basis < piece.basis {
+            *self = Self { trusts_utf8: self.trusts_utf8, ..piece };
+        }
+    }
+}
