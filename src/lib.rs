@@ -45,6 +45,7 @@ pub mod express;
 pub mod graph;
 pub mod modules;
 pub mod names;
+mod product;
 pub mod read;
 mod scan;
 pub mod syntax;

@@ -1,9 +1,9 @@
-//! Each folder of `src/` uses only those before it.
+//! Each folder of `src/` uses only those before it, and `graph/` names no entity.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
-const LAYERS: [&str; 10] = [
+const LAYERS: [&str; 11] = [
     "diagnostic",
     "syntax",
     "scan",
@@ -11,18 +11,20 @@ const LAYERS: [&str; 10] = [
     "read",
     "document",
     "write",
-    "graph",
     "express",
+    "product",
+    "graph",
     "modules",
 ];
 
+/// Returns the Rust files in a folder, at any depth.
 fn sources(folder: &Path) -> Vec<PathBuf> {
     let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
     let files = paths.flat_map(|path| if path.is_dir() { sources(&path) } else { vec![path] });
     files.filter(|path| path.extension().is_some_and(|extension| extension == "rs")).collect()
 }
 
-/// The first name of each path from the root of the crate.
+/// Returns the first name of each `crate::` path in a line of code.
 fn roots_in(line: &str) -> impl Iterator<Item = &str> {
     let code = line.split("//").next().unwrap_or_default();
     let paths = code.match_indices("crate::").filter(|&(at, _)| !code[..at].ends_with('$'));
@@ -52,4 +54,42 @@ fn no_layer_reaches_upward() {
         }
     }
     assert!(faults.is_empty(), "{}", faults.join("\n"));
+}
+
+/// Returns the words in the string literals of a source file that are spelled like a keyword:
+/// three or more capitals, digits and underscores. Comments and the module of tests do not count.
+fn keywords_in(source: &str) -> Vec<String> {
+    let code = source.split("#[cfg(test)]\nmod tests").next().unwrap_or_default();
+    let lines = code.lines().filter(|line| !line.trim_start().starts_with("//"));
+    // Once the quotes that delimit nothing are gone, every second piece is a literal.
+    let code = lines.collect::<Vec<_>>().join("\n");
+    let code = code.replace(r"\\", " ").replace(r#"\""#, " ").replace(r#"'"'"#, " ");
+    let literals = code.split('"').skip(1).step_by(2);
+    // A name in braces is an argument of a format string.
+    let is_in_word = |it: char| it.is_alphanumeric() || "_{".contains(it);
+    let words = literals.flat_map(|literal| literal.split(|it| !is_in_word(it)));
+    let is_keyword = |word: &&str| {
+        word.len() >= 3
+            && word.starts_with(|it: char| it.is_ascii_uppercase() || it == '_')
+            && !word.contains(char::is_lowercase)
+    };
+    words.filter(is_keyword).map(str::to_owned).collect()
+}
+
+#[test]
+fn graph_names_no_entity() {
+    for path in sources(Path::new("src/graph")) {
+        let keywords = keywords_in(&fs::read_to_string(&path).unwrap());
+        assert!(keywords.is_empty(), "{} names {keywords:?}: ask product/", path.display());
+    }
+}
+
+#[test]
+fn keywords_are_found_in_code_alone() {
+    let source = r#"
+        /// Finds each "PRODUCT".
+        fn f() { g('"', "\"", LIMIT, "{LIMIT}", "IFCWALL", "it has no SI_UNIT", "_CONTEXT") }
+    "#;
+    let tests = "#[cfg(test)]\nmod tests { const K: &str = \"PLANE\"; }";
+    assert_eq!(keywords_in(&format!("{source}{tests}")), ["IFCWALL", "SI_UNIT", "_CONTEXT"]);
 }

@@ -9,7 +9,6 @@
 //!
 //! Nothing here recurses along references, so cycles and long chains are safe.
 
-mod assembly;
 mod diff;
 mod extract;
 mod neighbourhood;
@@ -17,8 +16,9 @@ mod picture;
 mod readable;
 mod undefined;
 
-pub use assembly::{Assembly, Component, Definition, Product, Quantity, TreeRow};
 pub use diff::{Change, Diff, DiffOptions, Difference, ParameterChange};
 pub use extract::Extract;
 pub use neighbourhood::{Direction, Neighbour, Neighbourhood};
 pub use readable::Readable;
+
+pub use crate::product::{Assembly, Component, Definition, Product, Quantity, TreeRow};

@@ -1,18 +1,15 @@
 //! Copying some instances of a file to a file of their own.
 
 mod links;
-mod needs;
-mod role;
-mod whole;
 
 use std::fmt;
 use std::io::Write;
 
 use self::links::Links;
-use super::assembly::Structure;
 use super::undefined::{self, undefined_names};
 use crate::diagnostic::{Diagnostics, Id, Result};
 use crate::document::{Document, Instance};
+use crate::product;
 use crate::write::{Copying, RECOVER_HINT};
 
 /// Some instances of a document with all that they need, ready to be written as a file.
@@ -52,12 +49,12 @@ impl<'a> Extract<'a> {
         ids: impl IntoIterator<Item = impl Into<Id>>,
     ) -> Result<Self> {
         let chosen = instances(document, ids)?;
-        let structure = Structure::read(document);
-        let products = whole::with_components(&structure, &chosen);
-        let mut is_kept = closure(document, chosen);
-        if !products.is_empty() {
-            let whole = whole::select(document, &structure, &products);
-            is_kept.iter_mut().zip(whole).for_each(|(is_kept, also)| *is_kept |= also);
+        let belongings = product::belongings(document, &chosen);
+        let mut is_kept = reachable_from(document, chosen);
+        if let Some(belongings) = belongings {
+            for (is_kept, belongs) in is_kept.iter_mut().zip(belongings) {
+                *is_kept |= belongs;
+            }
         }
         Ok(Self::with_links(document, is_kept))
     }
@@ -71,7 +68,7 @@ impl<'a> Extract<'a> {
         document: &'a Document<'a>,
         ids: impl IntoIterator<Item = impl Into<Id>>,
     ) -> Result<Self> {
-        Ok(Self::with_links(document, closure(document, instances(document, ids)?)))
+        Ok(Self::with_links(document, reachable_from(document, instances(document, ids)?)))
     }
 
     fn with_links(document: &'a Document<'a>, mut is_kept: Vec<bool>) -> Self {
@@ -133,7 +130,7 @@ impl<'a> Extract<'a> {
 }
 
 /// For each instance, whether `pending` leads to it by references.
-fn closure<'a>(document: &'a Document<'a>, mut pending: Vec<Instance<'a>>) -> Vec<bool> {
+fn reachable_from<'a>(document: &'a Document<'a>, mut pending: Vec<Instance<'a>>) -> Vec<bool> {
     let mut is_kept = vec![false; document.len()];
     while let Some(instance) = pending.pop() {
         if !std::mem::replace(&mut is_kept[instance.index()], true) {

@@ -2,22 +2,39 @@
 
 use crate::document::{Document, Instance};
 
+/// How an instance is treated when a file is divided among its products.
+///
+/// A complex instance has the last of these roles that any of its parts has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Role {
+    /// Nothing special is known, as for all geometry.
     Other,
-    /// Relates two representations of one product, such as a shape and its solid.
+    /// It relates two representations of one product, such as a shape and its solid.
     ShapeLink,
-    /// Places one representation in another.
+    /// It places one representation in another.
     Placement,
-    /// Gives a definition its representation.
+    /// It gives a definition its representation.
     ShapeDefinition,
-    /// Goes with the item that it styles, whoever lists it.
+    /// It styles an item, and goes with that item, whoever else lists it.
     Styling,
-    /// A context, unit or style: any product may use it, and none owns it.
+    /// It is a context, unit or style: any product may use it, and none owns it.
     Common,
 }
 
-/// Entities that only add to one other instance, and the parameter that refers to it.
+impl Role {
+    /// Whether an instance belongs to a product merely because that product refers to it.
+    pub(super) fn goes_with_its_user(self) -> bool {
+        !matches!(self, Self::Styling | Self::Common)
+    }
+
+    /// Whether the instance relates two representations.
+    pub(super) fn joins_representations(self) -> bool {
+        matches!(self, Self::ShapeLink | Self::Placement)
+    }
+}
+
+/// Entities that only describe one other instance, each with the position of the parameter that
+/// refers to that instance.
 pub(super) const DESCRIPTIONS: [(&str, usize); 10] = [
     ("APPLICATION_PROTOCOL_DEFINITION", 3),
     ("APPROVAL_DATE_TIME", 1),
@@ -31,7 +48,7 @@ pub(super) const DESCRIPTIONS: [(&str, usize); 10] = [
     ("ROLE_ASSOCIATION", 1),
 ];
 
-/// The role of each instance.
+/// Returns the role of each instance, by its index.
 pub(super) fn roles(document: &Document<'_>) -> Vec<Role> {
     let mut by_keyword = vec![None; document.keyword_numbers()];
     let of_parts = |instance: Instance<'_>| {
@@ -45,7 +62,8 @@ pub(super) fn roles(document: &Document<'_>) -> Vec<Role> {
     roles.collect()
 }
 
-/// Subtypes are named after their supertypes, so the end of a name tells enough.
+/// Returns the role of a long keyword. Subtypes are named after their supertypes, so the end of a
+/// name tells enough without a schema.
 fn of_keyword(keyword: &str) -> Role {
     let ends_with = |end| keyword.ends_with(end);
     match keyword {

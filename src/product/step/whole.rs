@@ -1,88 +1,87 @@
-//! Taking a product whole.
+//! Finding all that belongs to a product.
 //!
-//! Shapes, colours and properties point at their product, not the other way, and no schema is at
-//! hand to list them. So the file is divided: what belongs to other products is barred, and
-//! whatever else points at the product's own instances comes along.
+//! Shapes, colours and properties refer to their product, not the other way round, and no schema is
+//! at hand to list them. Following users blindly would take the whole file, because products share
+//! points, layers and contexts. So the file is divided: what belongs to other products is barred,
+//! and whatever else refers to the product's own instances comes along.
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashSet;
 
-use super::needs::{Countdown, needs};
 use super::role::{DESCRIPTIONS, Role, roles};
+use super::structure::Structure;
 use crate::document::lists::{Lists, Node};
 use crate::document::{Document, Instance, reference_lists};
-use crate::graph::assembly::Structure;
+use crate::product::needs::{Countdown, needs};
 
-/// A later mark may replace an earlier one, but not the other way round.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Mark {
-    Free,
-    /// It belongs to another product, or cannot do without something that does.
-    Barred,
-    /// It is kept, but its users are no concern of ours.
-    Borrowed,
-    Owned,
-}
-
-/// The products and definitions that `chosen` stands for, with all their components.
-pub(super) fn with_components<'a>(
-    structure: &Structure<'a>,
-    chosen: &[Instance<'a>],
-) -> Vec<Instance<'a>> {
-    let is_chosen: HashSet<_> = chosen.iter().map(|instance| instance.id()).collect();
-    let versions = chosen.iter().filter(|&&it| structure.is_version(it));
-    let versions: HashSet<_> = versions.map(|it| it.id()).collect();
-    let mut children = HashMap::<_, Vec<_>>::default();
-    structure.usages.iter().for_each(|it| children.entry(it.parent).or_default().push(it.child));
-    let mut pending = Vec::new();
-    for (index, (definition, product)) in structure.definitions.iter().enumerate() {
-        if is_chosen.contains(&definition.id())
-            || is_chosen.contains(&product.id())
-            || definition.references().any(|id| versions.contains(&id))
-        {
-            pending.push(index);
-        }
-    }
-    let mut found: Vec<_> = chosen.iter().copied().filter(|it| it.is("PRODUCT")).collect();
-    while let Some(index) = pending.pop() {
-        found.extend(structure.definitions.get_index(index).into_iter().flat_map(|(a, b)| [a, b]));
-        pending.extend(children.remove(&index).unwrap_or_default());
-    }
-    found
-}
-
-/// For each instance, whether it goes with `ours`, which are products and definitions.
-pub(super) fn select<'a>(
+/// Answers [`crate::product::belongings`] for STEP, where a product, a version or a definition
+/// stands for a product.
+pub(in crate::product) fn belongings<'a>(
     document: &'a Document<'a>,
-    structure: &Structure<'a>,
-    ours: &[Instance<'a>],
-) -> Vec<bool> {
+    chosen: &[Instance<'a>],
+) -> Option<Vec<bool>> {
     let node = |instance: Instance<'_>| instance.index() as Node;
+    let structure = Structure::read(document);
+    let ours: Vec<_> = structure.with_components(chosen).into_iter().map(node).collect();
+    if ours.is_empty() {
+        return None;
+    }
     let references = reference_lists(document);
     let users = references.reversed(|user, _| user);
     let mut division = Division::new(document, &references, &users);
-    let ours: Vec<_> = ours.iter().copied().map(node).collect();
-    ours.iter().for_each(|&it| division.keep(it));
 
-    // The surest claims come first, for each side in turn. What both sides use is ours.
-    let definitions = structure.definitions.iter().flat_map(|(&a, &b)| [a, b]);
-    definitions.chain(document.instances_of("PRODUCT")).for_each(|it| division.bar(node(it)));
+    // Our products and the others take turns to claim instances, the surest claims first. What
+    // both use is ours, since nothing that is kept can be barred. First come the products and
+    // definitions themselves, and what describes them.
+    for &product_or_definition in &ours {
+        division.keep(product_or_definition);
+    }
+    let all = structure.definitions().flat_map(|(definition, product)| [definition, product]);
+    for product_or_definition in all.chain(document.instances_of("PRODUCT")) {
+        division.bar(node(product_or_definition));
+    }
     division.bar_dependents();
     division.keep_dependents(ours);
+
+    // Then come the representations.
     division.bar_shapes();
     division.keep_users(|role| role == Role::ShapeLink);
+
+    // Last comes what refers to the geometry, such as colours and layers.
     division.bar_contents();
     division.keep_users(|_| true);
     division.keep_descriptions();
-    division.marks.iter().map(|&mark| mark >= Mark::Borrowed).collect()
+    Some(division.marks.iter().map(|mark| mark.is_kept()).collect())
 }
 
+/// What has been decided about an instance. A mark can only be replaced by a later one of these.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Mark {
+    /// Nobody has claimed it yet.
+    Free,
+    /// It belongs to another product, or cannot do without something that does.
+    Barred,
+    /// It is kept, but any product may use it, so its users do not come along.
+    Borrowed,
+    /// It is kept, and its users may come along.
+    Owned,
+}
+
+impl Mark {
+    fn is_kept(self) -> bool {
+        matches!(self, Self::Borrowed | Self::Owned)
+    }
+}
+
+/// A file that is being divided between our products and all others.
 struct Division<'a> {
     document: &'a Document<'a>,
     references: &'a Lists,
     users: &'a Lists,
     roles: Vec<Role>,
     marks: Vec<Mark>,
+    /// The instances that were marked as owned, in that order.
     owned: Vec<Node>,
+    /// The instances that were marked as barred, in that order.
     barred: Vec<Node>,
     /// How many of `barred` have had their dependents barred.
     settled: usize,
@@ -112,7 +111,8 @@ impl<'a> Division<'a> {
         self.roles[node as usize]
     }
 
-    /// Keeps an instance and what it needs.
+    /// Keeps an instance and all that it needs. A context, unit or style is only borrowed, and so
+    /// is whatever is reached through one.
     fn keep(&mut self, node: Node) {
         let mut pending = vec![(node, Mark::Owned)];
         while let Some((node, mut mark)) = pending.pop() {
@@ -123,20 +123,23 @@ impl<'a> Division<'a> {
                 continue;
             }
             self.marks[node as usize] = mark;
-            self.owned.extend((mark == Mark::Owned).then_some(node));
+            if mark == Mark::Owned {
+                self.owned.push(node);
+            }
             let targets = self.references.of(node);
             if targets.iter().all(|&target| self.mark(target) != Mark::Barred) {
                 pending.extend(targets.iter().map(|&target| (target, mark)));
                 continue;
             }
             for need in needs(self.document.at(node as usize)) {
-                pending.extend(self.wanted(&need).map(|target| (target, mark)));
+                pending.extend(self.members_to_keep(&need).map(|target| (target, mark)));
             }
         }
     }
 
-    /// Of a list that is shared with other products, only enough is taken not to leave it empty.
-    fn wanted(&self, need: &[Node]) -> impl Iterator<Item = Node> {
+    /// Returns the members of a need that must be kept for its sake. If some are barred, the list
+    /// is shared with other products, and members are added only if it would otherwise be empty.
+    fn members_to_keep(&self, need: &[Node]) -> impl Iterator<Item = Node> {
         let has = |mark| need.iter().any(|&member| self.mark(member) == mark);
         let wanted: &[_] = if !has(Mark::Barred) {
             &[Mark::Free, Mark::Borrowed]
@@ -150,7 +153,7 @@ impl<'a> Division<'a> {
         need.iter().copied().filter(|&member| wanted.contains(&self.mark(member)))
     }
 
-    /// Keeps all that leads to `found` by references, unless it is barred.
+    /// Keeps the users of `found`, and their users in turn, unless they are barred.
     fn keep_dependents(&mut self, mut found: Vec<Node>) {
         let mut seen: HashSet<_> = found.iter().copied().collect();
         let mut next = 0;
@@ -162,13 +165,15 @@ impl<'a> Division<'a> {
         }
     }
 
-    /// Keeps the free users of what is owned, and then theirs.
-    fn keep_users(&mut self, has_role: impl Fn(Role) -> bool) {
+    /// Keeps the free users of all that is owned, if they have a wanted role. What becomes owned
+    /// by that has its users kept too.
+    fn keep_users(&mut self, is_wanted: impl Fn(Role) -> bool) {
         let mut seen = HashSet::default();
         let mut next = 0;
         while let Some(&node) = self.owned.get(next) {
             for &user in self.users.of(node) {
-                if self.mark(user) == Mark::Free && seen.insert(user) && has_role(self.role(user)) {
+                if self.mark(user) == Mark::Free && seen.insert(user) && is_wanted(self.role(user))
+                {
                     self.keep(user);
                 }
             }
@@ -176,18 +181,20 @@ impl<'a> Division<'a> {
         }
     }
 
-    /// These describe things that several products share, so ownership does not find them.
+    /// Keeps the [`DESCRIPTIONS`] of all that is kept. They describe things that several products
+    /// share, so following the users of what is owned does not find them all.
     fn keep_descriptions(&mut self) {
-        for (keyword, index) in DESCRIPTIONS {
+        for (keyword, position) in DESCRIPTIONS {
             for description in self.document.instances_of(keyword) {
-                let subject = description.get::<Instance<'_>>(index);
-                if subject.is_ok_and(|it| self.marks[it.index()] >= Mark::Borrowed) {
+                let subject = description.get::<Instance<'_>>(position);
+                if subject.is_ok_and(|it| self.marks[it.index()].is_kept()) {
                     self.keep(description.index() as Node);
                 }
             }
         }
     }
 
+    /// Bars an instance, unless it is kept.
     fn bar(&mut self, node: Node) {
         if self.mark(node) == Mark::Free {
             self.marks[node as usize] = Mark::Barred;
@@ -211,10 +218,12 @@ impl<'a> Division<'a> {
 
     /// Bars the main representations of the other products, so that no link leads into them.
     fn bar_shapes(&mut self) {
-        for place in 0..self.barred.len() {
-            let node = self.barred[place];
+        for position in 0..self.barred.len() {
+            let node = self.barred[position];
             if self.role(node) == Role::ShapeDefinition {
-                self.references.of(node).iter().for_each(|&target| self.bar(target));
+                for &target in self.references.of(node) {
+                    self.bar(target);
+                }
             }
         }
         self.bar_dependents();
@@ -226,16 +235,18 @@ impl<'a> Division<'a> {
         while !pending.is_empty() {
             while let Some(node) = pending.pop() {
                 for &target in self.references.of(node) {
-                    if self.mark(target) == Mark::Free && self.role(target) < Role::Styling {
+                    if self.mark(target) == Mark::Free && self.role(target).goes_with_its_user() {
                         self.bar(target);
-                        pending.extend((self.references.len_of(target) > 0).then_some(target));
+                        if self.references.len_of(target) > 0 {
+                            pending.push(target);
+                        }
                     }
                 }
             }
             let before = self.barred.len();
             self.bar_dependents();
             pending.extend_from_slice(&self.barred[before..]);
-            pending.retain(|&node| matches!(self.role(node), Role::ShapeLink | Role::Placement));
+            pending.retain(|&node| self.role(node).joins_representations());
         }
     }
 }

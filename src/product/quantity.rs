@@ -1,3 +1,5 @@
+//! Counts and amounts of components.
+
 use std::fmt;
 
 use crate::syntax::Value;
@@ -5,6 +7,17 @@ use crate::syntax::Value;
 /// How much of a component there is: an exact count, or an amount such as 2.5.
 ///
 /// With the `serde` feature it serializes as a number.
+///
+/// ```
+/// use part21::{Document, graph::Assembly};
+///
+/// let doc = Document::open("tests/data/hinge.stp")?;
+/// let assembly = Assembly::new(&doc)?;
+/// let leaf = assembly.products().iter().find(|product| product.name() == "leaf").unwrap();
+/// assert_eq!(leaf.quantity().count(), Some(2));
+/// assert_eq!(leaf.quantity().to_f64(), 2.0);
+/// # Ok::<(), part21::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize))]
 pub struct Quantity(Number);
@@ -20,7 +33,7 @@ impl Quantity {
     pub(super) const ZERO: Self = Self(Number::Count(0));
     pub(super) const ONE: Self = Self(Number::Count(1));
 
-    /// The exact number, if it is whole.
+    /// Returns the quantity as an exact count, or `None` if it is an amount such as 2.5.
     pub fn count(self) -> Option<u128> {
         match self.0 {
             Number::Count(count) => Some(count),
@@ -28,7 +41,7 @@ impl Quantity {
         }
     }
 
-    /// The nearest real.
+    /// Returns the quantity as the nearest `f64`.
     pub fn to_f64(self) -> f64 {
         match self.0 {
             Number::Count(count) => count as f64,
@@ -36,7 +49,7 @@ impl Quantity {
         }
     }
 
-    /// `None` unless the value is a finite number that is not negative.
+    /// Reads a quantity. Returns `None` unless the value is a finite number that is not negative.
     pub(super) fn from_value(value: Value<'_>) -> Option<Self> {
         match value.untyped() {
             Value::Integer(count) => count.try_into().ok().map(Number::Count).map(Self),
@@ -45,6 +58,7 @@ impl Quantity {
         }
     }
 
+    /// A whole real becomes a count, unless it is so large that it may have been rounded.
     fn from_real(amount: f64) -> Option<Self> {
         const LARGEST_EXACT: f64 = (1_u64 << f64::MANTISSA_DIGITS) as f64;
         let is_count = amount.fract() == 0.0 && amount <= LARGEST_EXACT;

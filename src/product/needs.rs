@@ -1,4 +1,7 @@
 //! Which references an instance can do without.
+//!
+//! A list of references, such as the members of a layer, still makes sense with fewer members, as
+//! long as one is left. Every other reference is indispensable.
 
 use foldhash::HashMap;
 use smallvec::SmallVec;
@@ -11,6 +14,7 @@ use crate::syntax::{List, Value};
 /// Instances of which a user needs at least one: the members of a list, or a single reference.
 pub(super) type Need = SmallVec<[Node; 2]>;
 
+/// Returns the needs of an instance. References to ids that no instance has are left out.
 pub(super) fn needs(instance: Instance<'_>) -> Vec<Need> {
     let node = |id: Id| instance.document().index_of(id).map(|index| index as Node);
     let mut needs = Vec::new();
@@ -29,15 +33,19 @@ pub(super) fn needs(instance: Instance<'_>) -> Vec<Need> {
     needs
 }
 
-/// Whether members can be taken out of a list. In a table they cannot.
+/// Whether members can be taken out of a list. If it holds anything but references, such as the
+/// rows of a table, their positions may matter.
 fn is_collection(list: List<'_>) -> bool {
     list.iter().all(|member| matches!(member, Value::Reference(_)))
 }
 
-/// Counts down the members of each need as they are ruled out, so that a long list is read once.
+/// Finds out when a user has lost all members of one of its needs. It counts them down as they are
+/// ruled out, so that a long list is read only once.
 #[derive(Default)]
 pub(super) struct Countdown {
+    /// For each user met so far, and each of its targets, the numbers of the needs with that target.
     users: HashMap<Node, HashMap<Node, SmallVec<[usize; 1]>>>,
+    /// For each need, by its number, how many members are not ruled out yet.
     members_left: Vec<usize>,
 }
 
@@ -49,7 +57,9 @@ impl Countdown {
             for need in needs(document.at(user as usize)) {
                 let number = self.members_left.len();
                 self.members_left.push(need.len());
-                need.into_iter().for_each(|it| by_member.entry(it).or_default().push(number));
+                for member in need {
+                    by_member.entry(member).or_default().push(number);
+                }
             }
             by_member
         });

@@ -1,0 +1,19 @@
+//! What the entities of STEP mean, in AP203, AP214 and AP242. No schema is needed.
+//!
+//! A `PRODUCT` has versions (`PRODUCT_DEFINITION_FORMATION`), and a version has definitions
+//! (`PRODUCT_DEFINITION`). A usage, such as a `NEXT_ASSEMBLY_USAGE_OCCURRENCE`, makes one
+//! definition a component of another. References run from the detail to what it describes:
+//!
+//! ```text
+//! PRODUCT <- version <- definition <- usage -> the component's definition
+//!                           ^
+//!               PRODUCT_DEFINITION_SHAPE <- SHAPE_DEFINITION_REPRESENTATION -> representation
+//! ```
+
+mod assembly;
+mod role;
+mod structure;
+mod whole;
+
+pub use assembly::{Assembly, Component, Definition, Product, TreeRow};
+pub(super) use whole::belongings;
