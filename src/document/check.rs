@@ -1,13 +1,14 @@
-//! Faults that loading does not look for.
+//! Checks that need the whole file: dangling references, and short names that no table knows.
 
 use foldhash::{HashMap, HashSet};
 
 use super::{Document, Instance};
 use crate::diagnostic::{Code, Diagnostic, Diagnostics, Id, Span, quoted};
 use crate::names::Census;
+use crate::syntax::ExternalName;
 use crate::syntax::lexer::Lexeme;
+use crate::syntax::mentions::may_hold_value_name;
 use crate::syntax::number::checked_digits;
-use crate::syntax::{Event, ExternalName, Value};
 
 impl Document<'_> {
     /// Finds the references, of instances and of anchors, to names that the file does not define.
@@ -25,7 +26,7 @@ impl Document<'_> {
                 found.push(Diagnostic::new(Code::DANGLING_REFERENCE, message));
             }
         }
-        let may_have_values = memchr::memchr(b'@', self.as_bytes()).is_some();
+        let may_have_values = may_hold_value_name(self.as_bytes());
         let mut undefined = Vec::new();
         for instance in self {
             undefined.extend(
@@ -35,6 +36,7 @@ impl Document<'_> {
                 undefined
                     .extend(instance.value_references().filter(|name| !external.contains(name)));
             }
+            // The places are looked for only if a diagnostic is listed, and then once for all.
             let mut spans = None;
             for name in undefined.drain(..) {
                 found.report(Code::DANGLING_REFERENCE, || {
@@ -48,7 +50,7 @@ impl Document<'_> {
         found
     }
 
-    /// A warning if the file plainly uses short names that no table knows. It is one of the
+    /// A warning if the file clearly uses short names that no table knows. It is one of the
     /// [`diagnostics`](Self::diagnostics).
     pub fn check_short_names(&self) -> Option<Diagnostic> {
         self.diagnostics().iter().find(|it| it.code() == Code::UNKNOWN_SHORT_NAMES).cloned()
@@ -59,7 +61,8 @@ impl Document<'_> {
         if !Census::is_needed(names, self.keywords.iter().map(|(_, keyword)| keyword)) {
             return None;
         }
-        // The interned keywords lack parts, and include those of records that were skipped.
+        // The table of keywords will not do for the count. It lacks those of complex instances, and
+        // has those of records that were skipped.
         let mut census = Census::new();
         for record in self.instances().map(Instance::record) {
             census.note(record.body());
@@ -81,21 +84,11 @@ impl Document<'_> {
     }
 }
 
-impl Instance<'_> {
-    /// The `@1` among its parameters. Finding them means decoding every value.
-    pub(crate) fn value_references(self) -> impl Iterator<Item = ExternalName> {
-        self.parts().flat_map(|part| part.params().events()).filter_map(|event| match event {
-            Event::Value(Value::ValueReference(number)) => Some(ExternalName::Value(number)),
-            _ => None,
-        })
-    }
-}
-
 /// Where each name first stands among the parameters.
 fn name_spans(instance: Instance<'_>) -> HashMap<ExternalName, Span> {
     let mut spans = HashMap::default();
     for (token, _) in instance.source().tokens() {
-        let number = || checked_digits(&instance.document.as_bytes()[token.range()]).unwrap_or(0);
+        let number = || checked_digits(&instance.document().as_bytes()[token.range()]).unwrap_or(0);
         let name = match token.lexeme {
             Lexeme::EntityName => ExternalName::Entity(Id::new(number())),
             Lexeme::ValueName => ExternalName::Value(number()),

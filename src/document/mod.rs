@@ -1,25 +1,22 @@
-//! A whole file in memory: the arena of instances, and indexes that are built on first use.
+//! A whole file in memory, for looking up instances and following references.
+//!
+//! Start at [`Document`]. [`Scan`] is a faster way to list the instances without checking them.
 
 mod arena;
 mod check;
 mod index;
 mod instance;
-mod instances;
 pub(crate) mod lists;
 mod load;
 mod model;
 mod open;
-mod part;
-mod places;
 mod provenance;
 mod scan;
 mod storage;
 mod threads;
 
 pub(crate) use index::reference_lists;
-pub use instance::Instance;
-pub use instances::Instances;
+pub use instance::{Instance, Instances, Part};
 pub use model::Document;
-pub use part::Part;
 pub use scan::{Frame, Scan};
 pub(crate) use threads::Threads;

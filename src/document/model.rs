@@ -1,3 +1,5 @@
+//! The document itself, and the ways to find instances in it.
+
 use std::borrow::Cow;
 use std::fmt;
 use std::sync::OnceLock;
@@ -5,13 +7,14 @@ use std::sync::OnceLock;
 use super::arena::Arena;
 use super::index::{IdIndex, TypeIndex, UserIndex};
 use super::load::{Loaded, Repairs};
-use super::open::Text;
+use super::storage::SourceText;
 use super::{Instance, Instances};
 use crate::diagnostic::{Code, Diagnostic, Diagnostics, Id, Limits, LineIndex, Result};
 use crate::names::{Keywords, ShortNames};
 use crate::read::source::Wide;
 use crate::read::structure::Summary;
 use crate::read::{Archive, Layout, ReadOptions};
+use crate::syntax::view::Synonyms;
 use crate::syntax::{Encoding, Header, Homes, Origin, Outline};
 
 /// A whole exchange file, checked and ready for random access.
@@ -30,7 +33,7 @@ use crate::syntax::{Encoding, Header, Homes, Origin, Outline};
 /// # Ok::<(), part21::Error>(())
 /// ```
 pub struct Document<'a> {
-    pub(super) text: Text<'a>,
+    text: SourceText<'a>,
     pub(super) arena: Arena,
     pub(super) repairs: Repairs,
     pub(super) keywords: Keywords,
@@ -41,7 +44,7 @@ pub struct Document<'a> {
     highest_id: u64,
     outline: Outline,
     diagnostics: Diagnostics,
-    pub(super) short_names: Cow<'static, ShortNames>,
+    short_names: Cow<'static, ShortNames>,
     lines: LineIndex,
     ids: OnceLock<IdIndex>,
     types: OnceLock<TypeIndex>,
@@ -49,7 +52,7 @@ pub struct Document<'a> {
 }
 
 impl<'a> Document<'a> {
-    pub(super) fn new(text: Text<'a>, loaded: Loaded, options: &ReadOptions) -> Self {
+    pub(super) fn new(text: SourceText<'a>, loaded: Loaded, options: &ReadOptions) -> Self {
         let Loaded { summary, arena, repairs, keywords } = loaded;
         let Summary { outline, layout, diagnostics, encoding, wide, highest_id } = summary;
         let mut document = Self {
@@ -76,7 +79,8 @@ impl<'a> Document<'a> {
         document
     }
 
-    /// Lets a writer put an instance that it is given anew into the section of the old one.
+    /// Notes which DATA section each id is in. A writer that is given this header can then put a
+    /// changed instance into the same section.
     fn note_homes(&self) {
         if self.outline.data_sections().len() > 1 {
             let mut homes = Homes::default();
@@ -87,17 +91,17 @@ impl<'a> Document<'a> {
         }
     }
 
-    /// Makes it count as a new file, whose header may be adjusted without a warning.
+    /// Makes the document count as a new file, whose header may be adjusted without a warning.
     pub(crate) fn forget_origin(&mut self) {
         self.outline.header.origin = Origin::default();
     }
 
-    /// The header.
+    /// The file's header, with its name, authors and schemas.
     pub fn header(&self) -> &Header {
         self.outline.header()
     }
 
-    /// The header, anchors, references, sections and signatures.
+    /// All of the file but its instances: the header, anchors, references, sections and signatures.
     #[inline]
     pub fn outline(&self) -> &Outline {
         &self.outline
@@ -119,7 +123,7 @@ impl<'a> Document<'a> {
         &self.text.bytes
     }
 
-    /// The encoding that raw bytes are read in, if any strings are not UTF-8.
+    /// The legacy encoding that strings are read in, or `None` if they are all ASCII or UTF-8.
     pub fn encoding(&self) -> Option<Encoding> {
         self.diagnostics.has(Code::LEGACY_ENCODING).then_some(self.encoding)
     }
@@ -161,6 +165,18 @@ impl<'a> Document<'a> {
         self.highest_id
     }
 
+    /// The short names, in the form that a record needs.
+    #[inline(always)]
+    pub(super) fn synonyms(&self) -> &dyn Synonyms {
+        &self.short_names
+    }
+
+    /// One more than the highest [`Instance::keyword_number`].
+    pub(crate) fn keyword_numbers(&self) -> usize {
+        self.keywords.len()
+    }
+
+    /// The short names, for a value that outlives the document. The built-in table is not copied.
     pub(crate) fn shared_short_names(&self) -> Cow<'static, ShortNames> {
         self.short_names.clone()
     }
@@ -263,13 +279,13 @@ impl<'a> Document<'a> {
         users.iter().map(|&index| self.at(index as usize))
     }
 
-    /// The instance at this place in file order.
+    /// The instance at this index, which is its position in file order.
     #[inline]
     pub(crate) fn at(&self, index: usize) -> Instance<'_> {
-        Instance { document: self, index, entry: self.arena.get(index) }
+        Instance::at(self, index)
     }
 
-    /// The place in file order of the instance with this id.
+    /// The index of the instance with this id.
     #[inline]
     pub(crate) fn index_of(&self, id: Id) -> Option<usize> {
         self.ids.get_or_init(|| IdIndex::build(&self.arena)).get(id)
@@ -288,12 +304,12 @@ impl<'a> Document<'a> {
         diagnostic.located(self.as_bytes(), &self.lines)
     }
 
-    /// The text and the repaired copies. Each record stands in one of them with unbroken tokens.
+    /// The text and the repaired copies. Each record is plain in one of the two.
     pub(crate) fn plain_texts(&self) -> [&[u8]; 2] {
-        [self.as_bytes(), &self.repairs.text]
+        [self.as_bytes(), self.repairs.text()]
     }
 
-    /// The bytes that were read, where they cannot be had back from the text.
+    /// The bytes that were read, if converting them from UTF-16 lost something.
     pub(crate) fn lossy_original(&self) -> Option<&[u8]> {
         self.text.lossy_original.as_deref()
     }

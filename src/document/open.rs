@@ -6,7 +6,7 @@ use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::load::{Loaded, load};
-use super::storage::Bytes;
+use super::storage::{Bytes, SourceText};
 use super::{Document, Threads};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::read::driver::Driver;
@@ -28,7 +28,7 @@ impl Document<'static> {
         ReadOptions::new().open(path)
     }
 
-    /// Reads `input` to its end.
+    /// Reads `input` to its end, and checks it as [`open`](Self::open) does a file.
     ///
     /// # Errors
     ///
@@ -37,7 +37,7 @@ impl Document<'static> {
         ReadOptions::new().read(input)
     }
 
-    /// Parses bytes and keeps them.
+    /// Parses bytes and takes them over, so that the document borrows nothing.
     ///
     /// # Errors
     ///
@@ -59,7 +59,7 @@ impl<'a> Document<'a> {
 }
 
 impl ReadOptions {
-    /// As [`Document::open`].
+    /// As [`Document::open`], with these options.
     ///
     /// # Errors
     ///
@@ -76,16 +76,16 @@ impl ReadOptions {
         open(path.as_ref()).map_err(|error| error.in_file(path.as_ref()))
     }
 
-    /// As [`Document::read`].
+    /// As [`Document::read`], with these options.
     ///
     /// # Errors
     ///
     /// As [`open`](Self::open).
     pub fn read(&self, input: impl Read) -> Result<Document<'static>> {
-        self.finish(self.unpack(input, None)?)
+        self.load_unpacked(self.unpack(input, None)?)
     }
 
-    /// As [`Document::parse`].
+    /// As [`Document::parse`], with these options.
     ///
     /// # Errors
     ///
@@ -94,7 +94,7 @@ impl ReadOptions {
         self.load(Bytes::Borrowed(bytes.as_ref()))
     }
 
-    /// As [`Document::from_vec`].
+    /// As [`Document::from_vec`], with these options.
     ///
     /// # Errors
     ///
@@ -104,10 +104,10 @@ impl ReadOptions {
     }
 
     fn load<'a>(&self, bytes: Bytes<'a>) -> Result<Document<'a>> {
-        self.finish(self.unpack_if_packed(bytes)?)
+        self.load_unpacked(self.unpack_if_packed(bytes)?)
     }
 
-    fn finish<'a>(&self, input: Unpacked<'a>) -> Result<Document<'a>> {
+    fn load_unpacked<'a>(&self, input: Unpacked<'a>) -> Result<Document<'a>> {
         let (text, loaded) = self.load_text(input, Checks::Grammar)?;
         Ok(Document::new(text, loaded, self))
     }
@@ -116,7 +116,7 @@ impl ReadOptions {
         if is_packed(&bytes) {
             return self.unpack(&*bytes, Some(bytes.len() as u64));
         }
-        Ok(Unpacked { bytes, archive: None, findings: Vec::new() })
+        Ok(Unpacked { bytes, archive: None, faults: Vec::new() })
     }
 
     fn unpack(&self, input: impl Read, size: Option<u64>) -> Result<Unpacked<'static>> {
@@ -126,48 +126,44 @@ impl ReadOptions {
             self.observer.tell(source.progress())?;
         }
         let archive = source.archive().cloned();
-        Ok(Unpacked { bytes: Bytes::Vector(bytes), archive, findings: source.take_findings() })
+        Ok(Unpacked { bytes: Bytes::Vector(bytes), archive, faults: source.take_findings() })
     }
 
+    /// Converts the input from UTF-16 or UTF-32 if need be, and loads it.
     pub(super) fn load_text<'a>(
         &self,
         input: Unpacked<'a>,
         checks: Checks,
-    ) -> Result<(Text<'a>, Loaded)> {
-        let Unpacked { bytes, archive, mut findings } = input;
+    ) -> Result<(SourceText<'a>, Loaded)> {
+        let Unpacked { bytes, archive, mut faults } = input;
         let wide = Wide::detect(&bytes);
         let input = Input { wide, archive: archive.as_ref(), is_streamed: false };
         let mut structure = Structure::new(self, input);
         let text = match wide {
-            None => Text { bytes, lossy_original: None, archive },
+            None => SourceText { bytes, lossy_original: None, archive },
             Some(wide) => {
                 let mut narrow = String::with_capacity(bytes.len() / 2);
                 let (_, has_replaced) = wide.narrow(&bytes, true, &mut narrow);
                 if has_replaced {
-                    findings.push(wide.replacement_warning());
+                    faults.push(wide.replacement_warning());
                 }
-                Text {
+                SourceText {
                     bytes: Bytes::Vector(narrow.into()),
                     lossy_original: has_replaced.then_some(bytes),
                     archive,
                 }
             }
         };
-        structure.report_source_faults(findings)?;
+        structure.report_source_faults(faults)?;
         let loaded = load(&text.bytes, Driver::new(structure, self, checks), self)?;
         Ok((text, loaded))
     }
 }
 
+/// The bytes of a file once it is out of any gzip or ZIP container.
 pub(super) struct Unpacked<'a> {
     bytes: Bytes<'a>,
     archive: Option<Archive>,
-    findings: Vec<Diagnostic>,
-}
-
-pub(super) struct Text<'a> {
-    pub(super) bytes: Bytes<'a>,
-    /// UTF-16 that could not be converted back from `bytes`.
-    pub(super) lossy_original: Option<Bytes<'a>>,
-    pub(super) archive: Option<Archive>,
+    /// What was wrong with the container.
+    faults: Vec<Diagnostic>,
 }

@@ -1,4 +1,4 @@
-//! The framing pass on its own.
+//! Listing the instances of a file without checking their parameters.
 
 use std::fmt;
 
@@ -32,7 +32,7 @@ pub struct Scan {
 }
 
 impl ReadOptions {
-    /// As [`Scan::new`].
+    /// As [`Scan::new`], with these options.
     ///
     /// # Errors
     ///
@@ -60,7 +60,7 @@ impl Scan {
         ReadOptions::new().scan(bytes)
     }
 
-    /// The header.
+    /// The file's header, which is read in full.
     pub fn header(&self) -> &Header {
         &self.header
     }
@@ -106,7 +106,7 @@ pub struct Frame<'a> {
 }
 
 impl<'a> Frame<'a> {
-    /// Its name.
+    /// The id of the instance: the 7 of `#7=`.
     pub fn id(self) -> Id {
         self.id
     }
@@ -116,7 +116,7 @@ impl<'a> Frame<'a> {
         self.keyword
     }
 
-    /// Where it starts in the input, after unpacking and conversion from UTF-16.
+    /// Where the instance starts in the input, after unpacking and conversion from UTF-16.
     pub fn offset(self) -> u64 {
         self.offset
     }

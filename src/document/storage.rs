@@ -8,9 +8,10 @@ use memmap2::MmapMut;
 
 use super::Threads;
 use crate::diagnostic::Result;
+use crate::read::Archive;
 
 pub(super) const HUGE_PAGE: usize = 2 << 20;
-/// From this size of input on, huge pages pay for being rounded up.
+/// From this size of input on, huge pages save enough time to be worth their unused remainder.
 pub(super) const LARGE_INPUT: usize = 8 * HUGE_PAGE;
 
 /// Zeroed memory that is cheap to touch for the first time. Faulting in ordinary pages would
@@ -23,9 +24,18 @@ pub(super) fn huge_pages(bytes: usize) -> Option<MmapMut> {
     Some(map)
 }
 
+/// The text of a document, and what it was unpacked or converted from.
+pub(super) struct SourceText<'a> {
+    pub(super) bytes: Bytes<'a>,
+    /// The UTF-16 or UTF-32 that was read, if it cannot be converted back from `bytes`.
+    pub(super) lossy_original: Option<Bytes<'a>>,
+    pub(super) archive: Option<Archive>,
+}
+
 pub(super) enum Bytes<'a> {
     Borrowed(&'a [u8]),
     Vector(Vec<u8>),
+    /// Huge pages, and the number of bytes that are in use.
     Pages(MmapMut, usize),
 }
 
@@ -44,6 +54,8 @@ impl Deref for Bytes<'_> {
 
 impl Bytes<'static> {
     /// Copies a file rather than mapping it, so that nothing can change under the document.
+    ///
+    /// `progress` is given the bytes that were read since its last call, and the size of the file.
     pub(super) fn read_file(
         mut file: File,
         threads: Threads,
@@ -59,12 +71,11 @@ impl Bytes<'static> {
             return Ok(Self::Vector(bytes));
         };
         let fill = |piece: &mut [u8], offset: usize| {
-            piece.chunks_mut(HUGE_PAGE).zip((offset..).step_by(HUGE_PAGE)).try_for_each(
-                |(chunk, at)| {
-                    read_exact_at(&file, chunk, at as u64)?;
-                    progress(chunk.len(), size as u64)
-                },
-            )
+            for (chunk, at) in piece.chunks_mut(HUGE_PAGE).zip((offset..).step_by(HUGE_PAGE)) {
+                read_exact_at(&file, chunk, at as u64)?;
+                progress(chunk.len(), size as u64)?;
+            }
+            Ok(())
         };
         let count = if cfg!(unix) { threads.count_for_bytes(size) } else { 1 };
         let piece_size = size.div_ceil(count).next_multiple_of(HUGE_PAGE);
@@ -80,7 +91,7 @@ fn read_exact_at(file: &File, buffer: &mut [u8], offset: u64) -> io::Result<()> 
     std::os::unix::fs::FileExt::read_exact_at(file, buffer, offset)
 }
 
-/// One thread reads in order here, so the file's own position is right.
+/// On these systems a single thread reads the chunks in order, so the file is already at `offset`.
 #[cfg(not(unix))]
 fn read_exact_at(mut file: &File, buffer: &mut [u8], _offset: u64) -> io::Result<()> {
     file.read_exact(buffer)

@@ -1,4 +1,7 @@
-//! Finds the keyword of a record in a few instructions.
+//! Finds the number of a record's keyword in a few instructions.
+//!
+//! A file has millions of records but only some hundred keywords. A cheap hash picks one slot of a
+//! small table, and one comparison of 32 bytes shows whether the keyword is the one in that slot.
 
 use std::sync::{Mutex, PoisonError};
 
@@ -12,19 +15,20 @@ use crate::syntax::bytes::{
 
 const SLOTS: usize = 1024;
 const KEY_BYTES: usize = 32;
+/// A file with more keywords than this takes the shared table's lock for the others.
 const MOST_REMEMBERED: usize = 4096;
 
 /// A keyword and the byte that ends it, then zeros.
 type Key = [u8; KEY_BYTES];
 
-/// Ones and then zeros, so that a window on it keeps a prefix of any length.
+/// Ones and then zeros. A slice of 32 bytes from it is a mask that keeps a prefix of any length.
 static PREFIX_MASKS: [u8; 2 * KEY_BYTES] = {
     let mut masks = [0; 2 * KEY_BYTES];
     masks.split_at_mut(KEY_BYTES).0.copy_from_slice(&[0xFF; KEY_BYTES]);
     masks
 };
 
-/// Where in the cache a keyword belongs.
+/// The slot of the cache in which a keyword belongs, and its length.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Fingerprint {
     slot: u16,
@@ -32,7 +36,8 @@ pub(crate) struct Fingerprint {
 }
 
 impl Fingerprint {
-    /// Mixes the length of the name at `at`, within its first 32 bytes, with its last eight.
+    /// Hashes the length and the last eight bytes of the keyword at `at`, since many keywords start
+    /// alike. Only its first 32 bytes are looked at.
     #[inline(always)]
     pub(crate) fn of(text: &[u8], at: usize) -> Self {
         let Some(window) = window_at(text, at) else {
@@ -45,6 +50,7 @@ impl Fingerprint {
         Self { slot: (mixed >> (64 - SLOTS.ilog2())) as u16, length: length as u8 }
     }
 
+    /// `None` if the keyword is too long for a slot, or too near the end of the text.
     #[inline(always)]
     fn key(self, text: &[u8], at: usize) -> Option<Key> {
         let window: &Key = window_at(text, at)?;
@@ -58,22 +64,23 @@ impl Fingerprint {
     }
 }
 
-/// One thread's memory of keywords, in front of the table that all threads share.
+/// One thread's cache of the table of keywords, which all threads of a load share.
 pub(crate) struct KeywordCache<'a> {
     shared: &'a Mutex<Keywords>,
     slots: Box<[(Key, Keyword); SLOTS]>,
-    /// For long keywords, and those that compete for a slot.
+    /// A second, slower cache, for long keywords and those that compete for a slot.
     remembered: HashMap<Box<[u8]>, Keyword>,
 }
 
 impl<'a> KeywordCache<'a> {
     pub(crate) fn new(shared: &'a Mutex<Keywords>) -> Self {
-        // No key is all letters, because it has the byte after its name.
+        // This matches no key, because each has the byte that ends its keyword.
         let empty = ([b'A'; _], Keyword::COMPLEX);
         Self { shared, slots: Box::new([empty; _]), remembered: HashMap::default() }
     }
 
-    /// The keyword of the record whose body is at `at`, if it is plain and within the limit.
+    /// The keyword of the record whose body is at `at`. `None` if it is not plain, or if it is new
+    /// and the table is full.
     #[inline(always)]
     pub(crate) fn at(
         &mut self,
@@ -102,7 +109,8 @@ impl<'a> KeywordCache<'a> {
             None if is_standard_keyword(&text[name_start..end]) => self.intern(&text[at..end])?,
             None => return None,
         };
-        // After a line break, another record's keyword might go on.
+        // A key that ends in a line break is not stored, because it would also match a longer
+        // keyword that is wrapped there. Nor is that of a user-defined keyword, which is only `!`.
         if let Some(key) =
             fingerprint.key(text, at).filter(|_| name_start == at && text[end] >= b' ')
         {

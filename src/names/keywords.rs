@@ -1,4 +1,4 @@
-//! Interned keywords.
+//! The different keywords of a document, each stored once and known by its number.
 
 use indexmap::IndexSet;
 
@@ -18,6 +18,7 @@ impl Keyword {
     }
 }
 
+/// The keywords in the order of their numbers. The first is empty, for [`Keyword::COMPLEX`].
 #[derive(Clone, Debug)]
 pub(crate) struct Keywords(IndexSet<Box<str>, foldhash::fast::RandomState>);
 
@@ -28,7 +29,7 @@ impl Default for Keywords {
 }
 
 impl Keywords {
-    /// Fails only at the limit on distinct keywords.
+    /// The number of `name`, which is added if it is new. `None` if the table is full.
     pub(crate) fn intern(&mut self, name: &str) -> Option<Keyword> {
         self.find(name).or_else(|| {
             (self.len() < MAX_KEYWORDS).then(|| Keyword(self.0.insert_full(name.into()).0 as u32))
@@ -49,6 +50,7 @@ impl Keywords {
         self.0.len()
     }
 
+    /// All keywords but [`Keyword::COMPLEX`].
     pub(crate) fn iter(&self) -> impl Iterator<Item = (Keyword, &str)> {
         (0..).map(Keyword).zip(self.0.iter().map(|name| &**name)).skip(1)
     }

@@ -5,6 +5,7 @@ use crate::syntax::parser::holds_instance;
 
 const EXPORT_STEP: &str = "export it again as STEP (.stp) or IFC (.ifc)";
 
+/// The first bytes of a format, its name, and a hint.
 const SIGNATURES: [(&[u8], &str, &str); 15] = [
     (b"version https://git-lfs", "a Git LFS pointer", "fetch the real file with `git lfs pull`"),
     (b"%PDF-", "a PDF document", EXPORT_STEP),
@@ -23,7 +24,7 @@ const SIGNATURES: [(&[u8], &str, &str); 15] = [
     (b"\xFD7zXZ", "an xz archive", "unpack it first"),
 ];
 
-/// What `start` is, if it is a format that we know and that is not ours.
+/// The error for input that begins with `start`, if that shows it to be of another format.
 pub(super) fn known_format(start: &[u8]) -> Option<Diagnostic> {
     let trimmed = start.trim_ascii_start();
     let lower = String::from_utf8_lossy(&trimmed[..trimmed.len().min(4096)]).to_ascii_lowercase();
@@ -44,12 +45,12 @@ pub(super) fn known_format(start: &[u8]) -> Option<Diagnostic> {
     Some(refusal(&format!("this is {name}, not a Part 21 file")).with_hint(hint))
 }
 
-/// The first of its 80-column lines ends in `S` and the sequence number 1.
+/// An IGES file has lines of 80 columns, and the first ends in `S` and the sequence number 1.
 fn is_iges(start: &[u8]) -> bool {
     matches!(start.get(72..80), Some([b'S', padding @ .., b'1']) if padding.iter().all(|byte| b" 0".contains(byte)))
 }
 
-/// The refusal of input that has no start and is in no known format.
+/// The error for input that has no start marker, and that [`known_format`] does not recognise.
 pub(super) fn unknown_format(start: &[u8]) -> Diagnostic {
     let has = |word: &[u8]| memchr::memmem::find(start, word).is_some();
     if start.iter().all(|&byte| byte <= b' ') {

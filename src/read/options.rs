@@ -1,3 +1,5 @@
+//! The choices that documents and streams share.
+
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
@@ -8,15 +10,27 @@ use crate::scan::Engine;
 use crate::syntax::Encoding;
 
 /// What a read does about an imperfect file.
+///
+/// A *warning* says that the file does not conform, though its meaning is clear. An *error* says
+/// that something is lost or ambiguous.
+///
+/// ```
+/// use part21::{Mode, ReadOptions};
+///
+/// let text = std::fs::read_to_string("tests/data/hinge.stp")?.replace("PRODUCT(", "product(");
+/// assert!(ReadOptions::new().mode(Mode::Tolerant).parse(&text).is_ok());
+/// assert!(ReadOptions::new().mode(Mode::Strict).parse(&text).is_err());
+/// # Ok::<(), part21::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Mode {
     /// Lists warnings and fails at the first error.
     #[default]
     Tolerant,
-    /// Fails at the first warning too.
+    /// Fails at the first warning or error.
     Strict,
-    /// Lists errors as well, skips the records at fault, and reads the rest.
+    /// Lists warnings and errors, skips the records at fault, and reads the rest.
     Recover,
 }
 
@@ -60,37 +74,37 @@ impl ReadOptions {
         Self::default()
     }
 
-    /// What to do about an imperfect file.
+    /// Sets what to do about an imperfect file.
     pub fn mode(mut self, mode: Mode) -> Self {
         self.mode = mode;
         self
     }
 
-    /// Bounds on what the input may cost.
+    /// Sets the bounds on what the input may cost in memory and time.
     pub fn limits(mut self, limits: Limits) -> Self {
         self.limits = limits;
         self
     }
 
-    /// The encoding of strings that are not UTF-8, in place of a guess.
+    /// Names the encoding of strings that are not UTF-8, so that it need not be guessed.
     pub fn encoding(mut self, encoding: Encoding) -> Self {
         self.encoding = Some(encoding);
         self
     }
 
-    /// Short names besides the built-in ones. They win where the two disagree.
+    /// Adds a table of short names to the built-in one. It wins where the two disagree.
     pub fn short_names(mut self, table: impl Into<Arc<ShortNames>>) -> Self {
         self.short_names = Some(table.into());
         self
     }
 
-    /// Which code reads the records, for tests and benchmarks.
+    /// Chooses which code reads the records. This is meant for tests and benchmarks.
     pub fn engine(mut self, engine: Engine) -> Self {
         self.engine = engine;
         self
     }
 
-    /// The most threads that load a document. The result does not depend on it.
+    /// Sets the most threads that load a document. The result does not depend on their number.
     ///
     /// 0 means one for each core, as far as the input is large enough to gain from them.
     #[cfg(feature = "threads")]
@@ -99,13 +113,13 @@ impl ReadOptions {
         self
     }
 
-    /// Calls `callback` every megabyte or so, from any of the threads. If it breaks, the read
+    /// Calls `callback` every megabyte or so, from any of the threads. If it returns `Break`, the read
     /// fails with [`ErrorKind::Cancelled`](crate::diagnostic::ErrorKind::Cancelled).
     pub fn on_progress(
         mut self,
         callback: impl Fn(Progress) -> ControlFlow<()> + Send + Sync + 'static,
     ) -> Self {
-        self.observer = Observer(Some(Arc::new(callback)));
+        self.observer = Observer::new(callback);
         self
     }
 }

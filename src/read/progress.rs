@@ -1,3 +1,5 @@
+//! Telling the caller how far a read has come, and letting it cancel.
+
 use std::fmt;
 use std::ops::ControlFlow;
 use std::sync::Arc;
@@ -15,6 +17,19 @@ pub enum Stage {
 }
 
 /// How far a read has come; see [`ReadOptions::on_progress`](super::ReadOptions::on_progress).
+///
+/// ```
+/// use std::ops::ControlFlow;
+///
+/// use part21::{ReadOptions, diagnostic::ErrorKind, read::Progress};
+///
+/// let give_up = |progress: Progress| match progress.done() {
+///     0..1000 => ControlFlow::Continue(()),
+///     _ => ControlFlow::Break(()),
+/// };
+/// let outcome = ReadOptions::new().on_progress(give_up).open("tests/data/hinge.stp");
+/// assert_eq!(outcome.unwrap_err().kind(), ErrorKind::Cancelled);
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Progress {
     pub(crate) stage: Stage,
@@ -23,17 +38,17 @@ pub struct Progress {
 }
 
 impl Progress {
-    /// What the bytes are counted for.
+    /// The stage that the read is in. Each stage counts its bytes from zero.
     pub fn stage(self) -> Stage {
         self.stage
     }
 
-    /// The bytes done in this stage.
+    /// How many bytes this stage has got through.
     pub fn done(self) -> u64 {
         self.done
     }
 
-    /// The bytes of the whole stage, if known.
+    /// How many bytes this stage has in all, if that is known.
     pub fn total(self) -> Option<u64> {
         self.total
     }
@@ -41,10 +56,18 @@ impl Progress {
 
 type Callback = dyn Fn(Progress) -> ControlFlow<()> + Send + Sync;
 
+/// The caller's progress callback, if there is one.
 #[derive(Clone, Default)]
-pub(crate) struct Observer(pub(super) Option<Arc<Callback>>);
+pub(crate) struct Observer(Option<Arc<Callback>>);
 
 impl Observer {
+    pub(super) fn new(
+        callback: impl Fn(Progress) -> ControlFlow<()> + Send + Sync + 'static,
+    ) -> Self {
+        Self(Some(Arc::new(callback)))
+    }
+
+    /// Passes on the progress, and fails if the caller cancels.
     pub(crate) fn tell(&self, progress: Progress) -> Result<()> {
         match &self.0 {
             Some(callback) if callback(progress).is_break() => Err(Error::cancelled()),

@@ -1,4 +1,7 @@
 //! Classes of bytes, and small searches that every reader of the grammar shares.
+//!
+//! Many searches take a *word* of eight bytes at a time, first byte lowest, and *mark* the bytes
+//! that they look for by setting their top bit.
 
 /// Line breaks and other control bytes vanish wherever they stand, inside tokens too. The one
 /// exception is a tab among the text of a string.
@@ -12,8 +15,8 @@ pub(crate) fn is_line_break(byte: u8) -> bool {
     byte == b'\n' || byte == b'\r'
 }
 
-/// The bytes of a token with their indexes, without what only wraps it: line breaks, and the tabs
-/// that indent the line after one.
+/// The bytes of a token with their indexes, leaving out line breaks and the tabs that indent the
+/// line after one.
 pub(crate) fn without_wrapping(token: &[u8]) -> impl Iterator<Item = (usize, u8)> {
     let mut in_indent = false;
     token.iter().copied().enumerate().filter(move |&(_, byte)| {
@@ -22,6 +25,7 @@ pub(crate) fn without_wrapping(token: &[u8]) -> impl Iterator<Item = (usize, u8)
     })
 }
 
+/// Whether the byte is a space or a control byte, which mean nothing between tokens.
 #[inline(always)]
 pub(crate) fn is_blank(byte: u8) -> bool {
     byte <= b' ' || byte == 0x7F
@@ -47,7 +51,8 @@ pub(crate) fn byte_at(bytes: &[u8], at: usize) -> u8 {
 /// The `N` bytes from `at`. Within them, the compiler can drop all bounds checks.
 #[inline(always)]
 pub(crate) fn window_at<const N: usize>(bytes: &[u8], at: usize) -> Option<&[u8; N]> {
-    // In this form, one of the two comparisons does not depend on `at` and leaves a loop.
+    // Written this way, one of the two comparisons does not depend on `at`, so the compiler can
+    // move it out of the caller's loop.
     (at <= bytes.len().checked_sub(N)?).then(|| bytes[at..].first_chunk())?
 }
 
@@ -70,25 +75,25 @@ pub(crate) const fn splat(byte: u8) -> u64 {
     u64::from_le_bytes([byte; 8])
 }
 
-/// Marks bytes below `bound` with their top bit. Only the lowest mark is exact.
+/// Marks the bytes below `bound`. Only the first mark is sure, because a borrow may add later ones.
 #[inline(always)]
 pub(crate) fn mark_below(word: u64, bound: u8) -> u64 {
     word.wrapping_sub(splat(bound)) & !word & splat(0x80)
 }
 
-/// Marks bytes equal to `byte` with their top bit. Only the lowest mark is exact.
+/// Marks the bytes that equal `byte`. As with [`mark_below`], only the first mark is sure.
 #[inline(always)]
 pub(crate) fn mark_equal(word: u64, byte: u8) -> u64 {
     mark_below(word ^ splat(byte), 1)
 }
 
-/// The index of the lowest marked byte, or 8.
+/// The index of the first marked byte, or 8 if there is none.
 #[inline(always)]
 pub(crate) fn first_marked(marks: u64) -> usize {
     marks.trailing_zeros() as usize / 8
 }
 
-/// The end of the name at `at` in checked text, where whatever follows a name is below `0`.
+/// The end of the name at `at` in plain text, where whatever follows a name is below `0`.
 #[inline(always)]
 pub(crate) fn name_end(bytes: &[u8], mut at: usize) -> usize {
     loop {
@@ -100,7 +105,7 @@ pub(crate) fn name_end(bytes: &[u8], mut at: usize) -> usize {
     }
 }
 
-/// Skips blanks and comments in checked text.
+/// Skips blanks and comments in plain text.
 #[inline(always)]
 pub(crate) fn skip_separators(bytes: &[u8], mut at: usize) -> usize {
     while let Some(&byte) = bytes.get(at) {

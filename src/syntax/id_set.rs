@@ -1,8 +1,12 @@
-//! The ids seen so far, in memory that does not depend on their values.
+//! A set of ids that is small and fast for the ways in which exporters number their instances.
+//!
+//! Ids are grouped into pages of 65,536 numbers, so a huge id costs no more than a small one. A
+//! page of evenly spaced ids takes a few bytes, and no page takes more than 8 KiB.
 
 use foldhash::HashMap;
 
 const PAGE_IDS: usize = 1 << 16;
+/// A page with more ids than this, unevenly spaced, becomes a bitmap.
 const MOST_LISTED: usize = 256;
 const RECENT_PAGES: usize = 16;
 
@@ -20,6 +24,7 @@ enum Page {
 }
 
 impl Page {
+    /// Returns whether the id with these low bits is new.
     #[inline(always)]
     fn insert(&mut self, low: u16) -> bool {
         match self {
@@ -28,8 +33,11 @@ impl Page {
                 true
             }
             Self::Bits(words) => {
-                let (word, bit) = (&mut words[usize::from(low / 64)], 1 << (low % 64));
-                std::mem::replace(word, *word | bit) & bit == 0
+                let word = &mut words[usize::from(low / 64)];
+                let bit = 1 << (low % 64);
+                let is_new = *word & bit == 0;
+                *word |= bit;
+                is_new
             }
             _ => self.insert_slowly(low),
         }
@@ -40,11 +48,12 @@ impl Page {
         if self.contains(low) {
             return false;
         }
-        let wide = u32::from(low);
+        let value = u32::from(low);
         match self {
-            Self::Stride { first, step, next } if *next == *first + *step && wide > *first => {
-                *step = wide - *first;
-                *next = wide + *step;
+            // The second id of a page sets the step.
+            Self::Stride { first, step, next } if *next == *first + *step && value > *first => {
+                *step = value - *first;
+                *next = value + *step;
             }
             Self::Sorted(lows) if lows.len() < MOST_LISTED => {
                 lows.insert(lows.partition_point(|&other| other < low), low);
@@ -56,7 +65,9 @@ impl Page {
                     *self = Self::Sorted(lows);
                 } else {
                     *self = Self::Bits(Box::new([0; _]));
-                    lows.into_iter().for_each(|low| _ = self.insert(low));
+                    for low in lows {
+                        self.insert(low);
+                    }
                 }
             }
         }
@@ -84,6 +95,7 @@ impl Page {
         }
     }
 
+    /// The low 16 bits of each id, in ascending order.
     fn lows(&self) -> Vec<u16> {
         match *self {
             Self::Stride { first, step, next } => {
@@ -98,8 +110,9 @@ impl Page {
 #[derive(Clone, Debug)]
 pub(crate) struct IdSet {
     pages: Vec<Page>,
+    /// The index in `pages` for each page number, which is an id without its low 16 bits.
     directory: HashMap<u64, usize>,
-    /// Page numbers with their indexes, in front of the directory.
+    /// A small cache of the directory, so that most insertions need no hashing.
     recent: [(u64, usize); RECENT_PAGES],
 }
 
@@ -114,12 +127,17 @@ impl IdSet {
     #[inline(always)]
     pub(crate) fn insert(&mut self, id: u64) -> bool {
         let (number, index) = self.recent[(id >> 16) as usize % RECENT_PAGES];
-        if number == id >> 16 { self.pages[index].insert(id as u16) } else { self.insert_afar(id) }
+        if number == id >> 16 {
+            self.pages[index].insert(id as u16)
+        } else {
+            self.insert_by_directory(id)
+        }
     }
 
     #[inline(never)]
-    fn insert_afar(&mut self, id: u64) -> bool {
-        let (number, low) = (id >> 16, id as u16);
+    fn insert_by_directory(&mut self, id: u64) -> bool {
+        let number = id >> 16;
+        let low = id as u16;
         let index = *self.directory.entry(number).or_insert_with(|| {
             self.pages.push(Page::Stride { first: low.into(), step: 1, next: low.into() });
             self.pages.len() - 1
@@ -151,7 +169,9 @@ impl IdSet {
         for (number, theirs) in other.directory {
             let page = &other.pages[theirs];
             if let Some(&ours) = self.directory.get(&number) {
-                page.lows().into_iter().for_each(|low| _ = self.pages[ours].insert(low));
+                for low in page.lows() {
+                    self.pages[ours].insert(low);
+                }
             } else {
                 self.directory.insert(number, self.pages.len());
                 self.pages.push(page.clone());

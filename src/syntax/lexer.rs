@@ -1,10 +1,13 @@
-//! The `logos` lexer. It takes every spelling that we tolerate; the parser judges them.
+//! The careful parser's lexer, which `logos` generates.
+//!
+//! It takes every spelling that is tolerated, and leaves it to the parser to warn of them.
 
 use logos::Logos;
 
 use super::bytes::{is_ignored, word_end};
 use super::text::{Encoding, string_end};
 
+/// The kinds of token.
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
 #[logos(utf8 = false, extras = Encoding)]
 // A gap is any run of ignored bytes, which may fall between any two characters of a token.
@@ -26,14 +29,15 @@ pub(crate) enum Lexeme {
     Integer,
     #[regex(br"(?&sign)(?&digits)(?&gap)\.((?&gap)[0-9])*(?&exponent)?")]
     Real,
-    /// A real without its point or its first digit, or with a point appended to it.
+    /// A real without its point or its first digit, or with a second point at its end.
     #[regex(br"(?&sign)(?&digits)(\.((?&gap)[0-9])*)?(?&exponent)(?&gap)\.")]
-    // With a gap in it, this would rather be two reals that lack their comma.
+    // This allows no gap, because `1.\n2.` is more likely two reals that lack their comma.
     #[regex(br"[+\-]?[0-9]+\.[0-9]*\.")]
     #[regex(br"(?&sign)(?&digits)(?&exponent)")]
     #[regex(br"(?&sign)\.(?&gap)(?&digits)(?&exponent)?")]
     LooseReal,
-    /// What C libraries print for a non-finite real, such as `-1.#IND` or `-inf`, if anything.
+    /// A word that may be what a C library prints for a non-finite real, such as `-1.#IND` or
+    /// `-inf`. The parser checks whether it is.
     #[regex(br"(?&sign)1(?&gap)\.(?&gap)#(?&gap)(?&name)((?&gap)\.)?")]
     #[regex(br"(?&sign)1(?&gap)\.(?&gap)#(?&gap)(?&name)(?&gap)\+(?&gap)(?&digits)")]
     #[regex(br"[+\-](?&gap)(?&name)(\((ind|IND)\))?((?&gap)\.)?")]
@@ -91,6 +95,7 @@ pub(crate) enum Lexeme {
 }
 
 impl Lexeme {
+    /// Whether it may stand between any two tokens, and means nothing.
     pub(crate) fn is_separator(self) -> bool {
         matches!(self, Self::Comment | Self::PrintDirective | Self::Filler)
     }
@@ -98,7 +103,8 @@ impl Lexeme {
 
 type LogosLexer<'a> = logos::Lexer<'a, Lexeme>;
 
-/// Takes the rest of a token. `measure` gives its length, as `Err` if it is never closed.
+/// Takes the rest of a token after its opening delimiter, and returns whether it is closed.
+/// `measure` gives the length of that rest, or as `Err` how far it looked in vain.
 fn delimited(
     lexer: &mut LogosLexer<'_>,
     measure: fn(&[u8], Encoding) -> Result<usize, usize>,
@@ -141,7 +147,7 @@ impl Lexed {
     }
 }
 
-/// Lexemes from some position on, ending in [`Lexeme::End`] for ever.
+/// The lexemes from some position on. After the last, each call gives [`Lexeme::End`].
 #[derive(Clone, Debug)]
 pub(crate) struct Lexemes<'a>(LogosLexer<'a>);
 

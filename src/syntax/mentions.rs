@@ -11,6 +11,11 @@ pub(crate) fn may_hold_reference(record: &[u8]) -> bool {
     memchr::memchr(b'#', record.get(1..).unwrap_or_default()).is_some()
 }
 
+/// Whether `text` may hold a value name, such as `@1`.
+pub(crate) fn may_hold_value_name(text: &[u8]) -> bool {
+    memchr::memchr(b'@', text).is_some()
+}
+
 /// Whether `text` may hold a `#` with a number above `highest`.
 pub(crate) fn may_mention_above(text: &[u8], highest: u64) -> bool {
     const BLOCK: usize = 256;

@@ -1,7 +1,8 @@
 //! The grammar of Part 21, without I/O: tokens, values, records and the header.
 //!
-//! The careful parser decides what a file means and owns every diagnostic about syntax. The
-//! views ([`Record`], [`Value`]) decode text that has already been checked.
+//! Most programs need only the *views*: [`Record`], [`List`] and [`Value`]. A view borrows text that
+//! has already been checked, and decodes it when it is asked to. [`OwnedValue`] is a value that owns
+//! its data, and [`Lexer`] splits any text into tokens.
 
 pub(crate) mod bytes;
 mod convert;

@@ -1,4 +1,4 @@
-//! Numbers, converted eight digits at a time.
+//! Converting numbers. Digits are taken eight at a time, as one 64-bit word.
 
 use super::bytes::{byte_at, first_marked, is_ignored, mark_below, mark_equal, splat, word_at};
 
@@ -12,6 +12,7 @@ const EXACT_POWERS: [f64; 17] =
 /// How many digits `word` starts with.
 #[inline(always)]
 fn leading_digit_count(word: u64) -> usize {
+    // A digit becomes its value, and adding 0x76 sets the top bit of any byte above 9.
     let values = word ^ splat(b'0');
     first_marked((values.wrapping_add(splat(0x76)) | values) & splat(0x80))
 }
@@ -31,10 +32,13 @@ pub(crate) fn digits_end(bytes: &[u8], mut at: usize) -> usize {
 /// The value and count of the digits that `word` starts with.
 #[inline(always)]
 pub(crate) fn leading_digits(word: u64) -> (u64, usize) {
-    let (values, count) = (word ^ splat(b'0'), leading_digit_count(word));
-    // Two shifts, because one of 64 bits would not clear the word.
+    let values = word ^ splat(b'0');
+    let count = leading_digit_count(word);
+    // The digits move to the end of the word, which puts zeros before them and drops what follows
+    // them. That takes two shifts, because a single one cannot be by all 64 bits.
     let half_shift = 32 - 4 * count;
     let aligned = values << half_shift << half_shift;
+    // Each multiplication joins neighbours: digits into pairs, pairs into fours, and those into one.
     let pairs = (aligned.wrapping_mul(10 << 8 | 1) >> 8) & 0x00FF_00FF_00FF_00FF;
     let quads = (pairs.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_FFFF_0000_FFFF;
     (quads.wrapping_mul(10_000 << 32 | 1) >> 32, count)
@@ -68,10 +72,10 @@ pub(crate) enum Number {
     Real(f64),
 }
 
-/// Room for a sign, three words of digits, a point and what follows.
+/// Enough text for a sign, three words of digits, a point and the byte after the number.
 pub(crate) type NumberWindow = [u8; 32];
 
-/// The number that checked text starts with, and its length, if it has few digits and no exponent.
+/// The number that plain text starts with, and its length, if it has few digits and no exponent.
 #[inline(always)]
 pub(crate) fn usual_number(window: &NumberWindow) -> Option<(Number, usize)> {
     let negative = window[0] == b'-';
@@ -82,7 +86,8 @@ pub(crate) fn usual_number(window: &NumberWindow) -> Option<(Number, usize)> {
         let integer = if negative { -(whole as i64) } else { whole as i64 };
         return (whole_digits < 8).then_some((Number::Integer(integer), point));
     }
-    let (mut mantissa, mut decimals) = (whole, 0);
+    let mut mantissa = whole;
+    let mut decimals = 0;
     for _ in 0..2 {
         let (digits, count) = leading_digits(word_at(window, point + 1 + decimals));
         mantissa = mantissa.wrapping_mul(POWERS_OF_TEN[count]).wrapping_add(digits);
@@ -91,10 +96,13 @@ pub(crate) fn usual_number(window: &NumberWindow) -> Option<(Number, usize)> {
             break;
         }
     }
-    // With both operands exact, one division rounds correctly. Nineteen digits cannot wrap.
+    // If an `f64` holds both the digits and the power of ten exactly, their quotient is correctly
+    // rounded. Up to nineteen digits cannot have overflowed on the way.
     let end = point + 1 + decimals;
     let is_exact = whole_digits + decimals <= 19 && mantissa <= 1 << 53;
-    (is_exact && window[end] < b'0' && window[end] != b'#').then(|| {
+    // More digits, an exponent or the `#` of `1.#INF` may follow.
+    let is_whole_token = window[end] < b'0' && window[end] != b'#';
+    (is_exact && is_whole_token).then(|| {
         let magnitude = mantissa as i64 as f64 / EXACT_POWERS[decimals];
         (Number::Real(f64::from_bits(magnitude.to_bits() | u64::from(negative) << 63)), end)
     })
@@ -121,7 +129,7 @@ pub(super) fn usual_real_length(text: &[u8]) -> Option<usize> {
     matches!(byte_at(text, length), b',' | b')').then_some(length)
 }
 
-/// The number that checked text starts with, and its length. Reals are correctly rounded.
+/// The number that plain text starts with, and its length. Reals are correctly rounded.
 #[inline(never)]
 pub(crate) fn any_number(text: &[u8]) -> (Number, usize) {
     let first = byte_at(text, 0);

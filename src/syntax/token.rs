@@ -1,4 +1,4 @@
-//! The public face of the lexer.
+//! The public lexer. It wraps the parser's own, whose kinds of token are free to change.
 
 use std::iter::FusedIterator;
 
@@ -83,7 +83,7 @@ impl<'a> Iterator for Lexer<'a> {
 
 impl FusedIterator for Lexer<'_> {}
 
-/// A piece of the input, as it was written.
+/// One token of the input, as it was written. See [`Lexer`] for an example.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Token<'a> {
     kind: TokenKind,
@@ -97,12 +97,12 @@ impl<'a> Token<'a> {
         self.kind
     }
 
-    /// Its bytes, with its delimiters and any line breaks inside it.
+    /// The bytes of the token, with its delimiters and any line breaks inside it.
     pub fn as_bytes(self) -> &'a [u8] {
         self.text
     }
 
-    /// Where it stands.
+    /// Where the token stands in the input.
     pub fn span(self) -> Span {
         self.span
     }

@@ -1,4 +1,5 @@
-//! Plain copies of the records that the views cannot read in place.
+//! The repaired copies of the records that are not plain. The source stays as it was, so that it
+//! can be saved without loss.
 
 use crate::diagnostic::Span;
 use crate::read::structure::Found;
@@ -7,7 +8,7 @@ use crate::syntax::parser::repair;
 
 #[derive(Clone, Copy, Debug)]
 pub(in crate::document) struct Repair {
-    /// Where the record stands in the source.
+    /// The positions in the source of the record, of its body, and after its end.
     pub(in crate::document) start: usize,
     pub(in crate::document) body: usize,
     pub(in crate::document) end: usize,
@@ -15,40 +16,55 @@ pub(in crate::document) struct Repair {
     pub(in crate::document) copy: usize,
 }
 
-/// Both lists are in file order.
 #[derive(Debug, Default)]
 pub(in crate::document) struct Repairs {
-    pub(in crate::document) text: Vec<u8>,
+    /// All the copies, end to end.
+    text: Vec<u8>,
+    /// These are in file order, so that they can be searched by position.
     records: Vec<Repair>,
+    /// The start and the `#5=&SCOPE` of each record that owns a scope, in file order too.
     scope_openings: Vec<(usize, Span)>,
 }
 
 impl Repairs {
-    /// Returns the text of the copies, and where this one starts.
+    #[inline(always)]
+    pub(in crate::document) fn text(&self) -> &[u8] {
+        &self.text
+    }
+
+    /// Makes a copy of a record. Returns the text of all copies, and where this one starts in it.
     pub(super) fn add(
         &mut self,
         source: &[u8],
         found: Found,
         encoding: Encoding,
     ) -> (&[u8], usize) {
-        let (Found { start, body, end, .. }, copy) = (found, self.text.len());
+        let Found { start, body, end, .. } = found;
+        debug_assert!(self.records.last().is_none_or(|last| last.start < start));
+        let copy = self.text.len();
         repair(&source[..end], body, encoding, &mut self.text);
         self.records.push(Repair { start, body, end, copy });
-        self.scope_openings.extend(found.scope_opening.map(|opening| (start, opening)));
+        if let Some(opening) = found.scope_opening {
+            self.scope_openings.push((start, opening));
+        }
         (&self.text, copy)
     }
 
+    /// Takes over the copies that another thread made of later records.
     #[cfg(feature = "threads")]
     pub(super) fn append(&mut self, other: Self) {
+        debug_assert!(other.scope_openings.is_empty(), "a piece stops at a scope");
         let offset = self.text.len();
         self.records
             .extend(other.records.iter().map(|&it| Repair { copy: offset + it.copy, ..it }));
         self.text.extend(other.text);
     }
 
-    /// The repair of the record at `start`, which has one.
+    /// The repair of the record at position `start`, which must have one.
     pub(in crate::document) fn of(&self, start: usize) -> Repair {
-        self.records[self.records.partition_point(|repair| repair.start < start)]
+        let repair = self.records[self.records.partition_point(|repair| repair.start < start)];
+        debug_assert_eq!(repair.start, start);
+        repair
     }
 
     pub(in crate::document) fn scope_opening(&self, start: usize) -> Option<Span> {

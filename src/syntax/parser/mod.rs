@@ -1,5 +1,8 @@
-//! The careful parser. It reads one statement at a time, owns all tolerance, and explains every
-//! fault. The order of statements is the business of `read::structure`.
+//! The careful parser, which can read any file on its own.
+//!
+//! It reads one statement at a time. It alone decides which irregular spellings are tolerated, and
+//! it explains every fault of syntax. What a statement means among the others is the business of
+//! `read::structure`.
 
 mod errors;
 mod parameters;
@@ -21,8 +24,9 @@ pub(crate) use search::{
     starts_comment, starts_scope_end, starts_signature, starts_without_marker, string_start_before,
 };
 pub(crate) use statement::{Marker, Statement};
-pub(crate) use warnings::Warning;
 
+use self::errors::Expected;
+use self::warnings::Warning;
 use super::Encoding;
 use super::lexer::{Lexed, Lexeme, Lexemes};
 use crate::diagnostic::{Code, Diagnostic, Id};
@@ -35,8 +39,9 @@ pub(crate) struct Parser<'a> {
     most_nesting: usize,
     /// The first token of the statement.
     first: Lexed,
-    /// The last token taken.
+    /// The last token that was taken.
     current: Lexed,
+    /// The token before that one.
     previous: Lexed,
     notes: Notes,
 }
@@ -48,7 +53,7 @@ pub(crate) struct Notes {
     pub(crate) id: Option<Id>,
     /// The first warning of each kind.
     pub(crate) warnings: SmallVec<[Warning; 2]>,
-    /// Whether the views can read this statement only from a repaired copy.
+    /// Whether the statement is not plain, so that its values must be read from a repaired copy.
     pub(crate) needs_repair: bool,
     /// Whether the last token that was taken is a semicolon.
     pub(crate) has_semicolon: bool,
@@ -56,16 +61,11 @@ pub(crate) struct Notes {
     pub(crate) has_named_values: bool,
     /// Whether it holds a real whose digits are lost once it is an `f64`.
     pub(crate) has_real_out_of_range: bool,
-    /// The end of the last token that was looked at.
+    /// The end of the last token that was looked at, which may lie beyond the statement.
     pub(crate) reached: usize,
-    /// The end of the last parenthesis or comma, before which strings were soundly delimited.
+    /// The end of the last parenthesis or comma that was in place. The parser was right about
+    /// where strings start and end up to here, so recovery need not look before it.
     pub(crate) sound_until: usize,
-}
-
-impl Notes {
-    pub(crate) fn has(&self, code: Code) -> bool {
-        self.warnings.iter().any(|warning| warning.code == code)
-    }
 }
 
 impl<'a> Parser<'a> {
@@ -101,11 +101,12 @@ impl<'a> Parser<'a> {
         &self.input[token.range()]
     }
 
+    /// Takes the next token, and steps over comments and the like.
     fn next(&mut self) -> Lexed {
         self.previous = self.current;
         loop {
             self.current = self.lexemes.next_lexeme();
-            self.check_separators();
+            self.check_separator();
             if !self.current.lexeme.is_separator() {
                 self.notes.reached = self.notes.reached.max(self.current.end);
                 return self.current;
@@ -113,16 +114,33 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// Takes the next token only if it is `wanted`.
-    fn next_if(&mut self, wanted: Lexeme) -> bool {
+    /// Looks at the next token without taking it.
+    fn peek(&mut self) -> Lexed {
         let ahead = self.lexemes.clone().next_significant();
         self.notes.reached = self.notes.reached.max(ahead.end);
-        ahead.lexeme == wanted && self.next().lexeme == wanted
+        ahead
     }
 
-    fn expect(&mut self, wanted: Lexeme, words: &str) -> Result<Lexed, Diagnostic> {
+    /// Takes the next token only if it is `wanted`.
+    fn next_if(&mut self, wanted: Lexeme) -> bool {
+        let is_next = self.peek().lexeme == wanted;
+        if is_next {
+            self.next();
+        }
+        is_next
+    }
+
+    /// Takes the next token, and fails unless it is `wanted`.
+    fn expect(&mut self, wanted: Lexeme, expected: Expected) -> Result<Lexed, Diagnostic> {
         let token = self.next();
-        if token.lexeme == wanted { Ok(token) } else { Err(self.unexpected(words)) }
+        if token.lexeme == wanted { Ok(token) } else { Err(self.unexpected(expected)) }
+    }
+
+    /// Notes a warning, unless the statement already has one with this code.
+    fn warn(&mut self, code: Code, range: Range<usize>) {
+        if self.notes.warnings.iter().all(|warning| warning.code != code) {
+            self.notes.warnings.push(Warning { code, range });
+        }
     }
 
     /// Makes the current token end at `end`, and goes on from there.

@@ -3,17 +3,19 @@
 use smallvec::SmallVec;
 
 use super::Parser;
+use super::errors::Expected;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::syntax::lexer::Lexeme;
 use crate::syntax::number::non_finite;
 
-/// Anchors may hold resources, but neither `*` nor typed parameters.
+/// What a list holds. The items of an anchor may be URIs, but neither `*` nor typed parameters.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Items {
     Parameters,
     AnchorItems,
 }
 
+/// What an open parenthesis belongs to.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Group {
     List,
@@ -25,6 +27,7 @@ impl Parser<'_> {
     pub(super) fn list(&mut self, items: Items, outer_depth: usize) -> Result<(), Diagnostic> {
         let mut open = SmallVec::<[Group; 16]>::new();
         let mut opened = Some(Group::List);
+        // Each round reads one value, or the opening of a group.
         loop {
             if let Some(group) = opened {
                 open.push(group);
@@ -43,7 +46,10 @@ impl Parser<'_> {
                     open.pop();
                     None
                 }
-                _ => self.simple_value(items).map(|()| None)?,
+                _ => {
+                    self.simple_value(items)?;
+                    None
+                }
             };
             if opened.is_none() && self.close_groups(&mut open)? {
                 return Ok(());
@@ -51,15 +57,18 @@ impl Parser<'_> {
         }
     }
 
-    /// After a value: takes closing parentheses up to a comma. Returns whether all are closed.
+    /// Takes the closing parentheses after a value, up to the next comma. Returns whether that
+    /// has closed all groups.
     fn close_groups(&mut self, open: &mut SmallVec<[Group; 16]>) -> Result<bool, Diagnostic> {
         while let Some(&group) = open.last() {
             match (self.next().lexeme, group) {
-                (Lexeme::Close, _) => drop(open.pop()),
+                (Lexeme::Close, _) => {
+                    open.pop();
+                }
                 (Lexeme::Comma, Group::List) => return Ok(false),
-                (_, Group::List) => return Err(self.unexpected("`,` or `)`")),
+                (_, Group::List) => return Err(self.unexpected(Expected::CommaOrClose)),
                 (_, Group::Typed) => {
-                    return Err(self.unexpected("`)`, as a typed parameter holds one value"));
+                    return Err(self.unexpected(Expected::TypedClose));
                 }
             }
             self.notes.sound_until = self.current.end;
@@ -70,18 +79,16 @@ impl Parser<'_> {
     /// A keyword opens a typed parameter, unless it is a bare `NaN` or `inf`.
     fn typed_or_word(&mut self) -> Result<Option<Group>, Diagnostic> {
         let keyword = self.current;
-        if self.lexemes.clone().next_significant().lexeme != Lexeme::Open
-            && non_finite(self.text(keyword)).is_some()
-        {
-            self.next_if(Lexeme::Open);
-            return self.non_finite_word().map(|()| None);
+        if non_finite(self.text(keyword)).is_some() && self.peek().lexeme != Lexeme::Open {
+            self.non_finite_word()?;
+            return Ok(None);
         }
         self.check_name();
-        self.expect(Lexeme::Open, "`(` after the keyword of a typed parameter")?;
+        self.expect(Lexeme::Open, Expected::TypedOpen)?;
         Ok(Some(Group::Typed))
     }
 
-    /// Checks that the current token is a value in itself.
+    /// Checks that the current token is a whole value, and that it is spelled as it should be.
     pub(super) fn simple_value(&mut self, items: Items) -> Result<(), Diagnostic> {
         self.notes.has_named_values |=
             matches!(self.current.lexeme, Lexeme::ValueName | Lexeme::Constant);
@@ -89,7 +96,9 @@ impl Parser<'_> {
             Lexeme::Unset => {}
             Lexeme::Derived if items == Items::Parameters => {}
             Lexeme::Resource if items == Items::AnchorItems => {}
-            Lexeme::EntityName | Lexeme::ValueName => drop(self.name_number()?),
+            Lexeme::EntityName | Lexeme::ValueName => {
+                self.name_number()?;
+            }
             Lexeme::Integer => self.check_integer()?,
             Lexeme::Real | Lexeme::LooseReal => self.check_real(),
             Lexeme::NumberWord => self.non_finite_word()?,
@@ -97,7 +106,7 @@ impl Parser<'_> {
             Lexeme::Enumeration => self.check_enumeration(),
             Lexeme::Constant => self.check_name(),
             Lexeme::Binary => self.check_binary()?,
-            _ => return Err(self.unexpected("a value")),
+            _ => return Err(self.unexpected(Expected::Value)),
         }
         Ok(())
     }

@@ -1,4 +1,4 @@
-//! Makes a plain copy of a statement that the parser accepted, for the views to read.
+//! Makes a *repaired copy*: the plain spelling of a statement that the parser has accepted.
 
 use crate::syntax::Encoding;
 use crate::syntax::bytes::is_ignored;
@@ -11,11 +11,13 @@ pub(crate) fn repair(input: &[u8], start: usize, encoding: Encoding, plain: &mut
     let mut lexemes = Lexemes::new(input, start, encoding);
     let mut token = lexemes.next_significant();
     while token.lexeme != Lexeme::End {
-        let (text, next) = (&input[token.range()], lexemes.next_significant());
+        let text = &input[token.range()];
+        let next = lexemes.next_significant();
         let unwrapped = text.iter().copied().filter(|&byte| !is_ignored(byte));
         match token.lexeme {
             Lexeme::String => plain.extend_from_slice(text),
             Lexeme::Resource => plain.extend(unwrapped),
+            // A word without parameters can only be something like `inf`.
             Lexeme::Keyword | Lexeme::NumberWord if next.lexeme != Lexeme::Open => {
                 let real = non_finite(text).unwrap_or(f64::NAN);
                 plain.extend_from_slice(non_finite_spelling(real).as_bytes());
@@ -32,9 +34,11 @@ pub(crate) fn repair(input: &[u8], start: usize, encoding: Encoding, plain: &mut
     }
 }
 
-/// Adds a missing first digit or point, and leaves out a point that was appended.
+/// Appends a real such as `.5`, `1E5` or `1.E5.` with the digit or point that it lacks, and
+/// without a second point.
 pub(super) fn push_real(loose: impl Iterator<Item = u8>, plain: &mut Vec<u8>) {
-    let (mut has_digit, mut has_point) = (false, false);
+    let mut has_digit = false;
+    let mut has_point = false;
     for byte in loose.map(|byte| byte.to_ascii_uppercase()) {
         match byte {
             b'.' if has_point => continue,

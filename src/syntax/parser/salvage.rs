@@ -1,4 +1,4 @@
-//! Saving what is plain of a header entity that the parser cannot read.
+//! Saving what can be understood of a header entity that the parser cannot read.
 //!
 //! Exporters and people put names into the header without doubling their apostrophes. Here a
 //! string therefore ends only at an apostrophe that a comma or a parenthesis follows, and each
@@ -13,6 +13,7 @@ use crate::syntax::{Encoding, HeaderEntity, REQUIRED_HEADER_ENTITIES};
 /// Header entities hold lists of strings at most.
 const MOST_NESTING: usize = 8;
 
+/// What could be saved of a header entity.
 pub(crate) struct Salvage {
     /// Parameters that could not be read are `$`, or missing at the end.
     pub(crate) entity: HeaderEntity,
@@ -28,16 +29,16 @@ pub(crate) fn salvage(text: &[u8], encoding: Encoding) -> Option<Salvage> {
     let first = Lexemes::new(text, 0, encoding).next_significant();
     let is_first = |keyword: &&str| word_end(text, first.start, keyword) == Some(first.end);
     let keyword = REQUIRED_HEADER_ENTITIES.into_iter().find(is_first)?;
-    let (pieces, end) = split_parameters(text, first.end, encoding);
+    let (params, end) = split_parameters(text, first.end, encoding);
 
-    let is_readable = |piece: &Piece| {
-        !piece.is_doubtful && read(&mended("X", [&*piece.text]), encoding).is_some()
+    let is_readable = |param: &Parameter| {
+        !param.is_doubtful && read(&mended("X", [&*param.text]), encoding).is_some()
     };
-    // With too few or too many pieces, only those before the first fault are surely in place.
-    let is_in_place = Some(pieces.len()) == HeaderEntity::parameter_count(keyword);
-    let kept = pieces.iter().take_while(|it| is_in_place || (!it.is_mended && is_readable(it)));
-    let kept: Vec<_> = kept.map(|piece| is_readable(piece).then_some(&*piece.text)).collect();
-    let is_whole = kept.iter().flatten().count() == pieces.len()
+    // With too few or too many parameters, only those before the first fault are surely in place.
+    let is_in_place = Some(params.len()) == HeaderEntity::parameter_count(keyword);
+    let kept = params.iter().take_while(|it| is_in_place || (!it.is_mended && is_readable(it)));
+    let kept: Vec<_> = kept.map(|param| is_readable(param).then_some(&*param.text)).collect();
+    let is_whole = kept.iter().flatten().count() == params.len()
         && end.is_some_and(|end| only_ends_statement(text, end, encoding));
 
     let text = mended(keyword, kept.into_iter().map(Option::unwrap_or_default));
@@ -47,7 +48,7 @@ pub(crate) fn salvage(text: &[u8], encoding: Encoding) -> Option<Salvage> {
 
 /// The text of one parameter.
 #[derive(Default)]
-struct Piece {
+struct Parameter {
     text: Vec<u8>,
     /// Whether apostrophes were doubled in it.
     is_mended: bool,
@@ -56,11 +57,12 @@ struct Piece {
 }
 
 /// The complete parameters after the keyword, and the end of their list if it is closed.
-fn split_parameters(text: &[u8], at: usize, encoding: Encoding) -> (Vec<Piece>, Option<usize>) {
-    let (mut pieces, mut piece) = (Vec::new(), Piece::default());
+fn split_parameters(text: &[u8], at: usize, encoding: Encoding) -> (Vec<Parameter>, Option<usize>) {
+    let mut params = Vec::new();
+    let mut param = Parameter::default();
     let mut at = skip_blanks_and_comments(text, at);
     if byte_at(text, at) != b'(' {
-        return (pieces, None);
+        return (params, None);
     }
     let mut depth = 1_usize;
     at += 1;
@@ -68,24 +70,25 @@ fn split_parameters(text: &[u8], at: usize, encoding: Encoding) -> (Vec<Piece>, 
         at += 1;
         match byte {
             b'/' if byte_at(text, at) == b'*' => at = plain_comment_end(text, at - 1),
-            b'\'' => at = piece.push_string(text, at, encoding),
+            b'\'' => at = param.push_string(text, at, encoding),
             b',' | b')' if depth == 1 => {
-                pieces.push(std::mem::take(&mut piece));
+                params.push(std::mem::take(&mut param));
                 if byte == b')' {
-                    return (pieces, Some(at));
+                    return (params, Some(at));
                 }
             }
             _ => {
                 depth = depth + usize::from(byte == b'(') - usize::from(byte == b')');
-                piece.text.push(byte);
+                param.text.push(byte);
             }
         }
     }
-    (pieces, None)
+    (params, None)
 }
 
-impl Piece {
-    /// Appends the string whose text starts at `at`, and returns its end.
+impl Parameter {
+    /// Appends the string whose text starts at `at`, with its stray apostrophes doubled, and
+    /// returns its end.
     fn push_string(&mut self, text: &[u8], mut at: usize, encoding: Encoding) -> usize {
         self.text.push(b'\'');
         while let Some(length) = string_end(&text[at..], encoding) {
@@ -102,7 +105,7 @@ impl Piece {
     }
 }
 
-/// Looks only a little way ahead, because any apostrophe of a long string may ask.
+/// It looks only a little way ahead, because it is called for every apostrophe of a long string.
 fn skip_blanks_and_comments(text: &[u8], at: usize) -> usize {
     const REACH: usize = 256;
     let near = &text[..text.len().min(at + REACH)];
@@ -110,6 +113,7 @@ fn skip_blanks_and_comments(text: &[u8], at: usize) -> usize {
     if near[at + blanks..].starts_with(b"/*") { skip_separators(near, at) } else { at + blanks }
 }
 
+/// Whether nothing but semicolons follows position `at`.
 fn only_ends_statement(text: &[u8], at: usize, encoding: Encoding) -> bool {
     let mut lexemes = Lexemes::new(text, at, encoding);
     let mut rest = std::iter::repeat_with(|| lexemes.next_significant().lexeme);

@@ -1,5 +1,7 @@
 //! The statements of an exchange structure.
 
+use super::errors::Expected;
+use super::parameters::Items;
 use super::{Parser, repair};
 use crate::diagnostic::{Code, Diagnostic, Id, MAX_OWNED_NESTING};
 use crate::syntax::bytes::{byte_at, is_blank, is_ignored, is_name_byte, word_end};
@@ -7,8 +9,7 @@ use crate::syntax::lexer::{Lexed, Lexeme};
 use crate::syntax::view::Cursor;
 use crate::syntax::{Anchor, ExternalName, ExternalReference, HeaderEntity, OwnedValue, Value};
 
-use super::parameters::Items;
-
+/// A statement that is a single word, such as `HEADER;` or `ENDSEC;`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Marker {
     FileStart,
@@ -25,6 +26,7 @@ pub(crate) enum Statement {
     HeaderEntity(HeaderEntity),
     Anchor(Anchor),
     Reference(ExternalReference),
+    /// `DATA;`, or `DATA` with the parameters that edition 2 allows.
     Data(Option<Vec<OwnedValue>>),
     /// `body` is where its keyword, or the parenthesis around its parts, stands.
     Instance {
@@ -42,34 +44,36 @@ pub(crate) enum Statement {
 }
 
 impl Parser<'_> {
+    /// Reads the statement. The span of an error indexes the parser's input.
     pub(crate) fn statement(&mut self) -> Result<Statement, Diagnostic> {
         let first = self.first.lexeme;
         match first {
             Lexeme::EntityName => self.instance(),
             Lexeme::ValueName => {
                 let name = ExternalName::Value(self.name_number()?);
-                self.expect(Lexeme::Equals, "`=`")?;
-                self.expect(Lexeme::Resource, "a URI in angle brackets")?;
+                self.expect(Lexeme::Equals, Expected::Equals)?;
+                self.expect(Lexeme::Resource, Expected::Uri)?;
                 self.reference(name)
             }
             Lexeme::Resource => self.anchor(),
             Lexeme::FileStart => self.marker(Marker::FileStart),
             Lexeme::FileEnd => self.marker(Marker::FileEnd),
             Lexeme::Semicolon => Ok(Statement::StraySemicolon),
-            Lexeme::Keyword if self.is_word("ENDSEC") => self.marker(Marker::SectionEnd),
-            Lexeme::Keyword if self.is_word("HEADER") => self.marker(Marker::Header),
-            Lexeme::Keyword if self.is_word("ANCHOR") => self.marker(Marker::Anchors),
-            Lexeme::Keyword if self.is_word("REFERENCE") => self.marker(Marker::References),
-            Lexeme::Keyword if self.is_word("DATA") => self.data(),
-            Lexeme::Keyword if self.is_word("ENDSCOPE") => self.scope_end(),
-            Lexeme::Keyword if self.is_word("SIGNATURE") => self.signature(),
+            Lexeme::Keyword if self.take_word("ENDSEC") => self.marker(Marker::SectionEnd),
+            Lexeme::Keyword if self.take_word("HEADER") => self.marker(Marker::Header),
+            Lexeme::Keyword if self.take_word("ANCHOR") => self.marker(Marker::Anchors),
+            Lexeme::Keyword if self.take_word("REFERENCE") => self.marker(Marker::References),
+            Lexeme::Keyword if self.take_word("DATA") => self.data(),
+            Lexeme::Keyword if self.take_word("ENDSCOPE") => self.scope_end(),
+            Lexeme::Keyword if self.take_word("SIGNATURE") => self.signature(),
             Lexeme::Keyword => self.header_entity(),
-            _ => Err(self.unexpected("an instance, such as `#1=...;`, or the end of the section")),
+            _ => Err(self.unexpected(Expected::Statement)),
         }
     }
 
-    /// Whether the first token is `word`. A line break ends it, though it would join a keyword.
-    fn is_word(&mut self, word: &str) -> bool {
+    /// Takes `word` if the statement starts with it. Line breaks vanish inside a keyword, so the
+    /// lexer may have joined the word to the next line, and then it is cut off again.
+    fn take_word(&mut self, word: &str) -> bool {
         let Some(end) = word_end(self.input, self.first.start, word) else { return false };
         if is_name_byte(byte_at(self.input, end).to_ascii_uppercase()) {
             return false;
@@ -87,7 +91,7 @@ impl Parser<'_> {
         Ok(Statement::Marker(marker))
     }
 
-    /// Takes the semicolon, or does without if the next statement plainly starts here.
+    /// Takes the semicolon, or does without if the next statement clearly starts here.
     fn semicolon(&mut self) -> Result<(), Diagnostic> {
         if self.next_if(Lexeme::Semicolon) {
             return Ok(());
@@ -107,7 +111,7 @@ impl Parser<'_> {
         };
         if !next_starts_statement {
             self.next();
-            return Err(self.unexpected("`;`"));
+            return Err(self.unexpected(Expected::Semicolon));
         }
         self.missing_semicolon();
         Ok(())
@@ -121,7 +125,7 @@ impl Parser<'_> {
     fn instance(&mut self) -> Result<Statement, Diagnostic> {
         let id = Id::new(self.name_number()?);
         self.notes.id = Some(id);
-        self.expect(Lexeme::Equals, "`=`")?;
+        self.expect(Lexeme::Equals, Expected::Equals)?;
         let body = self.next();
         match body.lexeme {
             Lexeme::Resource => self.reference(ExternalName::Entity(id)),
@@ -133,29 +137,30 @@ impl Parser<'_> {
         }
     }
 
-    /// One record or a list of them, from the current token to the semicolon.
+    /// Reads one part, or several in parentheses, from the current token to the semicolon.
     fn body(&mut self) -> Result<(), Diagnostic> {
         match self.current.lexeme {
-            Lexeme::Keyword => self.record(0)?,
+            Lexeme::Keyword => self.part(0)?,
             Lexeme::Open => self.parts()?,
-            _ => return Err(self.unexpected("an entity's keyword")),
+            _ => return Err(self.unexpected(Expected::EntityKeyword)),
         }
         self.semicolon()?;
-        // The views do not know DEL as a blank.
+        // The lexer skips DEL as a blank, but plain text has none.
         self.notes.needs_repair |= self.input[self.first.start..self.current.end].contains(&0x7F);
         Ok(())
     }
 
-    fn record(&mut self, depth: usize) -> Result<(), Diagnostic> {
+    /// Reads a keyword and its parameters, inside `depth` parentheses.
+    fn part(&mut self, depth: usize) -> Result<(), Diagnostic> {
         self.check_name();
-        self.expect(Lexeme::Open, "`(` after the keyword")?;
+        self.expect(Lexeme::Open, Expected::Parameters)?;
         self.list(Items::Parameters, depth)
     }
 
     fn parts(&mut self) -> Result<(), Diagnostic> {
-        self.expect(Lexeme::Keyword, "the keyword of a part")?;
+        self.expect(Lexeme::Keyword, Expected::FirstPart)?;
         loop {
-            self.record(1)?;
+            self.part(1)?;
             if self.next().lexeme == Lexeme::Comma {
                 self.warn(Code::COMMA_BETWEEN_PARTS, self.current.range());
                 self.next();
@@ -163,21 +168,22 @@ impl Parser<'_> {
             match self.current.lexeme {
                 Lexeme::Keyword => {}
                 Lexeme::Close => return Ok(()),
-                _ => return Err(self.unexpected("the keyword of another part, or `)`")),
+                _ => return Err(self.unexpected(Expected::NextPart)),
             }
         }
     }
 
+    /// Reads `ENDSCOPE /#1,#2/ A(...);`, in which the list of exported instances is optional.
     fn scope_end(&mut self) -> Result<Statement, Diagnostic> {
         if self.next().lexeme == Lexeme::Slash {
             loop {
-                self.expect(Lexeme::EntityName, "an exported instance, such as `#1`")?;
+                self.expect(Lexeme::EntityName, Expected::ExportedInstance)?;
                 self.name_number()?;
                 if !self.next_if(Lexeme::Comma) {
                     break;
                 }
             }
-            self.expect(Lexeme::Slash, "`,` or `/`")?;
+            self.expect(Lexeme::Slash, Expected::CommaOrSlash)?;
             self.next();
         }
         let body = self.current.start;
@@ -187,7 +193,7 @@ impl Parser<'_> {
 
     fn header_entity(&mut self) -> Result<Statement, Diagnostic> {
         self.check_name();
-        self.expect(Lexeme::Open, "`(` after the keyword")?;
+        self.expect(Lexeme::Open, Expected::Parameters)?;
         let params = self.owned_list(Items::Parameters)?;
         self.semicolon()?;
         let keyword = self.unwrapped(self.first).to_ascii_uppercase();
@@ -195,9 +201,12 @@ impl Parser<'_> {
     }
 
     fn data(&mut self) -> Result<Statement, Diagnostic> {
-        let has_params = self.next_if(Lexeme::Open);
-        let params = has_params.then(|| self.owned_list(Items::Parameters)).transpose()?;
-        self.semicolon().map(|()| Statement::Data(params))
+        let mut params = None;
+        if self.next_if(Lexeme::Open) {
+            params = Some(self.owned_list(Items::Parameters)?);
+        }
+        self.semicolon()?;
+        Ok(Statement::Data(params))
     }
 
     /// The members of the list that the current token opens.
@@ -208,13 +217,16 @@ impl Parser<'_> {
         Ok(self.owned_values(start))
     }
 
-    /// Builds from a flat pass, because stepping over a nested list would not know resources.
+    /// The values from position `start` to the current token, which have been checked. They are
+    /// built from a flat pass, because stepping over a nested list would trip on a `(` in a URI.
     fn owned_values(&self, start: usize) -> Vec<OwnedValue> {
         use crate::syntax::{Event, List};
         let mut text = Vec::new();
         repair(&self.input[..self.current.end], start, self.encoding, &mut text);
         let inside = usize::from(text.first() == Some(&b'('));
-        let (mut members, mut outer) = (Vec::new(), Vec::new());
+        let mut members = Vec::new();
+        // For each open group: its keyword if it is typed, and the members before it.
+        let mut outer = Vec::new();
         for event in List::new(Cursor::new(&text, inside, self.encoding)).events() {
             match event {
                 Event::Value(value) => members.push(Value::into(value)),
@@ -233,6 +245,7 @@ impl Parser<'_> {
         members
     }
 
+    /// The text of a token without the line breaks in it.
     fn unwrapped(&self, token: Lexed) -> String {
         let bytes = self.text(token).iter().copied().filter(|&byte| !is_ignored(byte));
         bytes.map(char::from).collect()
@@ -244,23 +257,23 @@ impl Parser<'_> {
 
     fn reference(&mut self, name: ExternalName) -> Result<Statement, Diagnostic> {
         let uri = self.uri(self.current);
-        self.expect(Lexeme::Semicolon, "`;`")?;
+        self.expect(Lexeme::Semicolon, Expected::Semicolon)?;
         Ok(Statement::Reference(ExternalReference::new(name, uri)))
     }
 
     fn anchor(&mut self) -> Result<Statement, Diagnostic> {
-        self.expect(Lexeme::Equals, "`=`")?;
+        self.expect(Lexeme::Equals, Expected::Equals)?;
         let mut anchor = Anchor::new(self.uri(self.first), self.anchor_item()?);
         while self.next_if(Lexeme::OpenBrace) {
-            let name = self.expect(Lexeme::Keyword, "the name of a tag")?;
+            let name = self.expect(Lexeme::Keyword, Expected::TagName)?;
             if self.text(name).starts_with(b"!") {
-                return Err(self.unexpected("the name of a tag"));
+                return Err(self.unexpected(Expected::TagName));
             }
-            self.expect(Lexeme::Colon, "`:`")?;
+            self.expect(Lexeme::Colon, Expected::Colon)?;
             anchor = anchor.with_tag(self.unwrapped(name), self.anchor_item()?);
-            self.expect(Lexeme::CloseBrace, "`}`")?;
+            self.expect(Lexeme::CloseBrace, Expected::CloseBrace)?;
         }
-        self.expect(Lexeme::Semicolon, "a tag or `;`")?;
+        self.expect(Lexeme::Semicolon, Expected::TagOrSemicolon)?;
         Ok(Statement::Anchor(anchor))
     }
 
@@ -273,7 +286,8 @@ impl Parser<'_> {
         Ok(self.owned_values(first.start).pop().unwrap_or_default())
     }
 
-    /// Line breaks vanish, so `ENDSEC` runs into the Base64 text and is cut off its end.
+    /// Reads a SIGNATURE section. Line breaks vanish, so its `ENDSEC` cannot be told from the
+    /// Base64 text before it, and is cut off the end of that text.
     fn signature(&mut self) -> Result<Statement, Diagnostic> {
         const ENDSEC: &str = "ENDSEC";
         let blanks = self.input[self.current.end..].iter().take_while(|&&byte| is_blank(byte));
@@ -289,7 +303,7 @@ impl Parser<'_> {
         if self.next().lexeme != Lexeme::Semicolon
             || !content[length..].eq_ignore_ascii_case(ENDSEC)
         {
-            return Err(self.unexpected("Base64 text and `ENDSEC;`"));
+            return Err(self.unexpected(Expected::SignatureText));
         }
         content.truncate(length);
         Ok(Statement::Signature(content))

@@ -1,6 +1,7 @@
 //! Checks on the spelling and range of the current token.
 
 use super::Parser;
+use super::errors::Expected;
 use super::repair::{binary_digits, push_real};
 use crate::diagnostic::{Code, Diagnostic, quoted};
 use crate::syntax::bytes::{is_ignored, without_wrapping};
@@ -9,8 +10,8 @@ use crate::syntax::number::{checked_digits, non_finite, spells_zero};
 use crate::syntax::text::decode;
 
 impl Parser<'_> {
-    /// The views skip only ordinary blanks and comments whose delimiters are unbroken.
-    pub(super) fn check_separators(&mut self) {
+    /// Between its tokens, plain text has only blanks, and comments whose delimiters are unbroken.
+    pub(super) fn check_separator(&mut self) {
         let text = self.text(self.current);
         self.notes.needs_repair |= match self.current.lexeme {
             Lexeme::Comment => !(text.starts_with(b"/*") && text.ends_with(b"*/")),
@@ -19,6 +20,7 @@ impl Parser<'_> {
         };
     }
 
+    /// Notices a line break or another control byte inside the token.
     fn check_wrapping(&mut self) {
         if self.text(self.current).iter().copied().any(is_ignored) {
             self.notes.needs_repair = true;
@@ -26,6 +28,7 @@ impl Parser<'_> {
         }
     }
 
+    /// Warns of the control bytes that do more than wrap a line.
     #[cold]
     fn check_controls(&mut self) {
         let token = self.current;
@@ -36,6 +39,7 @@ impl Parser<'_> {
         }
     }
 
+    /// Checks a token that should be unbroken and in upper case.
     pub(super) fn check_name(&mut self) {
         self.check_wrapping();
         if self.text(self.current).iter().any(u8::is_ascii_lowercase) {
@@ -66,7 +70,10 @@ impl Parser<'_> {
         self.check_wrapping();
         let text = self.text(self.current);
         let most = i64::MAX.unsigned_abs() + u64::from(text[0] == b'-');
-        checked_digits(text).filter(|&size| size <= most).map(drop).ok_or_else(|| self.too_large())
+        match checked_digits(text) {
+            Some(magnitude) if magnitude <= most => Ok(()),
+            _ => Err(self.too_large()),
+        }
     }
 
     fn too_large(&self) -> Diagnostic {
@@ -84,15 +91,19 @@ impl Parser<'_> {
         let exponent = text.iter().position(|byte| byte.eq_ignore_ascii_case(&b'E'));
         let is_extreme =
             exponent.is_some_and(|at| checked_digits(&text[at..]).is_none_or(|it| it >= 100));
+        // With a smaller exponent, only a great many digits can leave the range of `f64`.
         if is_extreme || text.len() > 200 {
             self.check_range(is_extreme);
         }
     }
 
-    /// The fast path passes hundreds of leading zeros, so only an exponent counts as underflow.
+    /// Warns of a real that becomes infinity or zero. Zero counts only with an extreme exponent,
+    /// because the fast path does not notice hundreds of zeros after the point, and the two parsers
+    /// must agree.
     #[cold]
     fn check_range(&mut self, has_extreme_exponent: bool) {
-        let (text, mut plain) = (self.text(self.current), Vec::new());
+        let text = self.text(self.current);
+        let mut plain = Vec::new();
         push_real(text.iter().copied().filter(|&byte| !is_ignored(byte)), &mut plain);
         let code = match fast_float2::parse::<f64, _>(&plain) {
             Ok(real) if real.is_infinite() => Code::NON_FINITE_REAL,
@@ -103,8 +114,9 @@ impl Parser<'_> {
         self.warn(code, self.current.range());
     }
 
+    /// Accepts a word such as `-1.#IND` or `inf`, with a warning.
     pub(super) fn non_finite_word(&mut self) -> Result<(), Diagnostic> {
-        non_finite(self.text(self.current)).ok_or_else(|| self.unexpected("a value"))?;
+        non_finite(self.text(self.current)).ok_or_else(|| self.unexpected(Expected::Value))?;
         self.notes.needs_repair = true;
         self.warn(Code::NON_FINITE_REAL, self.current.range());
         Ok(())

@@ -1,26 +1,18 @@
-//! Warnings of the parser, which become words only if they are listed.
+//! The messages and hints for the parser's warnings.
 
 use std::ops::Range;
 
-use super::Parser;
 use crate::diagnostic::{Code, Diagnostic, quoted};
 
+/// A warning without its message. A file may draw millions, of which only a few are listed.
 #[derive(Clone, Debug)]
 pub(crate) struct Warning {
     pub(crate) code: Code,
     pub(crate) range: Range<usize>,
 }
 
-impl Parser<'_> {
-    pub(super) fn warn(&mut self, code: Code, range: Range<usize>) {
-        if !self.notes.has(code) {
-            self.notes.warnings.push(Warning { code, range });
-        }
-    }
-}
-
 impl Warning {
-    /// `encoding` describes how raw bytes are read, as in "read as Big5, which is a guess".
+    /// Builds the message. `encoding` describes how raw bytes are read, as in "read as Big5, which is a guess".
     pub(crate) fn describe(&self, input: &[u8], encoding: &str) -> Diagnostic {
         const NAME_IT: &str = "if the text looks wrong, name the encoding (`--encoding` in p21)";
         let text = quoted(&input[self.range.clone()]);

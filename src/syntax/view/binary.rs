@@ -1,6 +1,18 @@
+//! Binary values.
+
 use std::fmt;
 
 /// A binary value: a string of bits. It displays as zeros and ones.
+///
+/// ```
+/// use part21::{Document, Value};
+///
+/// // The first digit says how many of the leading bits are unused.
+/// let doc = Document::parse(r#"DATA; #1=MASK("15"); ENDSEC; END-ISO-10303-21;"#)?;
+/// let Value::Binary(bits) = doc.instance(1)?.get(0)? else { panic!("it is a binary") };
+/// assert_eq!(bits.to_string(), "101");
+/// # Ok::<(), part21::Error>(())
+/// ```
 #[derive(Clone, Copy)]
 pub struct Binary<'a> {
     unused_bits: u8,

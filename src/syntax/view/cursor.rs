@@ -1,3 +1,5 @@
+//! Reading plain text token by token. All the views are built on this.
+
 use super::{Binary, Event, Value};
 use crate::diagnostic::Id;
 use crate::syntax::bytes::{
@@ -10,6 +12,9 @@ use crate::syntax::number::{
 use crate::syntax::text::{Encoding, Text, string_end};
 
 /// A position in plain text. The text may run on past the record.
+///
+/// The text has been checked, so the cursor treats commas as blanks, and knows the kind of each
+/// token from its first byte.
 #[derive(Clone, Copy)]
 pub(crate) struct Cursor<'a> {
     text: &'a [u8],
@@ -156,8 +161,9 @@ impl<'a> Cursor<'a> {
 
     /// Reads the next token and passes it on.
     ///
-    /// Each branch calls `take` itself, so that a caller's `match` is resolved when compiling.
-    /// Helpers that are not inlined get no reference to the cursor, so it stays in registers.
+    /// This is the innermost loop of decoding. Each branch calls `take` itself, so that the compiler
+    /// can pick the right arm of the caller's `match` for each. Helpers that are not inlined get no
+    /// reference to the cursor, so that it can stay in registers.
     #[inline(always)]
     pub(crate) fn with_event<T>(&mut self, take: impl FnOnce(Event<'a>) -> T) -> T {
         let mut padded;
@@ -169,7 +175,8 @@ impl<'a> Cursor<'a> {
                     &padded
                 }
             };
-            // Taking the usual comma with its value spares the next call a branch.
+            // Passes on a value, and moves past it and the comma that usually follows, which spares
+            // the next call a branch. Without a length, the expression itself moves the cursor.
             macro_rules! value {
                 ($value:expr, $length:expr) => {{
                     self.at += $length + usize::from(window[$length] == b',');
@@ -189,6 +196,7 @@ impl<'a> Cursor<'a> {
                     }
                     None => value!(self.any_number().into()),
                 },
+                // This takes an id of up to eight digits, and leaves longer ones and constants.
                 b'#' => match leading_digits(word_at(window, 1)) {
                     (id, count) if window[1 + count] < b'0' => {
                         value!(Value::Reference(Id::new(id)), 1 + count)
@@ -197,6 +205,7 @@ impl<'a> Cursor<'a> {
                 },
                 b'$' => value!(Value::Unset, 1),
                 b'*' => value!(Value::Derived, 1),
+                // Most strings of a CAD file are empty.
                 b'\'' if window[1] == b'\'' && matches!(window[2], b',' | b')') => {
                     value!(Value::String(Text::new(&[], None)), 2)
                 }
@@ -240,15 +249,17 @@ impl<'a> Cursor<'a> {
 
     #[inline(always)]
     fn enumeration(&mut self) -> &'a str {
-        let (start, end) = (self.at + 1, name_end(self.text, self.at + 1));
+        let start = self.at + 1;
+        let end = name_end(self.text, start);
         self.at = end + 1;
         match self.slice(start, end) {
+            // Booleans are common, and this spares them the check for UTF-8.
             [letter @ (b'T' | b'F')] => ["F", "T"][usize::from(*letter == b'T')],
             name => ascii(name),
         }
     }
 
-    /// A `#` or `@`, with a number or the name of a constant.
+    /// Reads a `#` or `@` with its number, or with the name of a constant.
     #[inline(always)]
     fn name(&mut self, numbered: impl FnOnce(u64) -> Value<'a>) -> Value<'a> {
         let start = self.at;
@@ -259,6 +270,7 @@ impl<'a> Cursor<'a> {
         }
     }
 
+    /// Reads a token that ends in `closer`, and returns what lies between its delimiters.
     #[inline(always)]
     fn delimited(&mut self, closer: u8) -> &'a [u8] {
         self.bump();
@@ -287,6 +299,7 @@ impl<'a> Cursor<'a> {
     fn next_structure(&mut self, with_references: bool) -> u8 {
         while self.at < self.text.len() {
             let word = word_at(self.text, self.at);
+            // `(` and `)` differ in one bit, and so do `'` and `/`, so two tests find all four.
             let mut marks =
                 mark_equal(word & splat(0xFE), b'(') | mark_equal(word & splat(0xF7), b'\'');
             if with_references {
@@ -300,13 +313,19 @@ impl<'a> Cursor<'a> {
         b')'
     }
 
-    /// Moves to the next reference within `depth` open parentheses, or past the last of them.
+    /// Moves past the last of `depth` open parentheses, or only past the next reference if asked.
     #[inline(always)]
     fn advance(&mut self, depth: &mut usize, with_references: bool) -> Option<Id> {
         while *depth > 0 {
             match self.next_structure(with_references) {
-                b'(' => (*depth, self.at) = (*depth + 1, self.at + 1),
-                b')' => (*depth, self.at) = (*depth - 1, self.at + 1),
+                b'(' => {
+                    *depth += 1;
+                    self.bump();
+                }
+                b')' => {
+                    *depth -= 1;
+                    self.bump();
+                }
                 b'/' => self.at = plain_comment_end(self.text, self.at),
                 b'#' => {
                     let start = self.at + 1;
@@ -316,12 +335,15 @@ impl<'a> Cursor<'a> {
                         return Some(Id::new(id));
                     }
                 }
-                _ => drop(self.string()),
+                _ => {
+                    self.string();
+                }
             }
         }
         None
     }
 
+    /// The next reference before the last of `depth` open parentheses closes.
     #[inline(always)]
     pub(crate) fn next_reference(&mut self, depth: &mut usize) -> Option<Id> {
         self.advance(depth, true)
@@ -339,6 +361,7 @@ impl<'a> Cursor<'a> {
 pub(crate) fn simple_string_end(text: &[u8], mut at: usize) -> Option<usize> {
     loop {
         let word = word_at(text, at);
+        // Adding one makes DEL count too.
         let beyond_ascii = (word | word.wrapping_add(splat(1))) & splat(0x80);
         let marks = mark_equal(word, b'\'')
             | mark_equal(word, b'\\')
@@ -355,7 +378,7 @@ pub(crate) fn simple_string_end(text: &[u8], mut at: usize) -> Option<usize> {
     (byte_at(text, at) == b'\'' && next != b'\'' && !is_ignored(next)).then_some(at)
 }
 
-/// The end of the text reads as closing parentheses.
+/// A window near the end of the text. It is filled up with `)`, which ends any loop over values.
 #[cold]
 fn padded_window(rest: &[u8]) -> NumberWindow {
     std::array::from_fn(|index| rest.get(index).copied().unwrap_or(b')'))

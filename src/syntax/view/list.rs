@@ -1,3 +1,5 @@
+//! Lists of values, and the two ways to walk them.
+
 use std::fmt;
 use std::iter::FusedIterator;
 use std::ops::ControlFlow;
@@ -6,6 +8,17 @@ use super::{Cursor, Typed, Value};
 use crate::diagnostic::{Id, MAX_OWNED_NESTING};
 
 /// A list of values, or the parameters of a record. Members are decoded as they are visited.
+///
+/// ```
+/// use part21::{Document, Value};
+///
+/// let doc = Document::parse("DATA; #1=POLYGON('',(#2,#3,#4)); ENDSEC; END-ISO-10303-21;")?;
+/// let params = doc.instance(1)?.params().unwrap();
+/// let Some(Value::List(corners)) = params.get(1) else { panic!("it is a list") };
+/// assert_eq!(corners.len(), 3);
+/// assert_eq!(corners.iter().next(), Some(Value::Reference(2.into())));
+/// # Ok::<(), part21::Error>(())
+/// ```
 #[derive(Clone, Copy)]
 pub struct List<'a> {
     inside: Cursor<'a>,
@@ -34,7 +47,7 @@ impl<'a> List<'a> {
         self.iter().nth(index)
     }
 
-    /// Counts the members.
+    /// The number of members. They are counted anew for each call.
     pub fn len(self) -> usize {
         self.iter().count()
     }
@@ -106,7 +119,8 @@ impl fmt::Debug for List<'_> {
 #[derive(Clone)]
 pub struct Values<'a> {
     cursor: Cursor<'a>,
-    /// A nested member is stepped over only when the one after it is wanted.
+    /// Whether the cursor stands inside the last member, which was a list or typed. Such a member
+    /// is stepped over only when the one after it is wanted.
     inside_member: bool,
 }
 
@@ -154,7 +168,7 @@ pub enum Event<'a> {
     StartList,
     /// The keyword and `(` of a typed parameter.
     StartTyped(&'a str),
-    /// The `)` of either.
+    /// The `)` of a list or of a typed parameter.
     End,
 }
 
@@ -187,6 +201,8 @@ impl<'a> Iterator for Events<'a> {
         Some(event)
     }
 
+    /// This is faster than a loop over `next`, because the caller's closure is compiled into each
+    /// branch of the cursor.
     #[inline(always)]
     fn fold<B, F: FnMut(B, Event<'a>) -> B>(self, mut folded: B, mut fold: F) -> B {
         let Self { mut cursor, mut depth } = self;

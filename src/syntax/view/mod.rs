@@ -1,7 +1,8 @@
 //! Views that decode checked text on demand, without allocating.
 //!
-//! They read only *plain* text: tokens unbroken and in upper case, with blanks and comments
-//! between them, and commas anywhere. The careful parser makes a plain copy of any record that is not.
+//! They check nothing, and so they can read only *plain* text: its tokens are unbroken, in upper
+//! case and in their regular spelling, with only blanks and comments between them. A record that is
+//! not plain is read from a repaired copy, which the careful parser makes.
 
 mod binary;
 mod cursor;

@@ -1,3 +1,5 @@
+//! The text of an instance, and its parts.
+
 use std::fmt;
 use std::iter::FusedIterator;
 use std::panic::RefUnwindSafe;
@@ -7,7 +9,8 @@ use crate::diagnostic::{Code, Diagnostic, Id, Result};
 use crate::syntax::bytes::ascii;
 use crate::syntax::{DataSection, FromValue};
 
-/// Knows which keywords name the same entity. The tables of short names lie in a later layer.
+/// Knows which keywords name the same entity. It is a trait because the tables of short names lie
+/// in a later layer.
 pub(crate) trait Synonyms: Sync + RefUnwindSafe {
     /// Whether `wanted`, in either case, is a form of the upper-case keyword `written`.
     fn is_same(&self, written: &str, wanted: &str) -> bool;
@@ -15,7 +18,20 @@ pub(crate) trait Synonyms: Sync + RefUnwindSafe {
 
 /// The text of one entity instance: its id, its keyword or parts, and its parameters.
 ///
-/// A streaming reader yields these. They cannot follow references.
+/// A [`Reader`](crate::Reader) yields these. A record knows no other, so a reference in it is only
+/// an [`Id`]. To follow references, load a [`Document`](crate::Document).
+///
+/// ```
+/// use part21::{Id, Reader};
+///
+/// let text = "DATA; #7=VERTEX_POINT('tip',#8); ENDSEC; END-ISO-10303-21;";
+/// let mut reader = Reader::new(text.as_bytes())?;
+/// let record = reader.next_record()?.unwrap();
+/// assert_eq!((record.id().get(), record.keyword()), (7, Some("VERTEX_POINT")));
+/// assert_eq!(record.get::<String>(0)?, "tip");
+/// assert_eq!(record.get::<Id>(1)?, Id::new(8));
+/// # Ok::<(), part21::Error>(())
+/// ```
 #[derive(Clone, Copy)]
 pub struct Record<'a> {
     id: Id,
@@ -38,7 +54,7 @@ impl<'a> Record<'a> {
         Self { id, body, offset, section, names }
     }
 
-    /// The instance's name.
+    /// The id of the instance: the 7 of `#7=`.
     #[inline]
     pub fn id(self) -> Id {
         self.id
@@ -50,13 +66,13 @@ impl<'a> Record<'a> {
         self.offset
     }
 
-    /// The DATA section that holds it.
+    /// The DATA section that the record stands in.
     #[inline]
     pub fn section(self) -> &'a DataSection {
         self.section
     }
 
-    /// Whether it is written as parts in parentheses: `#2=(A()B());`.
+    /// Whether the instance is complex, which means written as parts in parentheses: `#2=(A()B());`.
     #[inline]
     pub fn is_complex(mut self) -> bool {
         self.body.peek() == b'('
@@ -70,8 +86,8 @@ impl<'a> Record<'a> {
         (!self.is_complex()).then(|| ascii(self.body.keyword()))
     }
 
-    /// Whether it, or a part of it, has this keyword. Case is ignored, and the long and the short
-    /// name both match where the file's table knows them.
+    /// Whether the record, or a part of it, has this keyword. Case is ignored, and the long and the
+    /// short name both match where the file's table knows them.
     ///
     /// ```
     /// let text = "ISO-10303-21; HEADER; FILE_SCHEMA(('AUTOMOTIVE_DESIGN')); ENDSEC; DATA;
@@ -113,12 +129,13 @@ impl<'a> Record<'a> {
         self.only_part()?.get(index)
     }
 
-    /// The ids that it refers to, in order and with repeats.
+    /// The ids that the record refers to, in order and with repeats.
     #[inline]
     pub fn references(self) -> impl Iterator<Item = Id> + 'a {
         self.contents().references()
     }
 
+    /// The one part of a simple instance, or an error for a complex one.
     #[inline]
     pub(crate) fn only_part(mut self) -> Result<RecordPart<'a>, Diagnostic> {
         if self.is_complex() {
@@ -129,7 +146,7 @@ impl<'a> Record<'a> {
         Ok(RecordPart { id: self.id, keyword, params: List::new(self.body) })
     }
 
-    /// At its keyword, or at the parenthesis around its parts.
+    /// A cursor at the keyword, or at the parenthesis around its parts.
     #[inline(always)]
     pub(crate) fn body(self) -> Cursor<'a> {
         self.body
@@ -141,6 +158,7 @@ impl<'a> Record<'a> {
         List::new(self.inside())
     }
 
+    /// A cursor just after the outermost `(`.
     #[inline]
     pub(crate) fn inside(mut self) -> Cursor<'a> {
         if self.is_complex() {
@@ -178,7 +196,7 @@ impl<'a> RecordPart<'a> {
         self.keyword
     }
 
-    /// The parameters.
+    /// The parameters of this part alone.
     #[inline]
     pub fn params(self) -> List<'a> {
         self.params
@@ -194,6 +212,7 @@ impl<'a> RecordPart<'a> {
         Ok(self.get_with(index, ())?)
     }
 
+    /// As [`get`](Self::get), with a `resolver` for the types that follow references.
     #[inline]
     pub(crate) fn get_with<T: FromValue<'a, R>, R>(
         self,
@@ -229,10 +248,12 @@ pub struct RecordParts<'a> {
     next: Next,
 }
 
+/// Which part comes next.
 #[derive(Clone, Copy)]
 enum Next {
     Only,
     FirstOfMany,
+    /// The cursor still stands inside the parameters of the part before.
     LaterOfMany,
     Nothing,
 }

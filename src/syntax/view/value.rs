@@ -1,3 +1,5 @@
+//! Single values, borrowed from the input.
+
 use std::fmt;
 
 use super::{Binary, Cursor, List};
@@ -7,6 +9,20 @@ use crate::syntax::bytes::ascii;
 use crate::syntax::number::Number;
 
 /// A parameter, or a member of a list, borrowed from the input.
+///
+/// Match on it where the kind of value is not known beforehand. Otherwise `get` converts a
+/// parameter directly; see [`FromValue`](crate::FromValue).
+///
+/// ```
+/// use part21::{Document, Value};
+///
+/// let doc = Document::parse("DATA; #1=PIN($,.STEEL.,LENGTH(4.5)); ENDSEC; END-ISO-10303-21;")?;
+/// let values: Vec<_> = doc.instance(1)?.params().unwrap().iter().collect();
+/// assert_eq!(values[..2], [Value::Unset, Value::Enumeration("STEEL")]);
+/// assert!(matches!(values[2], Value::Typed(typed) if typed.keyword() == "LENGTH"));
+/// assert_eq!(values[2].untyped(), Value::Real(4.5));
+/// # Ok::<(), part21::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Value<'a> {
@@ -81,7 +97,7 @@ impl<'a> Typed<'a> {
         Self { at_keyword }
     }
 
-    /// The name of the type.
+    /// The name of the type, in upper case.
     #[inline]
     pub fn keyword(mut self) -> &'a str {
         ascii(self.at_keyword.keyword())
