@@ -1,11 +1,16 @@
-//! Type and subtype expressions. `N` is a name as written, or what that name resolves to.
+//! The two kinds of expression that the parser and the resolved model share: the types of values,
+//! and the ways in which subtypes may be combined.
+//!
+//! Both are generic over `N`, which is a name as written in the parser's output, and the entity or
+//! type that the name stands for in the model.
 
 use std::fmt;
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use crate::Result;
 
-/// The values that an attribute or a defined type allows.
+/// The type of an attribute or the definition of a defined type: the values that it allows.
 #[derive(Clone, Debug)]
 pub(crate) enum Domain<N> {
     Integer,
@@ -16,20 +21,25 @@ pub(crate) enum Domain<N> {
     String(Option<Width>),
     Binary(Option<Width>),
     Aggregate(Box<Aggregate<N>>),
+    /// An entity or a defined type.
     Named(N),
     Generic,
     GenericEntity,
 }
 
+/// The length of a `STRING(n)` in characters, or of a `BINARY(n)` in bits.
 #[derive(Clone, Debug)]
 pub(crate) struct Width {
-    pub(crate) most: Bound,
+    pub(crate) limit: Bound,
+    /// Whether the length must equal the limit. Otherwise it may be less.
     pub(crate) fixed: bool,
 }
 
+/// A collection type, such as `LIST [1:?] OF UNIQUE point`.
 #[derive(Clone, Debug)]
 pub(crate) struct Aggregate<N> {
     pub(crate) kind: AggregateKind,
+    /// The lower and the upper bound. They limit an array's subscripts, and any other kind's size.
     pub(crate) bounds: Option<[Bound; 2]>,
     pub(crate) optional_elements: bool,
     pub(crate) unique_elements: bool,
@@ -46,40 +56,41 @@ pub(crate) enum AggregateKind {
     Any,
 }
 
+/// A bound of an aggregate, or the width of a string or a binary.
 #[derive(Clone, Debug)]
 pub(crate) enum Bound {
     Literal(i64),
-    /// `?`, or an expression that is not evaluated.
-    Open(Arc<str>),
+    /// The text of `?` or of an expression. Neither limits anything in a check.
+    Unevaluated(Arc<str>),
 }
 
 impl Bound {
     pub(crate) fn value(&self) -> Option<i64> {
         match *self {
             Self::Literal(value) => Some(value),
-            Self::Open(_) => None,
+            Self::Unevaluated(_) => None,
         }
     }
 }
 
 impl<N> Aggregate<N> {
-    /// The least and the most elements that the literal bounds allow.
-    pub(crate) fn sizes(&self) -> (u64, u64) {
-        let Some([low, high]) = &self.bounds else { return (0, u64::MAX) };
+    /// Returns how many elements the aggregate may have, as far as its bounds are literals.
+    pub(crate) fn allowed_sizes(&self) -> RangeInclusive<u64> {
+        let Some([low, high]) = &self.bounds else { return 0..=u64::MAX };
         let size = |bound: i64| bound.max(0).unsigned_abs();
         match (self.kind, low.value(), high.value()) {
             (AggregateKind::Array, Some(low), Some(high)) => {
                 let length = size(high.saturating_sub(low).saturating_add(1));
-                (length, length)
+                length..=length
             }
-            (AggregateKind::Array, ..) => (0, u64::MAX),
-            (_, low, high) => (low.map_or(0, size), high.map_or(u64::MAX, size)),
+            (AggregateKind::Array, ..) => 0..=u64::MAX,
+            (_, low, high) => low.map_or(0, size)..=high.map_or(u64::MAX, size),
         }
     }
 }
 
 impl<N> Domain<N> {
-    /// The name at the bottom of any aggregates.
+    /// Returns the entity or type that the domain names, looking inside any aggregates.
     pub(crate) fn innermost_name(&self) -> Option<&N> {
         match self {
             Self::Aggregate(aggregate) => aggregate.element.innermost_name(),
@@ -88,7 +99,7 @@ impl<N> Domain<N> {
         }
     }
 
-    /// The domain in EXPRESS, with `name_of` for the names in it.
+    /// Returns the domain as EXPRESS text. `name_of` spells the names in it.
     pub(crate) fn spell<'n>(&self, name_of: &impl Fn(&N) -> &'n str) -> String {
         match self {
             Self::Integer => "INTEGER".into(),
@@ -108,7 +119,8 @@ impl<N> Domain<N> {
                 let bounds = bounds.as_ref().map(|[low, high]| format!(" [{low}:{high}]"));
                 let optional = if aggregate.optional_elements { "OPTIONAL " } else { "" };
                 let unique = if aggregate.unique_elements { "UNIQUE " } else { "" };
-                let (bounds, element) = (bounds.unwrap_or_default(), element.spell(name_of));
+                let bounds = bounds.unwrap_or_default();
+                let element = element.spell(name_of);
                 format!("{kind}{bounds} OF {optional}{unique}{element}")
             }
         }
@@ -117,7 +129,7 @@ impl<N> Domain<N> {
 
 impl fmt::Display for Width {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "({}){}", self.most, if self.fixed { " FIXED" } else { "" })
+        write!(f, "({}){}", self.limit, if self.fixed { " FIXED" } else { "" })
     }
 }
 
@@ -137,12 +149,13 @@ impl fmt::Display for Bound {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Literal(value) => write!(f, "{value}"),
-            Self::Open(text) => f.write_str(text),
+            Self::Unevaluated(text) => f.write_str(text),
         }
     }
 }
 
-/// A supertype expression: the subtypes that one instance may combine.
+/// A supertype expression, such as `ONEOF (a, b) ANDOR c`. It says which subtypes one instance may
+/// combine.
 #[derive(Clone, Debug)]
 pub(crate) enum Combination<N> {
     Subtype(N),
@@ -151,12 +164,16 @@ pub(crate) enum Combination<N> {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Operator {
+    /// At most one operand may be present.
     OneOf,
+    /// Either all operands are present, or none.
     And,
+    /// Any of the operands may be present.
     AndOr,
 }
 
 impl<N> Combination<N> {
+    /// Copies the expression with each name converted, and stops at the first error.
     pub(crate) fn try_map<M>(
         &self,
         convert: &mut impl FnMut(&N) -> Result<M>,

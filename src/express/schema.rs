@@ -1,16 +1,18 @@
-//! A resolved schema.
+//! The public type for a resolved schema.
 
 use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::model::{EntityId, Home, Model, TypeId};
-use super::parse::ast;
-use super::{Catalog, Declaration, DefinedType, Entity};
+use super::declaration::Declaration;
+use super::handles::{DefinedType, Entity};
+use super::model::{EntityId, Model, TypeId};
+use super::schema_set::{Resolved, SchemaSet};
 use crate::Result;
 use crate::diagnostic::{Code, Diagnostic, Diagnostics, quoted};
 
-/// An EXPRESS schema with all that it interfaces. Names ignore case, and clones share their data.
+/// An EXPRESS schema, together with all that it interfaces through `USE FROM` and `REFERENCE FROM`.
+/// Names are looked up without regard to case. Clones share their data.
 ///
 /// ```
 /// use part21::express::Schema;
@@ -29,92 +31,109 @@ use crate::diagnostic::{Code, Diagnostic, Diagnostics, quoted};
 /// ```
 #[derive(Clone)]
 pub struct Schema {
-    pub(super) model: Arc<Model>,
-    pub(super) warnings: Diagnostics,
-    home: Arc<Home>,
-    parsed: Arc<ast::Schema>,
+    resolved: Arc<Resolved>,
+    /// The resolver's warnings, and those about the choice of this schema.
+    warnings: Diagnostics,
 }
 
 impl Schema {
-    /// Loads the schema in a file. If the file, or a folder, holds several, this is the one that
-    /// no other interfaces; use a [`Catalog`] to choose by name.
+    /// Loads the schema in a file. If the file, or a folder, holds several schemas, this loads the
+    /// one that no other interfaces. Use a [`Catalog`](super::Catalog) to choose one by name.
     ///
     /// # Errors
     ///
-    /// The first fault, with its file and line.
+    /// If the path cannot be read, or the schema is invalid. The error gives the file and line of
+    /// the first problem.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        let catalog = Catalog::open(path)?;
-        let mut schema = catalog.top_schema()?;
-        schema.warnings.extend(catalog.warnings().iter().cloned());
+        let set = SchemaSet::open(path.as_ref())?;
+        let mut schema = Self::top_of(&set)?;
+        schema.warnings.extend(set.warnings().iter().cloned());
         Ok(schema)
     }
 
-    /// As [`open`](Self::open), for a text in memory.
+    /// Loads a schema from a text in memory, choosing among several as [`open`](Self::open) does.
     ///
     /// # Errors
     ///
-    /// The first fault, with its line.
+    /// If the schema is invalid. The error gives the line of the first problem.
     pub fn parse(text: impl AsRef<[u8]>) -> Result<Self> {
-        Catalog::parse(text)?.top_schema()
+        Self::top_of(&SchemaSet::parse(text.as_ref())?)
     }
 
-    /// The name, spelled as declared.
+    /// Returns the schema's name, spelled as it is declared.
     pub fn name(&self) -> &str {
-        &self.home.name
+        &self.resolved.home.name
     }
 
-    /// The file that declares it.
+    /// Returns the path of the file that declares the schema, unless it was parsed from memory.
     pub fn file(&self) -> Option<&Path> {
-        self.home.source.path.as_deref()
+        self.resolved.home.source.path.as_deref()
     }
 
-    /// The doubts met while choosing and resolving it.
+    /// Returns the warnings that arose while the schema was chosen and resolved.
     pub fn warnings(&self) -> &Diagnostics {
         &self.warnings
     }
 
-    /// The entity with this long name.
+    /// Looks up an entity by its long name.
     ///
     /// # Errors
     ///
     /// [`Code::UNKNOWN_ENTITY`] if there is none.
     pub fn entity(&self, name: &str) -> Result<Entity<'_>> {
-        match self.model.entity_named(name) {
-            Some(id) => Ok(Entity::new(&self.model, id)),
+        match self.model().entity_named(name) {
+            Some(id) => Ok(Entity::new(self.model(), id)),
             None => Err(self.unknown_entity(name).into()),
         }
     }
 
-    /// Every entity, declared or interfaced.
+    /// Returns every entity that the schema declares or interfaces.
     pub fn entities(&self) -> impl ExactSizeIterator<Item = Entity<'_>> {
-        (0..self.model.entities.len()).map(|index| Entity::new(&self.model, EntityId(index)))
+        (0..self.model().entities.len()).map(|index| Entity::new(self.model(), EntityId(index)))
     }
 
-    /// The defined type, enumeration or select with this name.
+    /// Looks up a defined type, an enumeration or a select by its name.
     pub fn defined_type(&self, name: &str) -> Option<DefinedType<'_>> {
-        self.model.type_named(name).map(|id| DefinedType::new(&self.model, id))
+        self.model().type_named(name).map(|id| DefinedType::new(self.model(), id))
     }
 
-    /// Every defined type, enumeration and select, declared or interfaced.
+    /// Returns every defined type, enumeration and select that the schema declares or interfaces.
     pub fn defined_types(&self) -> impl ExactSizeIterator<Item = DefinedType<'_>> {
-        (0..self.model.types.len()).map(|index| DefinedType::new(&self.model, TypeId(index)))
+        (0..self.model().types.len()).map(|index| DefinedType::new(self.model(), TypeId(index)))
     }
 
-    /// The declarations and WHERE rules in the schema's own text, in order. Nested ones are
+    /// Returns the declarations and WHERE rules in the schema's own text, in order. Nested ones are
     /// included, and interfaced ones are not.
     pub fn declarations(&self) -> impl ExactSizeIterator<Item = Declaration<'_>> {
-        self.parsed.outline.iter().map(|extent| Declaration::new(&self.home.source, extent))
+        self.resolved
+            .parsed
+            .extents
+            .iter()
+            .map(|extent| Declaration::new(&self.resolved.home.source, extent))
     }
 
-    pub(super) fn new(
-        home: Arc<Home>,
-        parsed: Arc<ast::Schema>,
-        model: Model,
-        warnings: Diagnostics,
-    ) -> Self {
-        Self { model: Arc::new(model), warnings, home, parsed }
+    pub(super) fn new(resolved: Resolved, warnings: Diagnostics) -> Self {
+        Self { resolved: Arc::new(resolved), warnings }
     }
 
+    /// Resolves the one schema of a set that no other interfaces.
+    fn top_of(set: &SchemaSet) -> Result<Self> {
+        let roots = [set.top()?];
+        let mut warnings = set.namesake_warnings(&roots);
+        let resolved = set.resolve(&roots, &mut warnings)?;
+        Ok(Self::new(resolved, warnings))
+    }
+
+    pub(super) fn with_warning(mut self, warning: Diagnostic) -> Self {
+        self.warnings.push(warning);
+        self
+    }
+
+    pub(super) fn model(&self) -> &Model {
+        &self.resolved.model
+    }
+
+    /// Makes the diagnostic for a name that is no entity of this schema.
     pub(super) fn unknown_entity(&self, name: &str) -> Diagnostic {
         let message = format!("the schema {} has no entity {}", self.name(), quoted(name));
         Diagnostic::new(Code::UNKNOWN_ENTITY, message)

@@ -1,4 +1,4 @@
-//! An EXPRESS text, and names that ignore case.
+//! The text of an EXPRESS file, and the case-insensitive form of a name in it.
 
 use std::fmt;
 use std::path::PathBuf;
@@ -8,8 +8,8 @@ use smallvec::SmallVec;
 use crate::diagnostic::{Code, Diagnostic, LineIndex, Span};
 use crate::read::source::Wide;
 
-/// The bytes of one EXPRESS file, converted if it is in UTF-16. Remarks in published schemas are
-/// not always UTF-8.
+/// The bytes of one EXPRESS file, converted to UTF-8 if it is in UTF-16. They are not held as a
+/// string, because the remarks in published schemas are not always valid UTF-8.
 pub(crate) struct Source {
     pub(crate) text: Vec<u8>,
     pub(crate) path: Option<PathBuf>,
@@ -29,15 +29,21 @@ impl Source {
         Self { text, path, lines: LineIndex::default() }
     }
 
-    /// A diagnostic with its file, line and excerpt.
-    pub(crate) fn fault(&self, code: Code, span: Span, message: impl AsRef<str>) -> Diagnostic {
-        let fault = Diagnostic::new(code, message).at(span).located(&self.text, &self.lines);
+    /// Makes a diagnostic about a span of this text, with its file, line and excerpt.
+    pub(crate) fn diagnostic(
+        &self,
+        code: Code,
+        span: Span,
+        message: impl AsRef<str>,
+    ) -> Diagnostic {
+        let diagnostic = Diagnostic::new(code, message).at(span).located(&self.text, &self.lines);
         match &self.path {
-            Some(path) => fault.in_file(path),
-            None => fault,
+            Some(path) => diagnostic.in_file(path),
+            None => diagnostic,
         }
     }
 
+    /// Returns the number of the line on which a span starts.
     pub(crate) fn line(&self, span: Span) -> u64 {
         self.lines.place(&self.text, span.start()).line
     }
@@ -49,7 +55,7 @@ impl fmt::Debug for Source {
     }
 }
 
-/// A name in upper case, as the key of a map.
+/// A name in upper case. EXPRESS ignores case, so this is the key of every map of names.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Key(SmallVec<[u8; 32]>);
 

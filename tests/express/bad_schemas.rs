@@ -1,4 +1,4 @@
-//! A bad schema gets a diagnostic with its line, whatever its size or depth.
+//! Tests that a bad schema gets a diagnostic with its line, however large or deeply nested it is.
 
 use std::fmt::Write;
 
@@ -7,6 +7,7 @@ use part21::express::Schema;
 
 use crate::{WORKSHOP, choices, schema_of};
 
+/// Asserts that the declarations are refused on their first line, with this code and these words.
 #[track_caller]
 fn assert_fault(declarations: &str, code: Code, words: &str) {
     let error = schema_of(declarations).unwrap_err();
@@ -37,7 +38,8 @@ fn syntax_faults_say_what_was_expected() {
 
 #[test]
 fn names_must_be_declared_once_and_be_of_the_right_kind() {
-    let (undeclared, twice) = (Code::UNDECLARED_NAME, Code::DUPLICATE_DECLARATION);
+    let undeclared = Code::UNDECLARED_NAME;
+    let twice = Code::DUPLICATE_DECLARATION;
     for (declarations, code, words) in [
         ("ENTITY e; a : lable; END_ENTITY;", undeclared, "`lable`"),
         ("ENTITY e SUPERTYPE OF (f); END_ENTITY;", undeclared, "`f`"),
@@ -62,7 +64,7 @@ fn names_must_be_declared_once_and_be_of_the_right_kind() {
 }
 
 #[test]
-fn an_uninvited_extension_counts_with_a_warning() {
+fn an_extension_that_its_base_forbids_counts_with_a_warning() {
     for base in ["SELECT (e)", "EXTENSIBLE GENERIC_ENTITY SELECT (e)"] {
         let schema = schema_of(&format!(
             "ENTITY e; END_ENTITY; TYPE r = REAL; END_TYPE;
@@ -86,13 +88,12 @@ fn cycles_are_refused() {
     }
 }
 
+/// Enough levels to overflow the stack of any code that recursed for each.
 const MANY: usize = 30_000;
 
+/// Joins [`MANY`] declarations, each of which is given its own number and the next.
 fn numbered(declaration: impl Fn(usize, usize) -> String) -> String {
-    (0..MANY).fold(String::new(), |mut text, number| {
-        write!(text, "{} ", declaration(number, number + 1)).unwrap();
-        text
-    })
+    (0..MANY).map(|number| declaration(number, number + 1) + " ").collect()
 }
 
 #[test]

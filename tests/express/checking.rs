@@ -1,41 +1,44 @@
-//! Each kind of fault, beside a sound instance that differs from it in little else.
+//! Tests each kind of fault that a check finds, beside valid data that differs from it in little
+//! else.
 
 use part21::express::{Population, Schema};
 use part21::{Code, Diagnostics, Document, Limits, Mode, ReadOptions, ShortNames};
 
 use crate::{exchange_file, schema_of, workshop};
 
-/// Sound instances for the others to refer to.
-const STOCK: &str = "#91=TOOL('t',$); #92=MATERIAL('m'); #93=DRILL('d',1.,2.,3);";
+/// Valid instances for the others to refer to.
+const TARGETS: &str = "#91=TOOL('t',$); #92=MATERIAL('m'); #93=DRILL('d',1.,2.,3);";
 
 fn check_with(schema: &Schema, data: &str) -> Diagnostics {
     Population::new(&Document::parse(&exchange_file(data)).unwrap(), schema).check()
 }
 
+/// Checks some instances, together with [`TARGETS`], against the workshop schema.
 fn check(data: &str) -> Diagnostics {
-    check_with(&workshop(), &format!("{data} {STOCK}"))
+    check_with(&workshop(), &format!("{data} {TARGETS}"))
 }
 
-/// Each case is sound data, faulty data whose one finding is about `#1`, and part of the message.
+/// Each case has valid data, faulty data, and some words. The faulty data must get exactly one
+/// diagnostic, which is about `#1` and has this code and those words.
 #[track_caller]
 fn assert_faults(code: Code, cases: &[[&str; 3]]) {
-    for [sound, faulty, words] in cases {
-        assert_eq!(check(sound).first(), None, "{sound}");
-        let found = check(faulty);
-        let [only] = &found[..] else { panic!("{faulty}: {found:#?}") };
+    for [valid, faulty, words] in cases {
+        assert_eq!(check(valid).first(), None, "{valid}");
+        let diagnostics = check(faulty);
+        let [only] = &diagnostics[..] else { panic!("{faulty}: {diagnostics:#?}") };
         assert_eq!((only.code(), only.instance()), (code, Some(1.into())), "{only}");
         assert!(only.message().contains(words) && only.line().is_some(), "{only}");
     }
 }
 
 #[test]
-fn the_sample_is_sound() {
+fn the_sample_is_valid() {
     let document = Document::open("tests/data/schemas/workshop.stp").unwrap();
     assert_eq!(Population::new(&document, &workshop()).check().first(), None);
 }
 
 #[test]
-fn unknown_entities() {
+fn unknown_entities_are_reported() {
     assert_faults(
         Code::UNKNOWN_ENTITY,
         &[
@@ -47,7 +50,7 @@ fn unknown_entities() {
 }
 
 #[test]
-fn abstract_entities() {
+fn an_abstract_entity_needs_a_subtype() {
     assert_faults(
         Code::ABSTRACT_ENTITY,
         &[
@@ -58,7 +61,7 @@ fn abstract_entities() {
 }
 
 #[test]
-fn parameter_counts() {
+fn parameters_are_counted() {
     assert_faults(
         Code::PARAMETER_COUNT,
         &[
@@ -70,7 +73,7 @@ fn parameter_counts() {
 }
 
 #[test]
-fn required_values() {
+fn a_mandatory_value_must_be_set() {
     assert_faults(
         Code::MISSING_VALUE,
         &[
@@ -82,7 +85,7 @@ fn required_values() {
 }
 
 #[test]
-fn stars() {
+fn a_star_stands_for_a_derived_value_and_nothing_else() {
     assert_faults(Code::MISPLACED_STAR, &[["#1=SPARE(*);", "#1=MATERIAL(*);", "item.id"]]);
     assert_faults(
         Code::MISSING_STAR,
@@ -94,7 +97,7 @@ fn stars() {
 }
 
 #[test]
-fn simple_types() {
+fn values_must_be_of_their_type() {
     assert_faults(
         Code::WRONG_TYPE,
         &[
@@ -132,10 +135,10 @@ fn reals_of_every_length_and_spelling_are_stepped_over() {
     let odd = ["-1.E+5", "+2.5E-10", "1e5", ".5", "-1.#IND", "NaN", "1.E999"].map(String::from);
     for real in long.chain(odd) {
         for after in ["", " ", "\n", "/* ,) */"] {
-            let found = check(&format!(
+            let diagnostics = check(&format!(
                 "#1=GAUGE((0.,{real}{after}),($,$),()); #2=DRILL('a',{real}{after},1,3);"
             ));
-            let codes: Vec<_> = found.iter().map(|fault| fault.code()).collect();
+            let codes: Vec<_> = diagnostics.iter().map(|fault| fault.code()).collect();
             assert_eq!(codes, [Code::INTEGER_FOR_REAL], "{real}{after}");
         }
     }
@@ -156,7 +159,7 @@ fn widths_count_characters_and_bits() {
 }
 
 #[test]
-fn enumeration_values() {
+fn a_value_must_be_in_its_enumeration() {
     assert_faults(
         Code::NOT_IN_ENUMERATION,
         &[
@@ -168,7 +171,7 @@ fn enumeration_values() {
 }
 
 #[test]
-fn targets_of_references() {
+fn a_reference_must_lead_to_the_right_entity() {
     assert_faults(
         Code::WRONG_TARGET,
         &[
@@ -179,7 +182,7 @@ fn targets_of_references() {
 }
 
 #[test]
-fn select_membership() {
+fn a_value_must_be_in_its_select() {
     assert_faults(
         Code::NOT_IN_SELECT,
         &[
@@ -193,7 +196,7 @@ fn select_membership() {
 }
 
 #[test]
-fn typed_parameters() {
+fn only_the_values_of_selects_have_keywords() {
     assert_faults(
         Code::TYPED_PARAMETER,
         &[
@@ -218,7 +221,7 @@ fn a_narrowed_attribute_is_spelled_as_first_declared() {
 }
 
 #[test]
-fn redeclarations_on_two_lines_of_descent_both_bind() {
+fn redeclarations_on_two_lines_of_descent_both_apply() {
     let schema = schema_of(
         "ENTITY a; n : LIST OF INTEGER; END_ENTITY;
          ENTITY b SUBTYPE OF (a); SELF\\a.n : LIST [2:?] OF INTEGER; END_ENTITY;
@@ -230,7 +233,7 @@ fn redeclarations_on_two_lines_of_descent_both_bind() {
 }
 
 #[test]
-fn aggregate_bounds() {
+fn an_aggregate_must_keep_its_bounds() {
     assert_faults(
         Code::AGGREGATE_SIZE,
         &[
@@ -259,15 +262,15 @@ fn duplicates_are_found_by_value() {
 }
 
 #[test]
-fn complete_and_ordered_parts() {
-    let sound = "#1=(ASSET(1.)ITEM('a')TOOL($));";
-    assert_faults(Code::MISSING_PART, &[[sound, "#1=(ASSET(1.)TOOL($));", "none for item"]]);
+fn parts_must_be_complete_and_in_order() {
+    let valid = "#1=(ASSET(1.)ITEM('a')TOOL($));";
+    assert_faults(Code::MISSING_PART, &[[valid, "#1=(ASSET(1.)TOOL($));", "none for item"]]);
     let unordered = "#1=(ITEM('a')ASSET(1.)TOOL($));";
-    assert_faults(Code::PART_ORDER, &[[sound, unordered, "item before asset"]]);
+    assert_faults(Code::PART_ORDER, &[[valid, unordered, "item before asset"]]);
 }
 
 #[test]
-fn legal_combinations() {
+fn entities_must_be_combined_as_the_schema_allows() {
     assert_faults(
         Code::ILLEGAL_COMBINATION,
         &[
@@ -288,7 +291,8 @@ fn a_subtype_may_stand_in_several_operands() {
         let supertype = format!("ENTITY s SUPERTYPE OF ({expression}); END_ENTITY;");
         check_with(&schema_of(&(supertype + &subtypes.concat())).unwrap(), data).is_empty()
     };
-    let (a_and_b, b_and_c) = ("#1=(A()B()S());", "#1=(B()C()S());");
+    let a_and_b = "#1=(A()B()S());";
+    let b_and_c = "#1=(B()C()S());";
     assert!(is_legal("ONEOF (a, b, a AND b)", a_and_b));
     assert!(is_legal("a AND b ANDOR a AND c", a_and_b));
     assert!(!is_legal("a AND b ANDOR a AND c", b_and_c));
@@ -308,7 +312,7 @@ fn a_file_is_not_blamed_for_an_entity_that_its_schema_both_declares_and_forbids(
 }
 
 #[test]
-fn unique_rules() {
+fn unique_rules_are_checked() {
     assert_faults(
         Code::NOT_UNIQUE,
         &[
@@ -323,7 +327,7 @@ fn unique_rules() {
 }
 
 #[test]
-fn inverse_cardinalities() {
+fn inverse_cardinalities_are_checked() {
     let room = "#1=ROOM('a'); #2=DOOR(#1);";
     assert_faults(
         Code::INVERSE_CARDINALITY,
@@ -352,7 +356,7 @@ fn an_inverse_bag_counts_each_reference() {
 }
 
 #[test]
-fn one_cause_gives_one_finding() {
+fn one_cause_gives_one_diagnostic() {
     assert_eq!(check("#1=GATE(#2); #2=ROOM('a'); #3=SHELF((#1,#404));").len(), 1);
     let text = exchange_file("#1=ROOM('a');\n#2=DOOR(#1;");
     let damaged = ReadOptions::new().mode(Mode::Recover).parse(&text).unwrap();
@@ -362,9 +366,9 @@ fn one_cause_gives_one_finding() {
 #[test]
 fn each_faulty_parameter_is_marked_even_in_a_wrapped_record() {
     let text = exchange_file("#1=dri\nll(('a',('b')) /* ) */, 1., SPAN(2.), 'x');");
-    let found = Population::new(&Document::parse(&text).unwrap(), &workshop()).check();
-    let marked = found.iter().map(|fault| &text[fault.span().unwrap().range()]);
-    assert!(marked.eq(["('a',('b'))", "SPAN(2.)", "'x'"]), "{found:#?}");
+    let diagnostics = Population::new(&Document::parse(&text).unwrap(), &workshop()).check();
+    let marked = diagnostics.iter().map(|fault| &text[fault.span().unwrap().range()]);
+    assert!(marked.eq(["('a',('b'))", "SPAN(2.)", "'x'"]), "{diagnostics:#?}");
 }
 
 #[test]
@@ -382,8 +386,8 @@ fn deep_values_of_a_recursive_type_meet_a_limit() {
     let codes = |depth| {
         let text = exchange_file(&format!("#1=E({}{});", "(".repeat(depth), ")".repeat(depth)));
         let document = ReadOptions::new().limits(Limits::new().nesting(60_000)).parse(&text);
-        let found = Population::new(&document.unwrap(), &schema).check();
-        found.iter().map(|fault| fault.code()).collect::<Vec<_>>()
+        let diagnostics = Population::new(&document.unwrap(), &schema).check();
+        diagnostics.iter().map(|fault| fault.code()).collect::<Vec<_>>()
     };
     assert_eq!((codes(64), codes(50_000)), (vec![], vec![Code::LIMIT_EXCEEDED]));
 }
@@ -396,7 +400,8 @@ fn threads_find_the_same_in_the_same_order() {
         _ => format!("#{id}=TEAM('');"),
     };
     let text = exchange_file(&(1..=100_000).map(record).collect::<String>());
-    let (schema, document) = (workshop(), Document::parse(&text).unwrap());
+    let schema = workshop();
+    let document = Document::parse(&text).unwrap();
     let population = Population::new(&document, &schema);
     assert_eq!(population.check().count(part21::Severity::Error), 40 + 39);
     assert_eq!(population.par_check(), population.check());

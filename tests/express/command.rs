@@ -1,4 +1,4 @@
-//! `p21 schema` and `p21 check --schema`.
+//! Tests of `p21 schema` and `p21 check --schema`.
 
 use std::fs;
 use std::process::Command;
@@ -9,15 +9,16 @@ use crate::{exchange_file, folder};
 
 const FOLDER: &str = "tests/data/schemas";
 const SCHEMA: &str = "tests/data/schemas/workshop.exp";
-const SOUND: &str = "tests/data/schemas/workshop.stp";
+const VALID_FILE: &str = "tests/data/schemas/workshop.stp";
 
-/// The exit status, standard output and standard error.
+/// Runs the command, and returns its exit status, standard output and standard error.
 fn p21(args: &[&str]) -> (i32, String, String) {
     let output = Command::new(env!("CARGO_BIN_EXE_p21")).args(args).output().unwrap();
     let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
     (output.status.code().unwrap(), out, err)
 }
 
+/// Runs the command, and returns the first schema in the JSON that it prints.
 fn first_schema(args: &[&str]) -> Value {
     let described: Value = serde_json::from_str(&p21(args).1).unwrap();
     described["schemas"][0].clone()
@@ -46,7 +47,7 @@ fn an_entity_is_described_in_file_order() {
 }
 
 #[test]
-fn a_bad_schema_is_reported_with_its_line_beside_the_sound_ones() {
+fn a_bad_schema_is_reported_with_its_line_beside_the_valid_ones() {
     let folder = folder(&[
         ("bad.exp", "SCHEMA workshop;\nENTITY e SUBTYPE OF (e); END_ENTITY; END_SCHEMA;"),
         ("good.exp", "SCHEMA good; ENTITY e; WHERE '\u{1b}' = ''; END_ENTITY; END_SCHEMA;"),
@@ -56,17 +57,17 @@ fn a_bad_schema_is_reported_with_its_line_beside_the_sound_ones() {
     assert!(status == 1 && err.contains("bad.exp:2:8"), "{err}");
     assert!(out.contains("SCHEMA good") && out.contains(r"'\u{1b}'"), "{out}");
 
-    let (status, out, _) = p21(&["check", "--json", "--schema", path, SOUND]);
+    let (status, out, _) = p21(&["check", "--json", "--schema", path, VALID_FILE]);
     let fault: Value = serde_json::from_str(&out).unwrap();
     assert_eq!((status, &fault["line"]), (1, &json!(2)));
     assert!(fault["file"].as_str().unwrap().ends_with("bad.exp"));
-    assert_eq!(p21(&["check", "--schema", "absent.exp", SOUND]).0, 2);
+    assert_eq!(p21(&["check", "--schema", "absent.exp", VALID_FILE]).0, 2);
 }
 
 #[test]
 fn a_check_says_what_it_did_not_evaluate() {
     for schema in [SCHEMA, FOLDER] {
-        let (status, _, err) = p21(&["check", "--strict", "--schema", schema, SOUND]);
+        let (status, _, err) = p21(&["check", "--strict", "--schema", schema, VALID_FILE]);
         assert!(
             status == 0 && err.contains("WHERE rules") && err.contains("not evaluated"),
             "{err}"

@@ -1,4 +1,4 @@
-//! What one sound schema declares.
+//! Tests of what a single valid schema declares.
 
 use part21::Code;
 use part21::express::{DeclarationKind, Schema};

@@ -1,4 +1,4 @@
-//! Short forms and folders.
+//! Tests of schemas that interface others, and of choosing a schema from a folder.
 
 use part21::express::{Catalog, Schema};
 use part21::{Code, Document};
@@ -7,6 +7,7 @@ use crate::{choices, exchange_file, folder, parameter_names};
 
 const RESOURCES: &str = include_str!("../data/schemas/short_forms.exp");
 
+/// Resolves the schema `name` from a text that has both [`RESOURCES`] and `schemas`.
 fn resolve(name: &str, schemas: &str) -> part21::Result<Schema> {
     Catalog::parse(format!("{RESOURCES} {schemas}"))?.schema(name)
 }
@@ -35,12 +36,12 @@ fn what_is_used_is_passed_on_and_what_is_referenced_is_not() {
 
 #[test]
 fn a_module_may_do_nothing_but_extend_a_select() {
-    let modules = "SCHEMA plain; USE FROM resources (approval, target, part); END_SCHEMA;
-         SCHEMA wider; USE FROM plain;
+    let modules = "SCHEMA base; USE FROM resources (approval, target, part); END_SCHEMA;
+         SCHEMA wider; USE FROM base;
            TYPE more = SELECT BASED_ON target WITH (part, approval); END_TYPE;
          END_SCHEMA;
          SCHEMA top; USE FROM wider; END_SCHEMA;";
-    assert!(choices(&resolve("plain", modules).unwrap(), "target").is_empty());
+    assert!(choices(&resolve("base", modules).unwrap(), "target").is_empty());
     assert_eq!(choices(&resolve("top", modules).unwrap(), "target"), ["approval", "part"]);
 }
 

@@ -1,4 +1,5 @@
-//! EXPRESS schemas: loading them, using them on documents, and checking files against them.
+//! Tests of EXPRESS schemas: loading them, using them on documents, and checking files against
+//! them.
 
 mod attributes;
 mod bad_schemas;
@@ -21,6 +22,7 @@ fn workshop() -> Schema {
     Schema::parse(WORKSHOP).unwrap()
 }
 
+/// Wraps some instances in a file whose header names the workshop schema.
 fn exchange_file(data: &str) -> String {
     format!(
         "ISO-10303-21; HEADER; FILE_DESCRIPTION((''),'2;1');
@@ -29,6 +31,7 @@ fn exchange_file(data: &str) -> String {
     )
 }
 
+/// Makes a temporary folder with files of these names and texts.
 fn folder(files: &[(&str, &str)]) -> TempDir {
     let folder = TempDir::new().unwrap();
     for (name, text) in files {
@@ -39,6 +42,7 @@ fn folder(files: &[(&str, &str)]) -> TempDir {
     folder
 }
 
+/// Parses a schema that consists of these declarations, which start on line 2.
 fn schema_of(declarations: &str) -> part21::Result<Schema> {
     Schema::parse(format!("SCHEMA s;\n{declarations}\nEND_SCHEMA;"))
 }
@@ -47,7 +51,7 @@ fn parameter_names(entity: Entity<'_>) -> Vec<&str> {
     entity.parameters().map(|parameter| parameter.name()).collect()
 }
 
-/// Sorted, since their order is not promised.
+/// Returns the choices of a type. They are sorted, since their order is not promised.
 fn choices<'s>(schema: &'s Schema, name: &str) -> Vec<&'s str> {
     let mut choices: Vec<_> = schema.defined_type(name).unwrap().choices().collect();
     choices.sort_unstable();

@@ -1,4 +1,5 @@
-//! The published schemas, which are not part of this repository.
+//! Tests against the published schemas and real files. Those are not in this repository, so the
+//! tests need `PART21_SHARED` to name a folder that has them.
 
 use std::collections::HashMap;
 use std::fs;
@@ -13,6 +14,7 @@ fn shared(path: &str) -> PathBuf {
     PathBuf::from(std::env::var_os("PART21_SHARED").expect("PART21_SHARED is not set")).join(path)
 }
 
+/// Reads a table of tab-separated values, with each row as a map from the names of the columns.
 fn rows(table: &str) -> Vec<HashMap<String, String>> {
     let text = fs::read_to_string(shared(table)).unwrap();
     let mut lines = text.lines().map(|line| line.split('\t').map(str::to_owned));

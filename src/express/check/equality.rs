@@ -1,4 +1,5 @@
-//! When two values are the same, however they are spelled.
+//! Compares values by what they mean, however they are spelled. For example, `1` equals `10.E-1`,
+//! and two sets are equal whatever the order of their members.
 
 use std::collections::hash_map::Entry;
 
@@ -10,27 +11,31 @@ use crate::express::domain::{AggregateKind, Domain};
 use crate::express::model::{Model, Named, Underlying};
 use crate::syntax::List;
 
-/// Bytes that are equal just when the values that were added are. References count by identity.
-pub(super) struct Fingerprint<'m> {
+/// Encodes values as bytes that are equal exactly when the values are. References are equal if they
+/// have the same id.
+pub(super) struct CanonicalForm<'m> {
     model: &'m Model,
     bytes: Vec<u8>,
 }
 
-impl<'m> Fingerprint<'m> {
-    /// `None` if a value is indeterminate, since such a value equals no other.
+impl<'m> CanonicalForm<'m> {
+    /// Encodes a sequence of values, each with its domain. Returns `None` if one is missing or
+    /// indeterminate, since such a value equals no other.
     pub(super) fn of<'v>(
         model: &'m Model,
         values: impl IntoIterator<Item = (Option<Value<'v>>, &'m Domain<Named>)>,
     ) -> Option<Vec<u8>> {
-        let mut print = Self { model, bytes: Vec::new() };
+        let mut form = Self { model, bytes: Vec::new() };
         for (value, domain) in values {
-            print.add(value?, domain, 0)?;
+            form.add(value?, domain, 0)?;
         }
-        Some(print.bytes)
+        Some(form.bytes)
     }
 
     fn add(&mut self, value: Value<'_>, domain: &Domain<Named>, depth: usize) -> Option<()> {
-        (depth <= MAX_CHECKED_NESTING).then_some(())?;
+        if depth > MAX_CHECKED_NESTING {
+            return None;
+        }
         match value {
             Value::Integer(integer) => self.put(b'i', &integer.to_le_bytes()),
             Value::Real(real) if real.fract() == 0.0 && real.abs() < i64::MAX as f64 => {
@@ -69,8 +74,8 @@ impl<'m> Fingerprint<'m> {
             _ => (AggregateKind::List, &Domain::Generic),
         };
         let members = list.iter().map(|member| {
-            let mut print = Self { model, bytes: Vec::new() };
-            print.add(member, element, depth + 1).map(|()| print.bytes)
+            let mut form = Self { model, bytes: Vec::new() };
+            form.add(member, element, depth + 1).map(|()| form.bytes)
         });
         let mut members: Vec<_> = members.collect::<Option<_>>()?;
         if matches!(kind, AggregateKind::Set | AggregateKind::Bag) {
@@ -80,25 +85,27 @@ impl<'m> Fingerprint<'m> {
         Some(())
     }
 
-    fn put(&mut self, kind: u8, content: &[u8]) {
-        self.bytes.push(kind);
+    /// Appends one value. Its tag and length keep different sequences from having the same bytes.
+    fn put(&mut self, tag: u8, content: &[u8]) {
+        self.bytes.push(tag);
         self.bytes.extend(content.len().to_le_bytes());
         self.bytes.extend(content);
     }
 }
 
-/// The indexes of the first two members that are equal.
-pub(super) fn repeat(
+/// Finds the first member of a list that equals an earlier one. Returns the position of the earlier
+/// one, and then its own.
+pub(super) fn first_duplicate(
     model: &Model,
     list: List<'_>,
     element: &Domain<Named>,
 ) -> Option<(usize, usize)> {
     let mut seen = HashMap::default();
-    list.iter().enumerate().find_map(|(index, member)| {
-        match seen.entry(Fingerprint::of(model, [(Some(member), element)])?) {
-            Entry::Occupied(first) => Some((*first.get(), index)),
+    list.iter().enumerate().find_map(|(position, member)| {
+        match seen.entry(CanonicalForm::of(model, [(Some(member), element)])?) {
+            Entry::Occupied(first) => Some((*first.get(), position)),
             Entry::Vacant(entry) => {
-                entry.insert(index);
+                entry.insert(position);
                 None
             }
         }

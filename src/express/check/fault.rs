@@ -1,4 +1,5 @@
-//! What is wrong with a value. The words are found only for the faults that get listed.
+//! What is wrong with a value, and the words for it. A file may have millions of faults, so only
+//! those that get listed are turned into diagnostics.
 
 use smallvec::SmallVec;
 
@@ -10,33 +11,47 @@ use crate::syntax::List;
 use crate::syntax::view::Cursor;
 use crate::{Code, Diagnostic, Value};
 
+/// The ways in which a value can fail to suit its domain.
 #[derive(Clone, Copy)]
 pub(super) enum Problem {
+    /// A mandatory value is `$`.
     Unset,
-    Star,
-    NotAStar,
+    /// The value is `*`, but the attribute is not derived.
+    MisplacedStar,
+    /// The attribute is derived, but the value is not `*`.
+    MissingStar,
     WrongKind,
     IntegerForReal,
-    /// With the length found.
+    /// A string or binary has this length, which its type does not allow.
     Width(usize),
     NotInEnumeration,
+    /// A reference leads to an instance of the wrong entity.
     WrongTarget,
     NotInSelect,
+    /// The value of a select is not written as a typed parameter.
     NoKeyword,
+    /// The value is a typed parameter, but the attribute is no select.
     NeedlessKeyword,
+    /// An aggregate has too few or too many members.
     Size,
-    /// With the indexes of two equal members.
-    Repeat(usize, usize),
+    /// The members at these two positions are equal, but must differ.
+    Duplicate {
+        first: usize,
+        again: usize,
+    },
     TooDeep,
 }
 
+/// A problem with the value at which it was found. It is boxed so that the result of checking a
+/// valid value fits in a register.
 pub(super) struct Fault<'a>(Box<Details<'a>>);
 
 struct Details<'a> {
     problem: Problem,
     wanted: Domain<Named>,
+    /// A cursor at the start of the value.
     found: Cursor<'a>,
-    /// The way to the value through nested aggregates, innermost first.
+    /// The value's position in each aggregate that encloses it, innermost first.
     members: SmallVec<[usize; 2]>,
 }
 
@@ -46,17 +61,18 @@ impl<'a> Fault<'a> {
         Self(Box::new(Details { problem, wanted: wanted.clone(), found, members: SmallVec::new() }))
     }
 
+    /// Notes that the fault lies in the member at this position of an enclosing aggregate.
     #[cold]
-    pub(super) fn in_member(mut self, index: usize) -> Self {
-        self.0.members.push(index);
+    pub(super) fn in_member(mut self, position: usize) -> Self {
+        self.0.members.push(position);
         self
     }
 
     pub(super) fn code(&self) -> Code {
         match self.0.problem {
             Problem::Unset => Code::MISSING_VALUE,
-            Problem::Star => Code::MISPLACED_STAR,
-            Problem::NotAStar => Code::MISSING_STAR,
+            Problem::MisplacedStar => Code::MISPLACED_STAR,
+            Problem::MissingStar => Code::MISSING_STAR,
             Problem::WrongKind => Code::WRONG_TYPE,
             Problem::IntegerForReal => Code::INTEGER_FOR_REAL,
             Problem::Width(_) => Code::WRONG_WIDTH,
@@ -65,7 +81,7 @@ impl<'a> Fault<'a> {
             Problem::NotInSelect => Code::NOT_IN_SELECT,
             Problem::NoKeyword | Problem::NeedlessKeyword => Code::TYPED_PARAMETER,
             Problem::Size => Code::AGGREGATE_SIZE,
-            Problem::Repeat(..) => Code::DUPLICATE_MEMBER,
+            Problem::Duplicate { .. } => Code::DUPLICATE_MEMBER,
             Problem::TooDeep => Code::LIMIT_EXCEEDED,
         }
     }
@@ -77,15 +93,16 @@ impl<'a> Fault<'a> {
     ) -> Diagnostic {
         let Details { problem, wanted, found, members } = &*self.0;
         let value = List::new(*found).get(0).unwrap_or(Value::Unset);
-        let (domain, found) = (in_words(population.model, wanted), describe(population, value));
+        let domain = in_words(population.model, wanted);
+        let found = describe(population, value);
         let complaint = match *problem {
-            Problem::NotAStar => format!("expected `*`, as the value is derived, found {found}"),
+            Problem::MissingStar => format!("expected `*`, as the value is derived, found {found}"),
             Problem::Width(length) => {
                 format!("expected {domain}, found {found} of length {length}")
             }
             Problem::NoKeyword => format!("expected {domain}, found {found} with no type keyword"),
             Problem::NeedlessKeyword => format!("expected {domain} with no keyword, found {found}"),
-            Problem::Repeat(first, again) => {
+            Problem::Duplicate { first, again } => {
                 let member = match value {
                     Value::List(list) => list.get(again).unwrap_or(value),
                     _ => value,
@@ -100,20 +117,23 @@ impl<'a> Fault<'a> {
             }
             _ => format!("expected {domain}, found {found}"),
         };
-        let way = members.iter().rev().take(8).map(|index| format!("member {index}: "));
-        let message = format!("{attribute}: {}{complaint}", way.collect::<String>());
+        let prefix = members.iter().rev().take(8).map(|position| format!("member {position}: "));
+        let message = format!("{attribute}: {}{complaint}", prefix.collect::<String>());
         let diagnostic = Diagnostic::new(self.code(), message);
         let hint = match problem {
-            Problem::Star | Problem::NotAStar => {
+            Problem::MisplacedStar | Problem::MissingStar => {
                 Some("editions of a schema differ in what they derive; is this the file's?".into())
             }
-            _ => allowed(population.model, wanted),
+            _ => list_choices(population.model, wanted),
         };
-        hint.into_iter().fold(diagnostic, Diagnostic::with_hint)
+        match hint {
+            Some(hint) => diagnostic.with_hint(hint),
+            None => diagnostic,
+        }
     }
 }
 
-/// A domain, and for a defined type what it comes to.
+/// Describes a domain for a message. For a defined type, it adds what the type is defined as.
 fn in_words(model: &Model, domain: &Domain<Named>) -> String {
     let name = model.spell(domain);
     let &Domain::Named(Named::Type(id)) = domain else { return name };
@@ -124,7 +144,8 @@ fn in_words(model: &Model, domain: &Domain<Named>) -> String {
     }
 }
 
-fn allowed(model: &Model, domain: &Domain<Named>) -> Option<String> {
+/// Returns a hint that lists what a select or an enumeration allows.
+fn list_choices(model: &Model, domain: &Domain<Named>) -> Option<String> {
     let &Domain::Named(Named::Type(id)) = domain else { return None };
     if let Underlying::Domain(_) = model.underlying(id) {
         return None;
@@ -133,11 +154,12 @@ fn allowed(model: &Model, domain: &Domain<Named>) -> Option<String> {
     Some(format!("{name} allows {}", if choices.is_empty() { "nothing" } else { &choices }))
 }
 
+/// Describes a value for a message. For a reference, it adds the entities of the target.
 fn describe(population: &Population<'_>, value: Value<'_>) -> String {
     if let Value::Reference(id) = value
         && let Some(target) = population.get(id).filter(|target| target.shape().is_known())
     {
-        return format!("{id} ({})", population.model.describe(&target.shape().types));
+        return format!("{id} ({})", population.model.name_leaves(&target.shape().entities));
     }
     value.describe()
 }

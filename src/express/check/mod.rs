@@ -1,4 +1,8 @@
-//! Checking a population against its schema.
+//! Checks a population against its schema.
+//!
+//! The work is cut into independent tasks, so that threads can share it: `record` checks the values
+//! of a range of instances, following a `plan` for each shape, and `rules` checks what spans
+//! instances.
 
 mod combination;
 mod equality;
@@ -11,25 +15,29 @@ mod value;
 use std::ops::Range;
 
 use self::plan::Plan;
-use super::Population;
 use super::model::{AttributeId, EntityId, UniqueRule};
+use super::population::Population;
 use crate::Diagnostics;
 
+/// Enough instances that a task is worth handing to a thread.
 const INSTANCES_PER_TASK: usize = 1 << 15;
 
-/// A share of the work that needs no other.
+/// A share of the check that is independent of all others.
 enum Task<'a> {
+    /// Checks the entities and values of the instances at these indexes.
     Records(Range<usize>),
+    /// Checks one UNIQUE rule of an entity.
     Unique(EntityId, &'a UniqueRule),
+    /// Checks the cardinality of one inverse attribute.
     Inverse(AttributeId),
 }
 
 impl Population<'_> {
-    /// Checks each instance's entities and values, then UNIQUE rules and the cardinalities of
-    /// inverse attributes.
+    /// Checks each instance's entities and values, then the UNIQUE rules and the cardinalities of
+    /// inverse attributes, and returns a diagnostic for each problem.
     ///
     /// **WHERE rules, global rules and derived attributes are not evaluated**, so a file with no
-    /// findings may still break those. References to undefined names are left to
+    /// diagnostics may still break those. References to undefined ids are left to
     /// [`Document::check_references`](crate::Document::check_references).
     ///
     /// ```
@@ -45,33 +53,38 @@ impl Population<'_> {
     /// ```
     #[must_use]
     pub fn check(&self) -> Diagnostics {
-        let (plans, mut found) = (self.plans(), self.warnings().clone());
+        let plans = self.plans();
+        let mut diagnostics = self.warnings().clone();
         for task in self.tasks() {
-            self.run(task, &plans, &mut found);
+            self.run(task, &plans, &mut diagnostics);
         }
-        found
+        diagnostics
     }
 
-    /// As [`check`](Self::check), with the same findings, on the threads of `rayon`.
+    /// Does what [`check`](Self::check) does on the threads of the current `rayon` pool, and
+    /// returns the same diagnostics in the same order.
     #[cfg(feature = "threads")]
     #[must_use]
     pub fn par_check(&self) -> Diagnostics {
         use crate::document::Threads;
-        let (plans, mut found) = (self.plans(), self.warnings().clone());
+        let plans = self.plans();
+        let mut diagnostics = self.warnings().clone();
         let count = Threads::Pool.count_for_instances(self.document().len());
         let shares = Threads::Pool.map(count, self.tasks(), |task| {
             let mut share = Diagnostics::new(self.document().limits());
             self.run(task, &plans, &mut share);
             share
         });
-        found.extend(shares.into_iter().flatten());
-        found
+        diagnostics.extend(shares.into_iter().flatten());
+        diagnostics
     }
 
-    fn plans(&self) -> Vec<Plan> {
-        self.shapes.iter().map(|shape| Plan::new(self.model, shape)).collect()
+    /// Returns the plan for each shape, or `None` for one with an unknown keyword.
+    fn plans(&self) -> Vec<Option<Plan>> {
+        self.shapes().iter().map(|shape| Plan::new(self.model, shape)).collect()
     }
 
+    /// Lists the tasks, in the order in which their diagnostics are reported.
     fn tasks(&self) -> Vec<Task<'_>> {
         let count = self.document().len();
         let starts = (0..count).step_by(INSTANCES_PER_TASK);
@@ -79,25 +92,26 @@ impl Population<'_> {
             .map(|start| Task::Records(start..count.min(start + INSTANCES_PER_TASK)))
             .collect();
 
-        let mut present: Vec<_> = self.shapes.iter().flat_map(|shape| &shape.types).collect();
+        let mut present: Vec<_> = self.shapes().iter().flat_map(|shape| &shape.entities).collect();
         present.sort_unstable();
         present.dedup();
         for &entity in present {
             let definition = &self.model[entity];
             tasks.extend(definition.unique_rules.iter().map(|rule| Task::Unique(entity, rule)));
-            let is_inverse = |&&attribute: &&AttributeId| self.model[attribute].role.is_inverse();
-            tasks.extend(
-                definition.attributes.iter().filter(is_inverse).copied().map(Task::Inverse),
-            );
+            for &attribute in &definition.attributes {
+                if self.model[attribute].role.is_inverse() {
+                    tasks.push(Task::Inverse(attribute));
+                }
+            }
         }
         tasks
     }
 
-    fn run(&self, task: Task<'_>, plans: &[Plan], found: &mut Diagnostics) {
+    fn run(&self, task: Task<'_>, plans: &[Option<Plan>], diagnostics: &mut Diagnostics) {
         match task {
-            Task::Records(indexes) => record::check(self, plans, indexes, found),
-            Task::Unique(entity, rule) => rules::check_unique(self, entity, rule, found),
-            Task::Inverse(attribute) => rules::check_inverse(self, attribute, found),
+            Task::Records(indexes) => record::check(self, plans, indexes, diagnostics),
+            Task::Unique(entity, rule) => rules::check_unique(self, entity, rule, diagnostics),
+            Task::Inverse(attribute) => rules::check_inverse(self, attribute, diagnostics),
         }
     }
 }

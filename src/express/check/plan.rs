@@ -1,4 +1,4 @@
-//! What every instance of one shape must hold.
+//! What every instance of one shape must satisfy, worked out before any instance is read.
 
 use smallvec::SmallVec;
 
@@ -7,57 +7,62 @@ use crate::Code;
 use crate::express::model::{AttributeId, Model, Named, Role, Underlying};
 use crate::express::population::Shape;
 
+/// The checks for the instances of one shape.
 pub(super) struct Plan {
-    /// What is wrong with the set of entities itself.
-    pub(super) faults: Vec<(Code, String)>,
-    /// For each part as written, its parameters. Empty if a keyword is unknown.
+    /// What is wrong with this combination of entities. It is reported for each instance.
+    pub(super) shape_problems: Vec<(Code, String)>,
+    /// The parameters that each part must have, in the order written.
     pub(super) parts: Vec<Vec<Slot>>,
 }
 
-/// One parameter.
+/// What one parameter must satisfy.
 pub(super) struct Slot {
     /// The declarations that the value must satisfy. There is at least one.
-    pub(super) binding: SmallVec<[AttributeId; 2]>,
+    pub(super) declarations: SmallVec<[AttributeId; 2]>,
     pub(super) spelling: Spelling,
 }
 
-/// A value is spelled for the attribute as first declared, however subtypes narrow it.
+/// Which spellings of a value to accept. A file spells a value for the attribute as it was first
+/// declared, however a subtype narrows its type.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Spelling {
+    /// The attribute is not redeclared.
     AsDeclared,
-    /// A NUMBER narrowed to an INTEGER is still written as a real.
+    /// The attribute is redeclared. A NUMBER that is narrowed to an INTEGER may still be a real.
     Narrowed,
-    /// A select narrowed to one of its types keeps its keyword.
+    /// The attribute was a select, so its value may keep the keyword of a typed parameter.
     NarrowedSelect,
 }
 
 impl Plan {
-    pub(super) fn new(model: &Model, shape: &Shape) -> Self {
+    /// Returns `None` if the shape has an unknown keyword, since nothing can then be checked.
+    pub(super) fn new(model: &Model, shape: &Shape) -> Option<Self> {
         if !shape.is_known() {
-            return Self { faults: Vec::new(), parts: Vec::new() };
+            return None;
         }
         let slots = |part| shape.parameters(model, part).map(|id| Slot::new(model, shape, id));
         let parts = shape.parts.iter().enumerate().map_while(|(part, &entity)| {
             // Stopping at a repeated part keeps the plan no larger than the schema.
             (shape.part_of(entity?) == Some(part)).then(|| slots(part).collect())
         });
-        Self { faults: combination::faults(model, shape), parts: parts.collect() }
+        Some(Self { shape_problems: combination::problems(model, shape), parts: parts.collect() })
     }
 }
 
 impl Slot {
     fn new(model: &Model, shape: &Shape, original: AttributeId) -> Self {
-        let mut binding = model.binding(&shape.types, original);
-        if model[binding[0]].role == Role::Derived {
-            binding.truncate(1);
+        let mut declarations = model.declarations_in_force(&shape.entities, original);
+        // A derived attribute is written as `*`, so its other declarations have nothing to check.
+        if model[declarations[0]].role == Role::Derived {
+            declarations.truncate(1);
         }
         let spelling = match model[original].domain.innermost_name() {
-            _ if binding[0] == original => Spelling::AsDeclared,
+            _ if declarations[0] == original => Spelling::AsDeclared,
             Some(&Named::Type(id)) if matches!(model.underlying(id), Underlying::Select(_)) => {
                 Spelling::NarrowedSelect
             }
             _ => Spelling::Narrowed,
         };
-        Self { binding, spelling }
+        Self { declarations, spelling }
     }
 }

@@ -4,63 +4,70 @@ use std::ops::Range;
 
 use super::fault::{Fault, Problem};
 use super::plan::{Plan, Slot};
-use super::value::Walker;
+use super::value::ValueChecker;
 use crate::document::Part;
 use crate::express::model::{AttributeId, Role};
 use crate::express::{Attribute, Object, Population};
+use crate::syntax::is_user_defined;
 use crate::syntax::view::{Cursor, Upcoming};
 use crate::{Code, Diagnostic, Diagnostics, Instance};
 
+/// Checks the instances at these indexes. `plans` has an entry for each shape of the population.
 pub(super) fn check(
     population: &Population<'_>,
-    plans: &[Plan],
+    plans: &[Option<Plan>],
     indexes: Range<usize>,
-    found: &mut Diagnostics,
+    diagnostics: &mut Diagnostics,
 ) {
-    let mut checker =
-        Checker { population, walker: Walker::new(population), held: Vec::new(), found };
+    let mut checker = RecordChecker {
+        population,
+        values: ValueChecker::new(population),
+        pending_faults: Vec::new(),
+        diagnostics,
+    };
     for instance in population.document().instances().skip(indexes.start).take(indexes.len()) {
-        checker.instance(instance, &plans[population.shape_numbers[instance.index()] as usize]);
+        match &plans[population.shape_number_at(instance.index())] {
+            Some(plan) => checker.check_instance(instance, plan),
+            None => checker.report_unknown_keyword(population.object(instance)),
+        }
     }
 }
 
-struct Checker<'a, 'f> {
+struct RecordChecker<'a, 'f> {
     population: &'a Population<'a>,
-    walker: Walker<'a>,
-    /// Faults wait for the end of their part. If the count is wrong, they are mere consequences.
-    held: Vec<(usize, AttributeId, Fault<'a>)>,
-    found: &'f mut Diagnostics,
+    values: ValueChecker<'a>,
+    /// The faults in the current part, each with its parameter's position and attribute. They wait
+    /// for the end of the part, because they are dropped if it has the wrong number of parameters.
+    pending_faults: Vec<(usize, AttributeId, Fault<'a>)>,
+    diagnostics: &'f mut Diagnostics,
 }
 
-impl<'a> Checker<'a, '_> {
+impl<'a> RecordChecker<'a, '_> {
     #[inline]
-    fn instance(&mut self, instance: Instance<'a>, plan: &Plan) {
-        if plan.parts.is_empty() {
-            return self.unknown(self.population.object(instance));
-        }
-        for (code, message) in &plan.faults {
-            self.found.report(*code, || instance.locate(Diagnostic::new(*code, message)));
+    fn check_instance(&mut self, instance: Instance<'a>, plan: &Plan) {
+        for (code, message) in &plan.shape_problems {
+            self.diagnostics.report(*code, || instance.locate(Diagnostic::new(*code, message)));
         }
         for (part, slots) in instance.parts().zip(&plan.parts) {
-            if !self.parameters(part.params().cursor(), slots) {
-                self.held.clear();
-                self.wrong_count(part, slots);
-            } else if !self.held.is_empty() {
-                self.report_held(part);
+            if !self.check_parameters(part.params().cursor(), slots) {
+                self.pending_faults.clear();
+                self.report_wrong_count(part, slots);
+            } else if !self.pending_faults.is_empty() {
+                self.report_pending_faults(part);
             }
         }
     }
 
-    /// Whether there is one parameter for each slot.
+    /// Checks the values of one part, and returns whether there is exactly one for each slot.
     #[inline]
-    fn parameters(&mut self, mut cursor: Cursor<'a>, slots: &[Slot]) -> bool {
-        for (index, slot) in slots.iter().enumerate() {
+    fn check_parameters(&mut self, mut cursor: Cursor<'a>, slots: &[Slot]) -> bool {
+        for (position, slot) in slots.iter().enumerate() {
             let upcoming = cursor.upcoming();
             if upcoming == Upcoming::End {
                 return false;
             }
             let start = cursor;
-            for &attribute in &slot.binding {
+            for &attribute in &slot.declarations {
                 cursor = start;
                 let definition = &self.population.model[attribute];
                 let domain = &definition.domain;
@@ -70,11 +77,11 @@ impl<'a> Checker<'a, '_> {
                         cursor.skip_symbol();
                         Ok(())
                     }
-                    (_, Role::Derived) => Err(Fault::new(Problem::NotAStar, domain, start)),
-                    _ => self.walker.parameter(&mut cursor, domain, slot.spelling),
+                    (_, Role::Derived) => Err(Fault::new(Problem::MissingStar, domain, start)),
+                    _ => self.values.check_parameter(&mut cursor, domain, slot.spelling),
                 };
                 if let Err(fault) = verdict {
-                    self.held.push((index, attribute, fault));
+                    self.pending_faults.push((position, attribute, fault));
                     cursor = start.after_value();
                     break;
                 }
@@ -84,32 +91,35 @@ impl<'a> Checker<'a, '_> {
     }
 
     #[cold]
-    fn report_held(&mut self, part: Part<'_>) {
-        for (index, attribute, fault) in self.held.drain(..) {
+    fn report_pending_faults(&mut self, part: Part<'_>) {
+        for (position, attribute, fault) in self.pending_faults.drain(..) {
             let attribute = Attribute::new(self.population.model, attribute);
-            self.found.report(fault.code(), || {
-                part.locate(index, fault.into_diagnostic(attribute, self.population))
+            self.diagnostics.report(fault.code(), || {
+                part.locate(position, fault.into_diagnostic(attribute, self.population))
             });
         }
     }
 
     #[cold]
-    fn wrong_count(&mut self, part: Part<'_>, slots: &[Slot]) {
-        self.found.report(Code::PARAMETER_COUNT, || {
-            let (keyword, wanted, count) = (part.keyword(), slots.len(), part.params().len());
+    fn report_wrong_count(&mut self, part: Part<'_>, slots: &[Slot]) {
+        self.diagnostics.report(Code::PARAMETER_COUNT, || {
+            let keyword = part.keyword();
+            let wanted = slots.len();
+            let count = part.params().len();
             let plural = if wanted == 1 { "" } else { "s" };
             let message = format!("{keyword}: expected {wanted} parameter{plural}, found {count}");
-            let names = slots.iter().map(|slot| &*self.population.model[slot.binding[0]].name);
+            let names = slots.iter().map(|slot| &*self.population.model[slot.declarations[0]].name);
             let hint = format!("its parameters are ({})", names.collect::<Vec<_>>().join(", "));
             part.locate(wanted, Diagnostic::new(Code::PARAMETER_COUNT, message).with_hint(hint))
         });
     }
 
-    /// A user-defined entity, whose keyword starts with `!`, is outside every schema by design.
+    /// Reports the first keyword that the schema lacks. A user-defined entity is outside every
+    /// schema by design, so it is not reported.
     #[cold]
-    fn unknown(&mut self, object: Object<'_>) {
-        if let Some(keyword) = object.unknown_keywords().find(|keyword| !keyword.starts_with('!')) {
-            self.found.report(Code::UNKNOWN_ENTITY, || {
+    fn report_unknown_keyword(&mut self, object: Object<'_>) {
+        if let Some(keyword) = object.unknown_keywords().find(|keyword| !is_user_defined(keyword)) {
+            self.diagnostics.report(Code::UNKNOWN_ENTITY, || {
                 object.instance().locate(self.population.schema().unknown_entity(keyword))
             });
         }

@@ -2,35 +2,39 @@
 
 use foldhash::HashMap;
 
-use super::equality::Fingerprint;
+use super::equality::CanonicalForm;
 use crate::diagnostic::abridged;
 use crate::express::domain::{AggregateKind, Domain};
 use crate::express::model::{AttributeId, EntityId, Role, UniqueRule};
 use crate::express::{Attribute, Object, Population};
 use crate::{Code, Diagnostic, Diagnostics};
 
-/// An instance is passed over if one of the values is unset or derived.
+/// Reports each instance of `entity` that has the same values for a rule's attributes as an earlier
+/// one. An instance is passed over if one of those values is unset or derived.
 pub(super) fn check_unique(
     population: &Population<'_>,
     entity: EntityId,
     rule: &UniqueRule,
-    found: &mut Diagnostics,
+    diagnostics: &mut Diagnostics,
 ) {
-    let (model, indexes) = (population.model, population.indexes_of(entity));
-    let mut owners = HashMap::with_capacity_and_hasher(indexes.len(), Default::default());
+    let model = population.model;
+    let indexes = population.indexes_of(entity);
+    let mut first_with_values =
+        HashMap::with_capacity_and_hasher(indexes.len(), Default::default());
     for object in indexes.into_iter().map(|index| population.at(index)) {
         let value = |&id: &AttributeId| (object.value(model[id].original), &*model[id].domain);
-        let Some(print) = Fingerprint::of(model, rule.attributes.iter().map(value)) else {
+        let Some(form) = CanonicalForm::of(model, rule.attributes.iter().map(value)) else {
             continue;
         };
-        let first = *owners.entry(print).or_insert(object.id());
+        let first = *first_with_values.entry(form).or_insert(object.id());
         if first == object.id() {
             continue;
         }
-        found.report(Code::NOT_UNIQUE, || {
+        diagnostics.report(Code::NOT_UNIQUE, || {
             let names = abridged(rule.attributes.iter().map(|&id| &*model[id].name));
             let values = rule.attributes.iter().filter_map(|id| Some(value(id).0?.describe()));
-            let (entity, values) = (&model[entity].name, abridged(values));
+            let values = abridged(values);
+            let entity = &model[entity].name;
             let label = rule.label.as_ref().map_or_else(String::new, |label| format!(" ({label})"));
             let message = format!(
                 "{entity}: expected a unique {names}{label}, found {values}, as in {first}"
@@ -40,29 +44,36 @@ pub(super) fn check_unique(
     }
 }
 
+/// Reports each instance that has too few or too many users for an inverse attribute.
 pub(super) fn check_inverse(
     population: &Population<'_>,
     inverse: AttributeId,
-    found: &mut Diagnostics,
+    diagnostics: &mut Diagnostics,
 ) {
-    let (model, definition) = (population.model, &population.model[inverse]);
+    let model = population.model;
+    let definition = &model[inverse];
     let Role::Inverse { user, through } = definition.role else { return };
-    let ((least, most), counts_repeats) = match &*definition.domain {
-        Domain::Aggregate(aggregate) => (aggregate.sizes(), aggregate.kind == AggregateKind::Bag),
-        _ => ((1, 1), false),
+    let (sizes, counts_repeats) = match &*definition.domain {
+        Domain::Aggregate(aggregate) => {
+            (aggregate.allowed_sizes(), aggregate.kind == AggregateKind::Bag)
+        }
+        _ => (1..=1, false),
     };
-    // Users that are derived are not in the file.
-    if (least, most) == (0, u64::MAX) || model[through].rank.is_none() {
+    let (least, most) = sizes.into_inner();
+    // There is nothing to check if any number will do, or if the file does not store `through`.
+    if (least, most) == (0, u64::MAX) || model[through].parameter_position.is_none() {
         return;
     }
     let links = population.links(through);
+    // Without a lower bound, only an instance that has users can have the wrong number of them.
     let suspects = match least {
-        0 => {
-            links.targets().filter(|&at| population.at(at).shape().is_a(definition.owner)).collect()
-        }
+        0 => links
+            .targets()
+            .filter(|&index| population.at(index).shape().is_a(definition.owner))
+            .collect(),
         _ => population.indexes_of(definition.owner),
     };
-    let has_unknowns = population.shapes.iter().any(|shape| !shape.is_known());
+    let has_unknowns = population.shapes().iter().any(|shape| !shape.is_known());
     let mut users = Vec::new();
     for index in suspects {
         users.clear();
@@ -71,11 +82,12 @@ pub(super) fn check_inverse(
         if !counts_repeats {
             users.dedup();
         }
-        let (count, object) = (users.len() as u64, population.at(index));
+        let count = users.len() as u64;
+        let object = population.at(index);
         if count > most
             || (count < least && !may_have_hidden_users(population, object, has_unknowns))
         {
-            found.report(Code::INVERSE_CARDINALITY, || {
+            diagnostics.report(Code::INVERSE_CARDINALITY, || {
                 let [inverse, through] = [inverse, through].map(|id| Attribute::new(model, id));
                 let ids = abridged(users.iter().map(|&index| population.at(index).id()));
                 let message = format!(
@@ -90,7 +102,8 @@ pub(super) fn check_inverse(
     }
 }
 
-/// The missing user may be a record that was lost, or one of an entity that the schema lacks.
+/// Returns whether the object may have users that were not counted: records that could not be read,
+/// or instances of entities that the schema lacks.
 fn may_have_hidden_users(
     population: &Population<'_>,
     object: Object<'_>,

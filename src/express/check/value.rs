@@ -12,93 +12,113 @@ use crate::syntax::view::{Cursor, Upcoming};
 use crate::syntax::{List, Text};
 use crate::{Event, Id, Value};
 
+/// The outcome of checking one value.
 type Verdict<'a> = Result<(), Fault<'a>>;
 
-pub(super) struct Walker<'a> {
+/// Checks the value of one parameter at a time, recursing into lists and typed parameters.
+pub(super) struct ValueChecker<'a> {
     population: &'a Population<'a>,
     model: &'a Model,
+    /// Which spellings the current parameter may have.
     spelling: Spelling,
+    /// How many lists and typed parameters enclose the current value.
     depth: usize,
-    /// The first fault that is only a warning. It must not hide an error after it.
+    /// The first fault that is only a warning. It is held back so that it hides no error after it.
     warning: Option<Fault<'a>>,
-    /// The references among the members of the aggregates now open that forbid duplicates.
+    /// A stack of the references in the aggregates that are being read and must have no duplicates.
     references: Vec<Id>,
 }
 
-/// What a domain comes to once defined types are looked through.
+/// What a domain asks for, once any defined type has been replaced by its definition.
 #[derive(Clone, Copy)]
-enum Kind<'a, 'd> {
-    Plain(&'d Domain<Named>),
+enum Expected<'a, 'd> {
+    /// A built-in type, an aggregate or an entity.
+    Direct(&'d Domain<Named>),
     Enumeration(&'a Choices),
     Select(&'a Choices),
 }
 
-impl<'a> Walker<'a> {
+impl<'a> ValueChecker<'a> {
     pub(super) fn new(population: &'a Population<'a>) -> Self {
-        let (model, spelling) = (population.model, Spelling::AsDeclared);
-        Self { population, model, spelling, depth: 0, warning: None, references: Vec::new() }
+        Self {
+            population,
+            model: population.model,
+            spelling: Spelling::AsDeclared,
+            depth: 0,
+            warning: None,
+            references: Vec::new(),
+        }
     }
 
-    /// Finds the first error, or else the first warning. Only a sound value moves the cursor to
-    /// its end.
+    /// Returns the first error in a parameter, or else its first warning. The cursor ends up after
+    /// the value only if the result is `Ok`.
     #[inline]
-    pub(super) fn parameter(
+    pub(super) fn check_parameter(
         &mut self,
         cursor: &mut Cursor<'a>,
         domain: &Domain<Named>,
         spelling: Spelling,
     ) -> Verdict<'a> {
-        (self.spelling, self.depth) = (spelling, 0);
+        self.spelling = spelling;
+        self.depth = 0;
         self.references.clear();
-        let verdict = self.value(cursor, domain);
-        verdict.and(self.warning.take().map_or(Ok(()), Err))
+        let verdict = self.check_value(cursor, domain);
+        debug_assert!(verdict.is_err() || self.depth == 0);
+        match self.warning.take() {
+            Some(warning) if verdict.is_ok() => Err(warning),
+            _ => verdict,
+        }
     }
 
     #[inline(always)]
-    fn value(&mut self, cursor: &mut Cursor<'a>, domain: &Domain<Named>) -> Verdict<'a> {
-        let kind = self.kind(domain);
-        if self.takes_usual_value(cursor, kind) {
+    fn check_value(&mut self, cursor: &mut Cursor<'a>, domain: &Domain<Named>) -> Verdict<'a> {
+        let expected = self.look_through(domain);
+        if self.skip_usual_value(cursor, expected) {
             Ok(())
         } else {
-            self.any_value(cursor, domain, kind)
+            self.check_any_value(cursor, domain, expected)
         }
     }
 
-    /// Steps over a sound real or reference, which most values are, and leaves anything else.
+    /// Steps over a valid real or reference, which is what most values are, and returns whether it
+    /// did. At any other value the cursor stays where it is.
     #[inline(always)]
-    fn takes_usual_value(&self, cursor: &mut Cursor<'a>, kind: Kind<'_, '_>) -> bool {
-        match kind {
-            Kind::Plain(Domain::Real) => cursor.skip_usual_real(),
-            _ => cursor.reference_if(|id| self.reference(id, kind).is_ok()).is_some(),
+    fn skip_usual_value(&self, cursor: &mut Cursor<'a>, expected: Expected<'_, '_>) -> bool {
+        match expected {
+            Expected::Direct(Domain::Real) => cursor.skip_usual_real(),
+            _ => cursor.reference_if(|id| self.check_reference(id, expected).is_ok()).is_some(),
         }
     }
 
-    fn any_value(
+    fn check_any_value(
         &mut self,
         cursor: &mut Cursor<'a>,
         domain: &Domain<Named>,
-        kind: Kind<'_, '_>,
+        expected: Expected<'_, '_>,
     ) -> Verdict<'a> {
         let start = *cursor;
-        let outcome = match (cursor.event(), kind) {
-            (Event::Value(Value::Reference(id)), _) => self.reference(id, kind),
-            (Event::Value(value), _) => self.simple(value, kind),
-            (Event::StartList, Kind::Plain(Domain::Aggregate(aggregate))) => {
-                return self.members(cursor, aggregate, (domain, start));
+        let outcome = match (cursor.event(), expected) {
+            (Event::Value(Value::Reference(id)), _) => self.check_reference(id, expected),
+            (Event::Value(value), _) => self.check_simple(value, expected),
+            (Event::StartList, Expected::Direct(Domain::Aggregate(aggregate))) => {
+                return self.check_members(cursor, aggregate, domain, start);
             }
-            (_, Kind::Plain(Domain::Generic)) => {
+            (_, Expected::Direct(Domain::Generic)) => {
                 cursor.leave();
                 Ok(())
             }
-            (Event::StartTyped(keyword), _) => return self.typed(cursor, keyword, (domain, start)),
-            (_, Kind::Select(_)) => Err(Problem::NoKeyword),
+            (Event::StartTyped(keyword), _) => {
+                return self.check_typed(cursor, keyword, domain, start);
+            }
+            (_, Expected::Select(_)) => Err(Problem::NoKeyword),
             _ => Err(Problem::WrongKind),
         };
         match outcome {
             Ok(()) => Ok(()),
             Err(Problem::IntegerForReal) => {
-                self.warning
-                    .get_or_insert_with(|| Fault::new(Problem::IntegerForReal, domain, start));
+                if self.warning.is_none() {
+                    self.warning = Some(Fault::new(Problem::IntegerForReal, domain, start));
+                }
                 Ok(())
             }
             Err(problem) => Err(Fault::new(problem, domain, start)),
@@ -106,93 +126,102 @@ impl<'a> Walker<'a> {
     }
 
     #[inline(always)]
-    fn kind<'d>(&self, domain: &'d Domain<Named>) -> Kind<'a, 'd>
+    fn look_through<'d>(&self, domain: &'d Domain<Named>) -> Expected<'a, 'd>
     where
         'a: 'd,
     {
-        let &Domain::Named(Named::Type(id)) = domain else { return Kind::Plain(domain) };
+        let &Domain::Named(Named::Type(id)) = domain else { return Expected::Direct(domain) };
         match self.model.underlying(id) {
-            Underlying::Domain(domain) => Kind::Plain(domain),
-            Underlying::Enumeration(_) => Kind::Enumeration(self.model.choices(id)),
-            Underlying::Select(_) => Kind::Select(self.model.choices(id)),
+            Underlying::Domain(domain) => Expected::Direct(domain),
+            Underlying::Enumeration(_) => Expected::Enumeration(self.model.choices(id)),
+            Underlying::Select(_) => Expected::Select(self.model.choices(id)),
         }
     }
 
+    /// Checks a value that is neither a reference, a list nor a typed parameter.
     #[inline(always)]
-    fn simple(&self, value: Value<'_>, kind: Kind<'_, '_>) -> Result<(), Problem> {
+    fn check_simple(&self, value: Value<'_>, expected: Expected<'_, '_>) -> Result<(), Problem> {
         use Domain::{Binary, Boolean, Generic, Integer, Logical, Number, Real, String};
-        match (value, kind) {
-            (Value::Real(_), Kind::Plain(Real | Number))
-            | (Value::Integer(_), Kind::Plain(Integer))
-            | (Value::String(_), Kind::Plain(String(None)))
-            | (Value::Binary(_), Kind::Plain(Binary(None)))
-            | (Value::Enumeration("T" | "F"), Kind::Plain(Boolean | Logical))
-            | (Value::Enumeration("U"), Kind::Plain(Logical)) => Ok(()),
-            (Value::String(text), Kind::Plain(String(Some(width)))) => {
-                fits(characters(text), width)
+        match (value, expected) {
+            (Value::Real(_), Expected::Direct(Real | Number))
+            | (Value::Integer(_), Expected::Direct(Integer))
+            | (Value::String(_), Expected::Direct(String(None)))
+            | (Value::Binary(_), Expected::Direct(Binary(None)))
+            | (Value::Enumeration("T" | "F"), Expected::Direct(Boolean | Logical))
+            | (Value::Enumeration("U"), Expected::Direct(Logical)) => Ok(()),
+            (Value::String(text), Expected::Direct(String(Some(width)))) => {
+                check_width(count_characters(text), width)
             }
-            (Value::Binary(bits), Kind::Plain(Binary(Some(width)))) => fits(bits.len(), width),
-            (Value::Enumeration(name), Kind::Enumeration(choices)) if self.lists(choices, name) => {
+            (Value::Binary(bits), Expected::Direct(Binary(Some(width)))) => {
+                check_width(bits.len(), width)
+            }
+            (Value::Enumeration(name), Expected::Enumeration(choices))
+                if self.has_value(choices, name) =>
+            {
                 Ok(())
             }
-            (Value::Enumeration(_), Kind::Enumeration(_) | Kind::Plain(Boolean | Logical)) => {
-                Err(Problem::NotInEnumeration)
-            }
-            (Value::Integer(_), Kind::Plain(Real | Number)) => Err(Problem::IntegerForReal),
-            (Value::Real(real), Kind::Plain(Integer))
+            (
+                Value::Enumeration(_),
+                Expected::Enumeration(_) | Expected::Direct(Boolean | Logical),
+            ) => Err(Problem::NotInEnumeration),
+            (Value::Integer(_), Expected::Direct(Real | Number)) => Err(Problem::IntegerForReal),
+            (Value::Real(real), Expected::Direct(Integer))
                 if self.spelling != Spelling::AsDeclared && real.fract() == 0.0 =>
             {
                 Ok(())
             }
             (Value::Unset, _) => Err(Problem::Unset),
-            (Value::Derived, _) => Err(Problem::Star),
+            (Value::Derived, _) => Err(Problem::MisplacedStar),
             // These stand for values that are not in this file.
-            (Value::ValueReference(_) | Value::Constant(_), _) | (_, Kind::Plain(Generic)) => {
+            (Value::ValueReference(_) | Value::Constant(_), _) | (_, Expected::Direct(Generic)) => {
                 Ok(())
             }
-            (_, Kind::Select(_)) => Err(Problem::NoKeyword),
+            (_, Expected::Select(_)) => Err(Problem::NoKeyword),
             _ => Err(Problem::WrongKind),
         }
     }
 
-    fn lists(&self, choices: &Choices, value: &str) -> bool {
+    /// Returns whether an enumeration has a value, which may be given by its short name.
+    fn has_value(&self, choices: &Choices, value: &str) -> bool {
         let has = |name| choices.values.contains_key(&Key::new(name));
         has(value) || has(self.population.document().short_names().long(value))
     }
 
     #[inline(always)]
-    fn reference(&self, id: Id, kind: Kind<'_, '_>) -> Result<(), Problem> {
-        let allowed: &[EntityId] = match kind {
-            Kind::Plain(Domain::Named(Named::Entity(entity))) => std::slice::from_ref(entity),
-            Kind::Select(choices) => &choices.entities,
-            Kind::Plain(Domain::Generic | Domain::GenericEntity) => return Ok(()),
+    fn check_reference(&self, id: Id, expected: Expected<'_, '_>) -> Result<(), Problem> {
+        let allowed: &[EntityId] = match expected {
+            Expected::Direct(Domain::Named(Named::Entity(entity))) => std::slice::from_ref(entity),
+            Expected::Select(choices) => &choices.entities,
+            Expected::Direct(Domain::Generic | Domain::GenericEntity) => return Ok(()),
             _ => return Err(Problem::WrongKind),
         };
-        // A target that is undefined or of an unknown entity has a finding of its own.
+        // A target that is undefined, or of an unknown entity, gets a diagnostic of its own.
         let Some(index) = self.population.document().index_of(id) else { return Ok(()) };
         let target = self.population.shape_at(index);
         let is_allowed = match allowed {
-            [only] => target.types.contains(only),
-            _ => target.types.iter().any(|entity| allowed.binary_search(entity).is_ok()),
+            [only] => target.entities.contains(only),
+            _ => target.entities.iter().any(|entity| allowed.binary_search(entity).is_ok()),
         };
-        match kind {
+        match expected {
             _ if is_allowed || !target.is_known() => Ok(()),
-            Kind::Select(_) => Err(Problem::NotInSelect),
+            Expected::Select(_) => Err(Problem::NotInSelect),
             _ => Err(Problem::WrongTarget),
         }
     }
 
-    /// The cursor stands inside the list.
-    fn members(
+    /// Checks a list. `cursor` stands inside its opening parenthesis, and `start` before it.
+    fn check_members(
         &mut self,
         cursor: &mut Cursor<'a>,
         aggregate: &Aggregate<Named>,
-        (domain, start): (&Domain<Named>, Cursor<'a>),
+        domain: &Domain<Named>,
+        start: Cursor<'a>,
     ) -> Verdict<'a> {
         let fault = |problem| Fault::new(problem, domain, start);
-        self.descend().map_err(fault)?;
-        let (list, first_reference) = (List::new(*cursor), self.references.len());
-        let is_distinct = aggregate.unique_elements || aggregate.kind == AggregateKind::Set;
+        self.enter().map_err(fault)?;
+        let list = List::new(*cursor);
+        let first_reference = self.references.len();
+        let must_be_distinct = aggregate.unique_elements || aggregate.kind == AggregateKind::Set;
         let mut count = 0;
         loop {
             match cursor.upcoming() {
@@ -200,46 +229,54 @@ impl<'a> Walker<'a> {
                 Upcoming::Unset if aggregate.optional_elements => cursor.skip_symbol(),
                 _ => {
                     let mut member = *cursor;
-                    if is_distinct && let Some(id) = member.reference_if(|_| true) {
+                    if must_be_distinct && let Some(id) = member.reference_if(|_| true) {
                         self.references.push(id);
                     }
-                    self.value(cursor, &aggregate.element)
+                    self.check_value(cursor, &aggregate.element)
                         .map_err(|fault| fault.in_member(count))?;
                 }
             }
             count += 1;
         }
-        self.ascend(cursor);
-        let may_repeat = is_distinct && count > 1 && !self.are_distinct(first_reference, count);
+        self.leave(cursor);
+        let may_repeat =
+            must_be_distinct && count > 1 && !self.are_distinct(first_reference, count);
         self.references.truncate(first_reference);
-        let (least, most) = aggregate.sizes();
-        if !(least..=most).contains(&(count as u64)) {
+        if !aggregate.allowed_sizes().contains(&(count as u64)) {
             return Err(fault(Problem::Size));
         }
-        let repeat = may_repeat.then(|| equality::repeat(self.model, list, &aggregate.element));
-        repeat.flatten().map_or(Ok(()), |(first, again)| Err(fault(Problem::Repeat(first, again))))
+        if may_repeat
+            && let Some((first, again)) =
+                equality::first_duplicate(self.model, list, &aggregate.element)
+        {
+            return Err(fault(Problem::Duplicate { first, again }));
+        }
+        Ok(())
     }
 
-    /// The quick answer for the usual aggregate, whose members are all references.
+    /// Returns whether all the members of an aggregate are references, and differ. That is the
+    /// usual case, and it is much quicker to prove than by comparing values.
     fn are_distinct(&mut self, first_reference: usize, members: usize) -> bool {
         let references = &mut self.references[first_reference..];
         references.sort_unstable();
         references.len() == members && references.windows(2).all(|pair| pair[0] != pair[1])
     }
 
-    /// The cursor stands after the keyword and its parenthesis.
-    fn typed(
+    /// Checks a typed parameter. `cursor` stands inside its parenthesis, and `start` at its
+    /// keyword.
+    fn check_typed(
         &mut self,
         cursor: &mut Cursor<'a>,
         keyword: &str,
-        (domain, start): (&Domain<Named>, Cursor<'a>),
+        domain: &Domain<Named>,
+        start: Cursor<'a>,
     ) -> Verdict<'a> {
         let fault = |problem| Fault::new(problem, domain, start);
         let named = self.population.type_named(keyword);
         let chosen;
-        let inner = match self.kind(domain) {
-            Kind::Select(choices) => {
-                let member = named.and_then(|named| self.member(choices, named));
+        let inner = match self.look_through(domain) {
+            Expected::Select(choices) => {
+                let member = named.and_then(|named| self.select_member(choices, named));
                 chosen =
                     Domain::Named(Named::Type(member.ok_or_else(|| fault(Problem::NotInSelect))?));
                 &chosen
@@ -247,28 +284,33 @@ impl<'a> Walker<'a> {
             _ if self.spelling != Spelling::NarrowedSelect => {
                 return Err(fault(Problem::NeedlessKeyword));
             }
-            _ if named.is_some_and(|named| self.may_name(named, domain)) => domain,
+            _ if named.is_some_and(|named| self.keyword_fits(named, domain)) => domain,
             _ => return Err(fault(Problem::WrongKind)),
         };
-        self.descend().map_err(fault)?;
-        self.value(cursor, inner)?;
-        self.ascend(cursor);
+        self.enter().map_err(fault)?;
+        self.check_value(cursor, inner)?;
+        self.leave(cursor);
         Ok(())
     }
 
-    /// The type to check a typed parameter against, if a select allows it. A type that renames a
-    /// member is a special case of that member.
-    fn member(&self, choices: &Choices, named: TypeId) -> Option<TypeId> {
+    /// Returns the type to check a typed parameter against, if the select allows the type `named`.
+    /// A type that renames a member of the select counts as a special case of that member. If the
+    /// select narrows another, the keyword may also name a type that a member renames.
+    fn select_member(&self, choices: &Choices, named: TypeId) -> Option<TypeId> {
         let is_listed = |id: TypeId| choices.types.binary_search(&id).is_ok();
         if self.model.renamings(named).any(is_listed) {
             return Some(named);
         }
-        let narrowed = (self.spelling == Spelling::NarrowedSelect).then_some(&choices.types)?;
-        narrowed.iter().copied().find(|&member| self.model.renamings(member).any(|id| id == named))
+        if self.spelling != Spelling::NarrowedSelect {
+            return None;
+        }
+        let renames_named = |&member: &TypeId| self.model.renamings(member).any(|id| id == named);
+        choices.types.iter().copied().find(renames_named)
     }
 
-    /// Whether the keyword of the original select goes with the domain that it was narrowed to.
-    fn may_name(&self, keyword: TypeId, narrowed: &Domain<Named>) -> bool {
+    /// Returns whether a keyword that was written for the original select suits the domain to which
+    /// the attribute is narrowed.
+    fn keyword_fits(&self, keyword: TypeId, narrowed: &Domain<Named>) -> bool {
         let renames = |one, other| self.model.renamings(one).any(|id| id == other);
         match *narrowed {
             Domain::Named(Named::Type(id)) => renames(keyword, id) || renames(id, keyword),
@@ -277,23 +319,25 @@ impl<'a> Walker<'a> {
         }
     }
 
-    fn descend(&mut self) -> Result<(), Problem> {
+    /// Notes the start of a list or a typed parameter, within the limit that protects the stack.
+    fn enter(&mut self) -> Result<(), Problem> {
         self.depth += 1;
         if self.depth > MAX_CHECKED_NESTING { Err(Problem::TooDeep) } else { Ok(()) }
     }
 
-    fn ascend(&mut self, cursor: &mut Cursor<'_>) {
+    /// Steps over the parenthesis that closes a list or a typed parameter.
+    fn leave(&mut self, cursor: &mut Cursor<'_>) {
         self.depth -= 1;
         cursor.skip_symbol();
     }
 }
 
-fn characters(text: Text<'_>) -> usize {
+fn count_characters(text: Text<'_>) -> usize {
     text.as_simple().map_or_else(|| text.decode().chars().count(), <[u8]>::len)
 }
 
-fn fits(length: usize, width: &Width) -> Result<(), Problem> {
-    match width.most.value().map(|most| (length as i64).cmp(&most)) {
+fn check_width(length: usize, width: &Width) -> Result<(), Problem> {
+    match width.limit.value().map(|limit| (length as i64).cmp(&limit)) {
         Some(order) if order.is_gt() || (width.fixed && order.is_lt()) => {
             Err(Problem::Width(length))
         }

@@ -4,10 +4,11 @@ use std::fmt;
 use std::sync::Arc;
 
 use crate::diagnostic::{Span, quoted};
-use crate::express::DeclarationKind;
+use crate::express::declaration::Extent;
 use crate::express::domain::{Combination, Domain};
 use crate::express::source::Key;
 
+/// A name as the text spells it, and where it stands.
 #[derive(Clone, Debug)]
 pub(crate) struct Name {
     pub(crate) text: Box<str>,
@@ -20,7 +21,7 @@ impl Name {
     }
 }
 
-/// As a message quotes it.
+/// A name displays in quotes, ready for a message.
 impl fmt::Display for Name {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&quoted(&*self.text))
@@ -33,35 +34,29 @@ pub(crate) struct Schema {
     pub(crate) interfaces: Vec<Interface>,
     pub(crate) items: Vec<Item>,
     pub(crate) constraints: Vec<SubtypeConstraint>,
-    /// Every declaration and WHERE rule, nested ones included.
-    pub(crate) outline: Vec<Extent>,
+    /// Where each declaration and WHERE rule stands, nested ones included.
+    pub(crate) extents: Vec<Extent>,
 }
 
-/// Where a declaration or a WHERE rule stands in the text.
-#[derive(Clone, Debug)]
-pub(crate) struct Extent {
-    pub(crate) kind: DeclarationKind,
-    pub(crate) name: Option<Box<str>>,
-    pub(crate) span: Span,
-}
-
-/// `USE FROM` or `REFERENCE FROM`.
+/// A `USE FROM` or `REFERENCE FROM` clause, which imports names from another schema.
 #[derive(Debug)]
 pub(crate) struct Interface {
-    /// What a schema uses, other schemas can take from it in turn.
+    /// Whether it is `USE FROM`. Only then can other schemas import the names from this one in
+    /// turn.
     pub(crate) is_use: bool,
     pub(crate) schema: Name,
-    /// Empty if the whole schema is meant.
+    /// The names that it lists. If there are none, it imports the whole schema.
     pub(crate) imports: Vec<Import>,
 }
 
+/// One name in the list of an interface, with the new name that `AS` gives it.
 #[derive(Debug)]
 pub(crate) struct Import {
     pub(crate) name: Name,
     pub(crate) alias: Option<Name>,
 }
 
-/// A declaration that an interface can name.
+/// A declaration that an interface can import.
 #[derive(Debug)]
 pub(crate) struct Item {
     pub(crate) name: Name,
@@ -72,15 +67,18 @@ pub(crate) struct Item {
 pub(crate) enum Body {
     Entity(Entity),
     Type(Underlying),
-    /// With its value, if that is an integer literal.
+    /// A constant, with its value if that is an integer literal.
     Constant(Option<i64>),
+    /// A function, a procedure or a global rule.
     Algorithm,
 }
 
 #[derive(Debug, Default)]
 pub(crate) struct Entity {
     pub(crate) is_abstract: bool,
+    /// The expression after `SUPERTYPE OF`.
     pub(crate) subtypes: Option<Combination<Name>>,
+    /// The names after `SUBTYPE OF`.
     pub(crate) supertypes: Vec<Name>,
     pub(crate) attributes: Vec<Attribute>,
     pub(crate) unique_rules: Vec<UniqueRule>,
@@ -88,13 +86,13 @@ pub(crate) struct Entity {
 }
 
 impl Entity {
-    /// The attributes, in runs that share one domain.
+    /// Returns the attributes in groups that were declared together, as in `a, b : REAL`.
     pub(crate) fn attribute_groups(&self) -> impl Iterator<Item = &[Attribute]> {
         self.attributes.chunk_by(|one, next| Arc::ptr_eq(&one.domain, &next.domain))
     }
 }
 
-/// `name`, or `SELF\entity.name`.
+/// The name of an attribute, perhaps with its entity, as in `SELF\entity.name`.
 #[derive(Clone, Debug)]
 pub(crate) struct AttributeName {
     pub(crate) entity: Option<Name>,
@@ -103,14 +101,16 @@ pub(crate) struct AttributeName {
 
 #[derive(Debug)]
 pub(crate) struct Attribute {
-    /// Qualified if it redeclares an inherited attribute.
+    /// The name in the declaration. It has an entity if it redeclares an inherited attribute.
     pub(crate) declared: AttributeName,
+    /// The name after `RENAMED`.
     pub(crate) renamed: Option<Name>,
     pub(crate) role: Role,
-    /// Shared by the attributes of `a, b : REAL`.
+    /// The type, of which the attributes in `a, b : REAL` share one copy.
     pub(crate) domain: Arc<Domain<Name>>,
 }
 
+/// The clause of its entity in which an attribute is declared.
 #[derive(Debug)]
 pub(crate) enum Role {
     Explicit { optional: bool },
@@ -124,6 +124,7 @@ pub(crate) struct UniqueRule {
     pub(crate) attributes: Vec<AttributeName>,
 }
 
+/// The right-hand side of a `TYPE` declaration.
 #[derive(Debug)]
 pub(crate) enum Underlying {
     Domain(Domain<Name>),
@@ -135,7 +136,7 @@ pub(crate) enum Underlying {
 #[derive(Debug)]
 pub(crate) struct Choices {
     pub(crate) extensible: bool,
-    /// `GENERIC_ENTITY`
+    /// Whether a select is marked `GENERIC_ENTITY`, so that extensions may add only entities.
     pub(crate) entities_only: bool,
     pub(crate) based_on: Option<Name>,
     pub(crate) items: Vec<Name>,

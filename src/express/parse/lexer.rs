@@ -1,4 +1,5 @@
-//! The tokens of EXPRESS, as far as declarations and the nesting of algorithms need them.
+//! The tokens of EXPRESS. Keywords and operators are told apart only as far as that is needed to
+//! parse declarations and to find the ends of algorithms.
 
 use logos::{Filter, Lexer, Logos};
 
@@ -96,22 +97,27 @@ pub(super) enum Token {
     #[token("where", ignore(case))] Where,
 }
 
-/// Skips an embedded remark. They nest, which no regular expression can say.
+/// Skips a remark after its `(*`, or emits a token if it is never closed. Remarks nest, which a
+/// regular expression cannot describe.
 fn skip_remark(lexer: &mut Lexer<'_, Token>) -> Filter<()> {
     let rest = lexer.remainder();
-    let (mut depth, mut consumed) = (1_usize, 0);
+    let mut depth = 1_usize;
+    // The end of the last `(*` or `*)`, so that no byte counts for two of them.
+    let mut consumed = 0;
     for star in memchr::memchr_iter(b'*', rest) {
         if star > consumed && rest[star - 1] == b'(' {
-            (depth, consumed) = (depth + 1, star + 1);
+            depth += 1;
+            consumed = star + 1;
         } else if rest.get(star + 1) == Some(&b')') {
-            (depth, consumed) = (depth - 1, star + 2);
+            depth -= 1;
+            consumed = star + 2;
             if depth == 0 {
                 lexer.bump(consumed);
                 return Filter::Skip;
             }
         }
     }
-    // Taking the rest keeps a text full of openers linear.
+    // Consuming the rest of the text keeps it from being searched again for each further `(*`.
     lexer.bump(rest.len());
     Filter::Emit(())
 }

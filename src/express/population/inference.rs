@@ -1,7 +1,10 @@
-//! Reading a short keyword that no table knows, from the schema and the parameters.
+//! Infers the entity of a short keyword that no table of names knows.
 //!
-//! The result stays within the population. It never enters a table of names, so nothing that
-//! writes a file can use it.
+//! The candidates are the schema's entities whose names the usual rule shortens to the keyword. If
+//! the parameters in the file fit exactly one of them, that one is taken.
+//!
+//! The result stays within the population. It never enters a table of names, so an inferred name is
+//! never written to a file.
 
 use foldhash::HashMap;
 
@@ -14,29 +17,33 @@ use crate::express::model::{AttributeId, EntityId, Model, Named, Underlying};
 use crate::names::{LONGEST_SHORT_NAME, by_rule};
 use crate::{Document, Instance, ShortNames, Value};
 
-/// The entity of each keyword that was inferred.
+/// The inferred entity of each keyword for which there is one.
 pub(super) type Inferred<'a> = HashMap<&'a str, EntityId>;
 
-/// The entity that a keyword names by itself or through the document's table.
+/// Returns the entity that a keyword names, as a long name or through the document's table of short
+/// names.
 pub(super) fn entity_of(keyword: &str, document: &Document<'_>, model: &Model) -> Option<EntityId> {
     let long = || model.entity_named(document.short_names().long(keyword));
     model.entity_named(keyword).or_else(long)
 }
 
-/// An entity that the rule shortens to some keyword, and how many uses of the keyword fit it.
+/// An entity whose name is shortened to the keyword in question.
 struct Candidate {
     entity: EntityId,
+    /// How many uses of the keyword have parameters that fit the entity.
     fitting: u64,
 }
 
-/// The uses of one unknown keyword.
+/// What the uses of one unknown keyword say about its candidates.
 struct Evidence<'a> {
+    /// The first instance with the keyword, at which the warning points.
     first: Instance<'a>,
     uses: u64,
     candidates: Vec<Candidate>,
 }
 
-/// Infers what it can of the `unknown` keywords, and warns of each that has a candidate.
+/// Infers the entities of as many `unknown` keywords as it can. It warns of each inference, and of
+/// each keyword that several entities fit.
 pub(super) fn infer<'a>(
     unknown: impl Iterator<Item = &'a str>,
     document: &'a Document<'a>,
@@ -44,8 +51,9 @@ pub(super) fn infer<'a>(
     warnings: &mut Diagnostics,
 ) -> Inferred<'a> {
     let names = document.short_names();
-    let is_open = |keyword: &&str| keyword.len() <= LONGEST_SHORT_NAME && !names.knows(keyword);
-    let mut keywords: Vec<_> = unknown.filter(is_open).collect();
+    let may_be_short =
+        |keyword: &&str| keyword.len() <= LONGEST_SHORT_NAME && !names.knows(keyword);
+    let mut keywords: Vec<_> = unknown.filter(may_be_short).collect();
     keywords.sort_unstable();
     keywords.dedup();
     let mut inferred = Inferred::default();
@@ -59,7 +67,7 @@ pub(super) fn infer<'a>(
         else {
             continue;
         };
-        let (code, message) = match evidence.survivors()[..] {
+        let (code, message) = match evidence.likely_entities()[..] {
             [] => continue,
             [entity] => {
                 inferred.insert(keyword, entity);
@@ -78,15 +86,16 @@ pub(super) fn infer<'a>(
     inferred
 }
 
-/// Leaves out the entities whose short names the file's table knows.
+/// Groups the schema's entities by their likely short names. It leaves out those that the file's
+/// table knows, since the file would use the table's names for them.
 fn entities_by_short_name(names: &ShortNames, model: &Model) -> HashMap<String, Vec<EntityId>> {
     let mut entities = HashMap::<_, Vec<_>>::default();
-    for (index, entity) in model.entities.iter().enumerate() {
+    for (row, entity) in model.entities.iter().enumerate() {
         let long = entity.name.to_ascii_uppercase();
         if !names.knows(&long) {
             let registered = ShortNames::built_in().short(&long);
             let short = if registered == long { by_rule(&long) } else { registered.to_owned() };
-            entities.entry(short).or_default().push(EntityId(index));
+            entities.entry(short).or_default().push(EntityId(row));
         }
     }
     entities
@@ -111,50 +120,54 @@ impl<'a> Evidence<'a> {
         Some(evidence)
     }
 
-    /// The candidates that most uses fit, so that a few faulty instances do not hide the entity.
-    fn survivors(&self) -> Vec<EntityId> {
+    /// Returns the candidates that more than half of the uses fit, so that a few faulty instances
+    /// do not hide the entity.
+    fn likely_entities(&self) -> Vec<EntityId> {
         let fitting = self.candidates.iter().filter(|it| 2 * it.fitting > self.uses);
         fitting.map(|it| it.entity).collect()
     }
 }
 
-/// Whether the parameters are as many as those of the entity, and of the right kinds.
+/// Returns whether a part has the right number and kinds of parameters for an entity.
 fn fits(part: Part<'_>, entity: EntityId, model: &Model) -> bool {
     let instance = part.instance();
     let owners = if instance.is_complex() { &[entity][..] } else { &model[entity].lineage };
     let attributes: Vec<AttributeId> =
-        owners.iter().flat_map(|&owner| &model[owner].stored).copied().collect();
-    let judge = Judge { document: instance.document(), model };
+        owners.iter().flat_map(|&owner| &model[owner].own_parameters).copied().collect();
+    let check = RoughCheck { document: instance.document(), model };
     (instance.is_complex() || !model[entity].is_abstract)
-        && (!instance.is_complex() || judge.may_have_supertypes(instance, entity))
+        && (!instance.is_complex() || check.may_have_supertypes(instance, entity))
         && part.params().len() == attributes.len()
         && part
             .params()
             .iter()
             .zip(attributes)
-            .all(|(it, id)| judge.allows(&model[id].domain, it, 0))
+            .all(|(it, id)| check.allows(&model[id].domain, it, 0))
 }
 
-/// Judges only what tells entities apart. Finer faults are for a check to report.
-struct Judge<'a> {
+/// Checks values only as far as that tells entities apart. Finer errors are for
+/// [`Population::check`](super::Population::check) to report.
+struct RoughCheck<'a> {
     document: &'a Document<'a>,
     model: &'a Model,
 }
 
-impl Judge<'_> {
-    /// The entities that the keywords of an instance name, as far as they are known.
+impl RoughCheck<'_> {
+    /// Returns the entity of each keyword of an instance, or `None` for an unknown one.
     fn entities(&self, instance: Instance<'_>) -> Vec<Option<EntityId>> {
         let parts = instance.parts().take(MAX_SUPERTYPES);
         parts.map(|it| entity_of(it.keyword(), self.document, self.model)).collect()
     }
 
-    /// A part often has no parameters, but its supertypes must be among the other parts.
+    /// Returns whether a complex instance has enough unknown parts to supply `entity` and those of
+    /// its supertypes that no known part names. This tells apart parts that have no parameters.
     fn may_have_supertypes(&self, instance: Instance<'_>, entity: EntityId) -> bool {
         let parts = self.entities(instance);
-        let unnamed = self.model[entity].lineage.iter().filter(|&&it| !parts.contains(&Some(it)));
-        unnamed.count() <= parts.iter().filter(|part| part.is_none()).count()
+        let missing = self.model[entity].lineage.iter().filter(|&&it| !parts.contains(&Some(it)));
+        missing.count() <= parts.iter().filter(|part| part.is_none()).count()
     }
 
+    /// Returns whether a value is of the right kind for a domain.
     fn allows(&self, domain: &Domain<Named>, value: Value<'_>, depth: usize) -> bool {
         match (domain, value) {
             _ if depth > MAX_CHECKED_NESTING => true,
@@ -184,6 +197,7 @@ impl Judge<'_> {
         }
     }
 
+    /// Returns whether a value is a reference whose target is of an allowed entity, or is unknown.
     fn may_refer_to(&self, allowed: &[EntityId], value: Value<'_>) -> bool {
         let Value::Reference(id) = value else { return false };
         let is_allowed = |entity: EntityId| allowed.iter().any(|&it| self.model.is_a(entity, it));

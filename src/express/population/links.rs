@@ -1,13 +1,14 @@
-//! The references through one attribute, reversed.
+//! A reverse index of the references that instances make through one attribute.
+//!
+//! The document's own index, [`Document::users_of`](crate::Document::users_of), does not tell
+//! through which attribute a user refers, or how often. Finding that out from the user's record
+//! would read a long list once for each of its members, which takes quadratic time. This index is
+//! a sorted list, so that its size depends on the attribute's references and not on the file.
 
-use super::Population;
-use crate::Value;
-use crate::express::model::AttributeId;
-
-/// Asking each user of an instance instead would read a long list once for each of its members.
+/// The references through one attribute, sorted by their targets and then by their users.
 pub(crate) struct Links(Vec<Link>);
 
-/// The indexes of two instances.
+/// One reference, as the indexes of the instances at its ends.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Link {
     pub(crate) target: u32,
@@ -15,29 +16,18 @@ pub(crate) struct Link {
 }
 
 impl Links {
-    pub(super) fn collect(population: &Population<'_>, attribute: AttributeId) -> Self {
-        let mut links = Vec::new();
-        for user in population.indexes_of(population.model[attribute].owner) {
-            let mut add = |id| {
-                let target = population.document.index_of(id);
-                links.extend(target.map(|target| Link { target: target as u32, user }));
-            };
-            match population.at(user).value(attribute).map(Value::untyped) {
-                Some(Value::Reference(id)) => add(id),
-                Some(Value::List(list)) => list.references().for_each(add),
-                _ => {}
-            }
-        }
+    pub(super) fn new(mut links: Vec<Link>) -> Self {
         links.sort();
         Self(links)
     }
 
-    /// The instances that are referred to, each once and in file order.
+    /// Returns the indexes of the instances that are referred to, each once and in file order.
     pub(crate) fn targets(&self) -> impl Iterator<Item = u32> {
         self.0.chunk_by(|one, next| one.target == next.target).map(|links| links[0].target)
     }
 
-    /// The references to one instance, in file order and with repeats.
+    /// Returns the references to the instance at this index, in file order. A user that refers to
+    /// it several times has a link for each time.
     pub(crate) fn to(&self, target: usize) -> &[Link] {
         let rest = &self.0[self.0.partition_point(|link| (link.target as usize) < target)..];
         &rest[..rest.partition_point(|link| link.target as usize == target)]

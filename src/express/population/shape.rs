@@ -1,4 +1,5 @@
-//! What instances with the same keywords have in common, worked out once for them all.
+//! What all instances with the same keywords have in common. A file has few such shapes, so their
+//! entities and the positions of their parameters are worked out only once for each.
 
 use foldhash::HashMap;
 
@@ -6,21 +7,29 @@ use super::inference::{Inferred, entity_of};
 use crate::express::model::{AttributeId, EntityId, Model};
 use crate::{Document, Instance};
 
+/// The entities of an instance, and where it writes the value of each attribute.
 pub(crate) struct Shape {
     pub(crate) is_complex: bool,
-    /// The entity that each keyword names, in the order written.
+    /// The entity that each keyword names, in the order written. `None` is an unknown keyword.
     pub(crate) parts: Vec<Option<EntityId>>,
-    /// Those entities and their ancestors, supertypes first.
-    pub(crate) types: Vec<EntityId>,
-    /// The same, sorted, each with the place of its first own parameter if it is written.
-    starts: Vec<(EntityId, Option<Position>)>,
+    /// Those entities and all their ancestors, with supertypes before their subtypes.
+    pub(crate) entities: Vec<EntityId>,
+    /// One entry for each of `entities`, sorted by entity for a binary search.
+    entries: Vec<Entry>,
 }
 
-/// A part of an instance, and a parameter of that part.
+/// Where an instance writes the attributes that one of its entities introduces.
+struct Entry {
+    entity: EntityId,
+    /// The position of the first of them, or `None` if a complex instance lacks the entity's part.
+    start: Option<Position>,
+}
+
+/// Where a value stands in an instance: in which part, and as which parameter of that part.
 #[derive(Clone, Copy)]
 pub(crate) struct Position {
     pub(crate) part: usize,
-    pub(crate) index: usize,
+    pub(crate) parameter: usize,
 }
 
 impl Shape {
@@ -29,36 +38,42 @@ impl Shape {
         self.entry(entity).is_some()
     }
 
+    /// Returns whether the schema has an entity for every keyword.
     pub(crate) fn is_known(&self) -> bool {
         self.parts.iter().all(Option::is_some)
     }
 
-    /// The part that holds the attributes which `entity` introduces.
+    /// Returns the position of the part that holds the attributes which `entity` introduces.
     pub(crate) fn part_of(&self, entity: EntityId) -> Option<usize> {
-        self.entry(entity)?.map(|start| start.part)
+        self.entry(entity)?.start.map(|start| start.part)
     }
 
-    /// Where the value of an attribute, as first declared, is written.
+    /// Returns where the value of an attribute, given as first declared, is written.
     #[inline]
     pub(crate) fn position(&self, model: &Model, attribute: AttributeId) -> Option<Position> {
-        let start = self.entry(model[attribute].owner)??;
-        Some(Position { index: start.index + model[attribute].rank?, ..start })
+        debug_assert_eq!(model[attribute].original, attribute);
+        let start = self.entry(model[attribute].owner)?.start?;
+        Some(Position {
+            parameter: start.parameter + model[attribute].parameter_position?,
+            ..start
+        })
     }
 
-    /// The attributes, as first declared, that the part at this position has parameters for.
+    /// Returns the attributes, as first declared, for which the part at this position has
+    /// parameters.
     pub(crate) fn parameters<'a>(
         &'a self,
         model: &'a Model,
         part: usize,
     ) -> impl Iterator<Item = AttributeId> + 'a {
-        let owners = if self.is_complex { self.parts[part].as_slice() } else { &self.types };
-        owners.iter().flat_map(|&owner| &model[owner].stored).copied()
+        let owners = if self.is_complex { self.parts[part].as_slice() } else { &self.entities };
+        owners.iter().flat_map(|&owner| &model[owner].own_parameters).copied()
     }
 
     #[inline]
-    fn entry(&self, entity: EntityId) -> Option<Option<Position>> {
-        let found = self.starts.binary_search_by_key(&entity, |&(entity, _)| entity);
-        found.ok().map(|found| self.starts[found].1)
+    fn entry(&self, entity: EntityId) -> Option<&Entry> {
+        let found = self.entries.binary_search_by_key(&entity, |entry| entry.entity);
+        found.ok().map(|position| &self.entries[position])
     }
 
     pub(super) fn of(instance: Instance<'_>, model: &Model, inferred: &Inferred<'_>) -> Self {
@@ -67,40 +82,44 @@ impl Shape {
                 .or_else(|| inferred.get(keyword).copied())
         };
         let parts: Vec<_> = instance.parts().map(|part| entity(part.keyword())).collect();
-        let mut types: Vec<_> =
+        let mut entities: Vec<_> =
             parts.iter().flatten().flat_map(|&entity| &model[entity].lineage).copied().collect();
-        let mut starts = Vec::new();
+        let mut entries = Vec::new();
         if instance.is_complex() {
-            types.sort_unstable_by_key(|&entity| (model[entity].lineage.len(), entity));
-            types.dedup();
-            let written = parts
-                .iter()
-                .enumerate()
-                .filter_map(|(part, &entity)| Some((entity?, Some(Position { part, index: 0 }))));
-            starts.extend(written.chain(types.iter().map(|&entity| (entity, None))));
+            entities.sort_unstable_by_key(|&entity| (model[entity].lineage.len(), entity));
+            entities.dedup();
+            for (part, &entity) in parts.iter().enumerate() {
+                if let Some(entity) = entity {
+                    entries.push(Entry { entity, start: Some(Position { part, parameter: 0 }) });
+                }
+            }
+            entries.extend(entities.iter().map(|&entity| Entry { entity, start: None }));
         } else {
-            let mut index = 0;
-            for &entity in &types {
-                starts.push((entity, Some(Position { part: 0, index })));
-                index += model[entity].stored.len();
+            let mut parameter = 0;
+            for &entity in &entities {
+                entries.push(Entry { entity, start: Some(Position { part: 0, parameter }) });
+                parameter += model[entity].own_parameters.len();
             }
         }
-        // Of a part that is written twice, the first counts.
-        starts.sort_by_key(|&(entity, _)| entity);
-        starts.dedup_by_key(|&mut (entity, _)| entity);
-        Self { is_complex: instance.is_complex(), parts, types, starts }
+        // The sort is stable, so each entity keeps the entry of the first part that names it, if
+        // any.
+        entries.sort_by_key(|entry| entry.entity);
+        entries.dedup_by_key(|entry| entry.entity);
+        Self { is_complex: instance.is_complex(), parts, entities, entries }
     }
 }
 
-/// One instance for each distinct run of keywords, and for each instance the number of its run.
-pub(super) fn classify<'a>(document: &'a Document<'a>) -> (Vec<Instance<'a>>, Vec<u32>) {
-    let mut examples = Vec::new();
+/// Numbers the distinct sequences of keywords in a document. Returns a sample instance for each
+/// sequence, and for each instance the number of its sequence.
+pub(super) fn number_shapes<'a>(document: &'a Document<'a>) -> (Vec<Instance<'a>>, Vec<u32>) {
+    let mut samples = Vec::new();
     let mut add = |instance| {
-        examples.push(instance);
-        examples.len() as u32 - 1
+        samples.push(instance);
+        samples.len() as u32 - 1
     };
     let mut simple = vec![None; document.keyword_numbers()];
-    let (mut complex, mut keywords) = (HashMap::<Vec<&[u8]>, u32>::default(), Vec::new());
+    let mut complex = HashMap::<Vec<&[u8]>, u32>::default();
+    let mut keywords = Vec::new();
     let numbers = document.instances().map(|instance| {
         if !instance.is_complex() {
             return *simple[instance.keyword_number()].get_or_insert_with(|| add(instance));
@@ -113,5 +132,5 @@ pub(super) fn classify<'a>(document: &'a Document<'a>) -> (Vec<Instance<'a>>, Ve
         }
     });
     let numbers = numbers.collect();
-    (examples, numbers)
+    (samples, numbers)
 }

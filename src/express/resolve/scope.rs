@@ -1,4 +1,4 @@
-//! Which declaration a name means in a schema, through `USE FROM` and `REFERENCE FROM`.
+//! Finds the declaration that a name means in a schema, following `USE FROM` and `REFERENCE FROM`.
 
 use std::cell::OnceCell;
 use std::sync::Arc;
@@ -12,76 +12,95 @@ use crate::express::model::Home;
 use crate::express::parse::ast::{self, Name};
 use crate::express::source::Key;
 
-/// One parsed schema among those being resolved together.
+/// The position of a [`Unit`] among those that are resolved together.
+pub(super) type UnitId = usize;
+
+/// One parsed schema among those that are resolved together.
 pub(crate) struct Unit<'a> {
     pub(crate) schema: &'a ast::Schema,
     pub(crate) home: Arc<Home>,
-    /// For each of its interfaces, the index of the unit that it names.
-    pub(crate) interfaced: Vec<usize>,
+    /// The unit that each of the schema's interfaces names.
+    pub(crate) interfaced: Vec<UnitId>,
 }
 
 impl Unit<'_> {
-    pub(super) fn fault(&self, code: Code, name: &Name, message: String) -> Diagnostic {
-        self.home.source.fault(code, name.span, message)
+    pub(super) fn diagnostic(&self, code: Code, name: &Name, message: String) -> Diagnostic {
+        self.home.source.diagnostic(code, name.span, message)
     }
 }
 
-/// A declaration: the index of its unit, and its index there.
+/// Identifies a declaration by its unit and its position among that unit's items.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct ItemId {
-    pub(super) unit: usize,
-    pub(super) index: usize,
+    pub(super) unit: UnitId,
+    position: usize,
 }
 
-/// A name that a unit declares or imports one by one.
+/// A name that a unit declares, or that it lists in an interface.
 #[derive(Clone, Copy)]
-pub(super) struct Offer<'a> {
-    pub(super) unit: usize,
+pub(super) struct Binding<'a> {
+    pub(super) unit: UnitId,
     pub(super) name: &'a Name,
+    /// Whether other schemas can import the name from this unit.
     is_exported: bool,
     meaning: Meaning<'a>,
 }
 
+/// What a [`Binding`] stands for: a declaration, or whatever a name means in another unit.
 #[derive(Clone, Copy)]
 enum Meaning<'a> {
     Declared(ItemId),
-    Imported { from: usize, name: &'a Name },
+    Imported { from: UnitId, name: &'a Name },
 }
 
-/// A schema sees all that it interfaces, but passes on only what it declares or uses.
+/// From where a schema's names are looked at.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum View {
+    /// The schema itself sees all that it declares, uses and references.
     Inside,
+    /// An importing schema sees only what this one declares or uses.
     Outside,
 }
 
+/// Asks what a name means in a unit.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Query {
+    unit: UnitId,
+    view: View,
+    key: Key,
+}
+
+/// The names of all the units, and a cache of what they have been found to mean.
 pub(super) struct Scopes<'a> {
-    pub(super) units: &'a [Unit<'a>],
-    offers: Vec<Offer<'a>>,
+    units: &'a [Unit<'a>],
+    bindings: Vec<Binding<'a>>,
+    /// The positions in `bindings` of those with each name.
     by_name: HashMap<Key, SmallVec<[usize; 1]>>,
-    declared: HashMap<(usize, Key), ItemId>,
-    /// For each unit and view, the units whose exports it takes as a whole.
-    wholes: Vec<[OnceCell<Vec<bool>>; 2]>,
-    known: HashMap<(usize, View, Key), Option<ItemId>>,
+    /// The declarations of each unit by name.
+    declared: HashMap<(UnitId, Key), ItemId>,
+    /// A cache for [`Self::find_whole_imports`], by unit and then by view.
+    whole_imports: Vec<[OnceCell<Vec<bool>>; 2]>,
+    /// A cache for [`Self::follow_imports`].
+    answers: HashMap<Query, Option<ItemId>>,
 }
 
 impl<'a> Scopes<'a> {
     pub(super) fn new(units: &'a [Unit<'a>]) -> Result<Self> {
         let mut scopes = Self {
             units,
-            offers: Vec::new(),
+            bindings: Vec::new(),
             by_name: HashMap::default(),
             declared: HashMap::default(),
-            wholes: units.iter().map(|_| Default::default()).collect(),
-            known: HashMap::default(),
+            whole_imports: units.iter().map(|_| Default::default()).collect(),
+            answers: HashMap::default(),
         };
         for (unit, Unit { schema, interfaced, .. }) in units.iter().enumerate() {
-            for index in 0..schema.items.len() {
-                scopes.declare(ItemId { unit, index })?;
+            for position in 0..schema.items.len() {
+                scopes.declare(ItemId { unit, position })?;
             }
             for (interface, &from) in schema.interfaces.iter().zip(interfaced) {
                 for ast::Import { name, alias } in &interface.imports {
-                    scopes.offer(Offer {
+                    scopes.bind(Binding {
                         unit,
                         name: alias.as_ref().unwrap_or(name),
                         is_exported: interface.is_use,
@@ -93,87 +112,96 @@ impl<'a> Scopes<'a> {
         Ok(scopes)
     }
 
-    pub(super) fn item(&self, id: ItemId) -> &'a ast::Item {
-        &self.units[id.unit].schema.items[id.index]
+    pub(super) fn units(&self) -> &'a [Unit<'a>] {
+        self.units
     }
 
-    /// The declaration that `name` means in `unit`.
-    pub(super) fn find(&mut self, unit: usize, name: &str) -> Option<ItemId> {
+    pub(super) fn item(&self, id: ItemId) -> &'a ast::Item {
+        &self.units[id.unit].schema.items[id.position]
+    }
+
+    /// Returns the declaration that `name` means in `unit`.
+    pub(super) fn find(&mut self, unit: UnitId, name: &str) -> Option<ItemId> {
         self.search(unit, View::Inside, Key::new(name))
     }
 
-    /// As [`Self::find`], for a name that must exist.
-    pub(super) fn require(&mut self, unit: usize, name: &Name) -> Result<ItemId> {
+    /// Does what [`Self::find`] does, but an undeclared name is an error.
+    pub(super) fn require(&mut self, unit: UnitId, name: &Name) -> Result<ItemId> {
         self.find(unit, &name.text).ok_or_else(|| self.undeclared(unit, name, unit).into())
     }
 
-    /// Every name that `unit` can use, its own first.
-    pub(super) fn visible(&self, unit: usize) -> Vec<Offer<'a>> {
-        let seen = self.offers.iter().filter(|offer| self.sees(unit, View::Inside, offer));
-        let mut offers: Vec<_> = seen.copied().collect();
-        offers.sort_by_key(|offer| offer.unit != unit);
-        offers
+    /// Returns every name that `unit` can use, its own first.
+    pub(super) fn visible(&self, unit: UnitId) -> Vec<Binding<'a>> {
+        let seen = self.bindings.iter().filter(|binding| self.sees(unit, View::Inside, binding));
+        let mut bindings: Vec<_> = seen.copied().collect();
+        bindings.sort_by_key(|binding| binding.unit != unit);
+        bindings
     }
 
-    pub(super) fn meaning(&mut self, offer: Offer<'a>) -> Result<ItemId> {
-        match offer.meaning {
+    /// Returns the declaration that a binding stands for.
+    pub(super) fn meaning(&mut self, binding: Binding<'a>) -> Result<ItemId> {
+        match binding.meaning {
             Meaning::Declared(item) => Ok(item),
             Meaning::Imported { from, name } => self
                 .search(from, View::Outside, name.key())
-                .ok_or_else(|| self.undeclared(offer.unit, name, from).into()),
+                .ok_or_else(|| self.undeclared(binding.unit, name, from).into()),
         }
     }
 
     fn declare(&mut self, item: ItemId) -> Result<()> {
-        let (unit, name) = (&self.units[item.unit], &self.item(item).name);
+        let unit = &self.units[item.unit];
+        let name = &self.item(item).name;
         if let Some(first) = self.declared.insert((item.unit, name.key()), item) {
             let line = unit.home.source.line(self.item(first).name.span);
             let message = format!("{name} is already declared on line {line}");
-            return Err(unit.fault(Code::DUPLICATE_DECLARATION, name, message).into());
+            return Err(unit.diagnostic(Code::DUPLICATE_DECLARATION, name, message).into());
         }
         let meaning = Meaning::Declared(item);
-        self.offer(Offer { unit: item.unit, name, is_exported: true, meaning });
+        self.bind(Binding { unit: item.unit, name, is_exported: true, meaning });
         Ok(())
     }
 
-    fn offer(&mut self, offer: Offer<'a>) {
-        self.by_name.entry(offer.name.key()).or_default().push(self.offers.len());
-        self.offers.push(offer);
+    fn bind(&mut self, binding: Binding<'a>) {
+        self.by_name.entry(binding.name.key()).or_default().push(self.bindings.len());
+        self.bindings.push(binding);
     }
 
-    fn search(&mut self, unit: usize, view: View, key: Key) -> Option<ItemId> {
+    fn search(&mut self, unit: UnitId, view: View, key: Key) -> Option<ItemId> {
         if let Some(&item) = self.declared.get(&(unit, key.clone())) {
             return Some(item);
         }
-        let question = (unit, view, key);
-        if let Some(&answer) = self.known.get(&question) {
+        let query = Query { unit, view, key };
+        if let Some(&answer) = self.answers.get(&query) {
             return answer;
         }
-        let answer = self.follow_imports(question.clone());
-        self.known.insert(question, answer);
+        let answer = self.follow_imports(query.clone());
+        self.answers.insert(query, answer);
         answer
     }
 
-    /// Interfaces may form cycles, so each import is followed once.
-    fn follow_imports(&self, question: (usize, View, Key)) -> Option<ItemId> {
-        let (mut pending, mut followed) = (vec![question], HashSet::default());
-        while let Some(question) = pending.pop() {
-            if let Some(&Some(item)) = self.known.get(&question) {
+    /// Follows imports from schema to schema until it meets a declaration. Interfaces may form
+    /// cycles, so each import is followed only once.
+    fn follow_imports(&self, query: Query) -> Option<ItemId> {
+        let mut pending = vec![query];
+        let mut followed = HashSet::default();
+        while let Some(query) = pending.pop() {
+            if let Some(&Some(item)) = self.answers.get(&query) {
                 return Some(item);
             }
-            let (unit, view, key) = question;
+            let Query { unit, view, key } = query;
             let mut seen: SmallVec<[usize; 8]> =
                 self.by_name.get(&key).into_iter().flatten().copied().collect();
-            seen.retain(|&mut index| self.sees(unit, view, &self.offers[index]));
-            // What a schema names itself wins over what comes with a whole schema.
-            if seen.iter().any(|&index| self.offers[index].unit == unit) {
-                seen.retain(|&mut index| self.offers[index].unit == unit);
+            seen.retain(|&mut number| self.sees(unit, view, &self.bindings[number]));
+            // A name that the schema declares or lists wins over one that comes in with a whole
+            // schema.
+            if seen.iter().any(|&number| self.bindings[number].unit == unit) {
+                seen.retain(|&mut number| self.bindings[number].unit == unit);
             }
-            for index in seen {
-                match self.offers[index].meaning {
+            for number in seen {
+                match self.bindings[number].meaning {
                     Meaning::Declared(item) => return Some(item),
-                    Meaning::Imported { from, name } if followed.insert(index) => {
-                        pending.push((from, View::Outside, name.key()));
+                    Meaning::Imported { from, name } if followed.insert(number) => {
+                        pending.push(Query { unit: from, view: View::Outside, key: name.key() });
                     }
                     Meaning::Imported { .. } => {}
                 }
@@ -182,24 +210,27 @@ impl<'a> Scopes<'a> {
         None
     }
 
-    fn sees(&self, unit: usize, view: View, offer: &Offer) -> bool {
-        if offer.unit == unit {
-            return view == View::Inside || offer.is_exported;
+    /// Returns whether a binding of any unit is among the names of `unit`.
+    fn sees(&self, unit: UnitId, view: View, binding: &Binding) -> bool {
+        if binding.unit == unit {
+            return view == View::Inside || binding.is_exported;
         }
-        let wholes = self.wholes[unit][view as usize].get_or_init(|| self.wholes_of(unit, view));
-        offer.is_exported && wholes[offer.unit]
+        let whole_imports = self.whole_imports[unit][view as usize]
+            .get_or_init(|| self.find_whole_imports(unit, view));
+        binding.is_exported && whole_imports[binding.unit]
     }
 
-    fn wholes_of(&self, unit: usize, view: View) -> Vec<bool> {
+    /// Tells for each unit whether `unit` takes all its exported names, directly or indirectly,
+    /// through interfaces that list no names.
+    fn find_whole_imports(&self, unit: UnitId, view: View) -> Vec<bool> {
         let mut reached = vec![false; self.units.len()];
         let mut pending = vec![(unit, view)];
         while let Some((unit, view)) = pending.pop() {
             let Unit { schema, interfaced, .. } = &self.units[unit];
             for (interface, &other) in schema.interfaces.iter().zip(interfaced) {
-                if interface.imports.is_empty()
-                    && (interface.is_use || view == View::Inside)
-                    && !std::mem::replace(&mut reached[other], true)
-                {
+                let is_visible = interface.is_use || view == View::Inside;
+                if interface.imports.is_empty() && is_visible && !reached[other] {
+                    reached[other] = true;
                     pending.push((other, View::Outside));
                 }
             }
@@ -207,9 +238,9 @@ impl<'a> Scopes<'a> {
         reached
     }
 
-    fn undeclared(&self, user: usize, name: &Name, searched: usize) -> Diagnostic {
+    fn undeclared(&self, named_in: UnitId, name: &Name, searched: UnitId) -> Diagnostic {
         let schema = &self.units[searched].schema.name;
         let message = format!("the schema {schema} neither declares nor interfaces {name}");
-        self.units[user].fault(Code::UNDECLARED_NAME, name, message)
+        self.units[named_in].diagnostic(Code::UNDECLARED_NAME, name, message)
     }
 }
