@@ -2,7 +2,7 @@
 //! data and classes of connection.
 //!
 //! A file spreads one such object over many instances, in one of two [`Form`]s. Here it is one
-//! plain struct, named by the id of its main instance.
+//! ordinary struct, which is known by the id of its main instance.
 //!
 //! | To | Use |
 //! |---|---|
@@ -33,6 +33,7 @@
 //! ```
 
 mod convert;
+mod detect;
 mod mapping;
 mod model;
 mod objects;
@@ -43,7 +44,7 @@ mod source;
 mod write;
 
 pub use convert::Conversion;
-/// The crate of the dates and times in a [`When`].
+/// The crate whose types hold the date and time in a [`When`].
 pub use jiff;
 pub use model::{Entry, Model};
 pub use objects::*;

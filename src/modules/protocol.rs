@@ -2,22 +2,32 @@
 
 use std::fmt;
 
-use super::Kind;
+use super::objects::Kind;
 use crate::Header;
 use crate::names::is_step_schema;
 
-/// How a file spells the objects.
+/// The two ways in which the standard lets a file represent the objects.
+///
+/// ```
+/// use part21::Document;
+/// use part21::modules::{Form, Source};
+///
+/// let document = Document::open("tests/data/dispatch.stp")?;
+/// assert_eq!(Source::new(&document).form(), Some(Form::Mim));
+/// # Ok::<(), part21::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Form {
-    /// The application reference model: about one instance for each object.
+    /// The application reference model, in which an object is about one instance.
     Arm,
-    /// The module interpreted model: the generic entities that all of STEP shares.
+    /// The module interpreted model, in which an object is spread over instances of the generic
+    /// entities that all of STEP shares.
     Mim,
 }
 
-/// What the names of ARM schemas that hold these modules contain. Other ARMs, such as that of
-/// AP210, use the same entity names for other things.
+/// The name of an ARM schema that holds these modules contains one of these. Other ARMs, such as
+/// that of AP210, use the same entity names for other things.
 const ARM_SCHEMAS: [&str; 8] = [
     "AP233",
     "AP239",
@@ -29,13 +39,13 @@ const ARM_SCHEMAS: [&str; 8] = [
     "CLASS_OF_CONNECTION_OF_PRODUCT_ARM",
 ];
 
-/// Whether a schema is an ARM, of these modules or of others.
+/// Returns whether a schema's name marks it as an ARM, of these modules or of any others.
 pub(super) fn is_arm(schema: &str) -> bool {
     schema.split('_').any(|word| word.eq_ignore_ascii_case("ARM"))
 }
 
 impl Form {
-    /// The form of a file, if its `FILE_SCHEMA` is one that may hold these modules.
+    /// Returns the form of a file, if its `FILE_SCHEMA` names a schema that may hold these modules.
     pub(super) fn of(header: &Header) -> Option<Self> {
         header.schema_names().find_map(|name| {
             let name = name.to_ascii_uppercase();
@@ -56,21 +66,31 @@ impl fmt::Display for Form {
     }
 }
 
-/// The published schema of a new file.
+/// An application protocol, whose published schema a new file names in its header.
+///
+/// ```
+/// use part21::modules::{Form, Kind, Protocol};
+///
+/// assert_eq!(Protocol::Ap242.form(), Form::Mim);
+/// assert!(Protocol::Ap242.declares(Kind::RequirementSatisfiedBy));
+/// assert!(!Protocol::Ap239Mim.declares(Kind::RequirementSatisfiedBy));
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Protocol {
-    /// Product life cycle support, in the ARM form.
+    /// AP239, product life cycle support, in the ARM form.
     Ap239Arm,
-    /// Product life cycle support, in the MIM form.
+    /// AP239, product life cycle support, in the MIM form.
     Ap239Mim,
-    /// Managed model-based 3D engineering, edition 2. It adds the satisfaction of requirements.
+    /// AP242 edition 2, managed model-based 3D engineering. Only it has the satisfaction of
+    /// requirements.
     Ap242,
-    /// Functional data and schematic representation. It has the classes of connection.
+    /// AP221, functional data and schematic representation. Only it has the classes of product and
+    /// of connection.
     Ap221,
 }
 
-/// What the `application_protocol_definition` of a file says.
+/// The values for the `application_protocol_definition` of a file.
 pub(super) struct Definition {
     pub(super) name: &'static str,
     pub(super) year: i64,
@@ -79,7 +99,7 @@ pub(super) struct Definition {
 impl Protocol {
     pub(super) const ALL: [Self; 4] = [Self::Ap239Arm, Self::Ap239Mim, Self::Ap242, Self::Ap221];
 
-    /// The name for `FILE_SCHEMA`.
+    /// Returns the name of the protocol's schema, as `FILE_SCHEMA` gives it.
     pub fn schema_name(self) -> &'static str {
         match self {
             Self::Ap239Arm => "AP239_PRODUCT_LIFE_CYCLE_SUPPORT_ARM_LF",
@@ -89,12 +109,12 @@ impl Protocol {
         }
     }
 
-    /// The form of its files.
+    /// Returns the form of the files that use this protocol.
     pub fn form(self) -> Form {
         if self == Self::Ap239Arm { Form::Arm } else { Form::Mim }
     }
 
-    /// Whether the schema has entities for objects of this kind.
+    /// Returns whether the protocol's schema has the entities for objects of this kind.
     pub fn declares(self, kind: Kind) -> bool {
         use Kind::*;
         match (self, kind) {
@@ -127,7 +147,7 @@ impl Protocol {
         }
     }
 
-    /// The `application` of the context that a file's products share.
+    /// Returns the `application` of the context that a file's products share.
     pub(super) fn application(self) -> &'static str {
         match self {
             Self::Ap239Arm | Self::Ap239Mim => "product life cycle support",
@@ -136,7 +156,7 @@ impl Protocol {
         }
     }
 
-    /// The definition that a rule of the schema demands.
+    /// Returns the definition that a file must have, if a rule of the schema demands one.
     pub(super) fn definition(self) -> Option<Definition> {
         match self {
             Self::Ap239Mim => Some(Definition { name: "product_life_cycle_support", year: 2005 }),
@@ -148,6 +168,7 @@ impl Protocol {
         }
     }
 
+    /// Returns the protocol whose schema a header names.
     pub(super) fn of(header: &Header) -> Option<Self> {
         let is_named = |protocol: &Self| {
             header.schema_names().any(|name| name.eq_ignore_ascii_case(protocol.schema_name()))

@@ -1,25 +1,26 @@
-//! `p21 report`, `p21 convert --to` and the modules' part of `p21 check`.
+//! Tests of `p21 report`, `p21 convert --to` and the checks that the modules add to `p21 check`.
 
 use std::process::Command;
 
 use serde_json::{Value, json};
 
-use crate::{DISPATCH, text_in};
+use crate::{DISPATCH, text_with_schema};
 
-/// The exit status, standard output and standard error.
+/// Runs the command, and returns its exit status, standard output and standard error.
 pub(crate) fn p21(args: &[&str]) -> (i32, String, String) {
     let output = Command::new(env!("CARGO_BIN_EXE_p21")).args(args).output().unwrap();
     let text = |bytes| String::from_utf8(bytes).unwrap();
     (output.status.code().unwrap(), text(output.stdout), text(output.stderr))
 }
 
+/// Runs `p21 report --json`, asserts that it succeeds, and returns what it prints.
 pub(crate) fn report(args: &[&str]) -> Value {
     let (status, stdout, stderr) = p21(&[&["report", "--json"], args].concat());
     assert_eq!(status, 0, "{stderr}");
     serde_json::from_str(&stdout).unwrap()
 }
 
-pub(crate) fn saved(bytes: impl AsRef<[u8]>) -> tempfile::TempPath {
+pub(crate) fn temporary_file(bytes: impl AsRef<[u8]>) -> tempfile::TempPath {
     let path = tempfile::NamedTempFile::new().unwrap().into_temp_path();
     std::fs::write(&path, bytes).unwrap();
     path
@@ -70,7 +71,7 @@ fn text_has_other_relationships_and_requirements_without_a_view() {
                 #3=MESSAGE_RELATIONSHIP(#1,#2,'quotes'); #4=ENVELOPE('E',$,#1);
                 #5=ENVELOPE('F',$,#1); #6=ENVELOPE_RELATIONSHIP(#4,#5,'resent as');
                 #7=REQUIREMENT('R','Quiet',$);";
-    let file = saved(text_in("AP239_PRODUCT_LIFE_CYCLE_SUPPORT_ARM_LF", data));
+    let file = temporary_file(text_with_schema("AP239_PRODUCT_LIFE_CYCLE_SUPPORT_ARM_LF", data));
     let text = |topic| p21(&["report", topic, file.to_str().unwrap()]).1;
     let mail = text("messages");
     assert!(mail.contains("B (#2), quotes") && mail.contains("F (#5), resent as"), "{mail}");
@@ -80,7 +81,7 @@ fn text_has_other_relationships_and_requirements_without_a_view() {
 #[test]
 fn faults_set_the_status_and_text_is_made_safe() {
     let data = r"#1=MESSAGE('M\X\1B[2J','',(),$,$); #2=MESSAGE('M\X\1B[2J','',(),$,$); #3=ENVELOPE('E',$,#3);";
-    let file = saved(text_in("AP239_PRODUCT_LIFE_CYCLE_SUPPORT_ARM_LF", data));
+    let file = temporary_file(text_with_schema("AP239_PRODUCT_LIFE_CYCLE_SUPPORT_ARM_LF", data));
     let file = file.to_str().unwrap();
     let (status, stdout, stderr) = p21(&["report", "messages", file]);
     assert!(status == 1 && stdout.contains("2 messages") && stderr.contains("broken-object"));
@@ -94,12 +95,12 @@ fn convert_refuses_to_lose_instances_unless_told_to_drop_them() {
     let (status, stdout, stderr) = p21(&["convert", "--to", "arm", DISPATCH, "-o", "-"]);
     assert_eq!((status, &*stderr), (0, ""));
     assert!(stdout.contains("=ENVELOPE('E-2031-0399','acknowledge arrival',$);"));
-    let back = saved(stdout);
+    let back = temporary_file(stdout);
     let flags = ["convert", "--to", "mim", "--names", "short", "--renumber", "-o", "-"];
     assert!(p21(&[&flags[..], &[back.to_str().unwrap()]].concat()).1.contains("=ENVLP("));
 
     let text = std::fs::read_to_string(DISPATCH).unwrap().replace("#10=", "#9=BOLT();\n#10=");
-    let file = saved(&text);
+    let file = temporary_file(&text);
     let file = file.to_str().unwrap();
     let (status, _, stderr) = p21(&["convert", "--to", "arm", file, "-o", file]);
     assert!(status == 1 && stderr.contains("#9: `BOLT`") && stderr.contains("--drop"), "{stderr}");

@@ -1,4 +1,5 @@
-//! Random objects of every kind, assigned only to what the published schemas allow.
+//! Generates random objects of every kind, and assigns them only to what the published schemas
+//! allow.
 
 use jiff::civil::{Date, Time};
 use jiff::tz::Offset;
@@ -7,6 +8,7 @@ use part21::{Document, Id, NameForm};
 use proptest::prelude::*;
 use proptest::test_runner::{RngAlgorithm, TestRng};
 
+/// Writes random objects into a new file, and keeps a copy of each.
 pub(crate) struct Generator {
     random: TestRng,
     builder: Builder<'static>,
@@ -14,7 +16,7 @@ pub(crate) struct Generator {
     pub(crate) written: Vec<(Id, AnyObject)>,
 }
 
-/// Sets each listed attribute, or leaves it out, at random.
+/// Sets each of the listed fields of an object, or leaves it out, at random.
 macro_rules! perhaps {
     ($this:ident, $object:expr, $($field:ident = $value:expr),+) => {{
         let mut object = $object;
@@ -23,7 +25,8 @@ macro_rules! perhaps {
     }};
 }
 
-/// Adds an object, whose arguments may use the generator too.
+/// Adds an object with some of the listed fields. It is a macro so that its arguments can use the
+/// generator too.
 macro_rules! add {
     ($this:ident, $object:expr $(, $field:ident = $value:expr)*) => {{
         let object = $object;
@@ -43,12 +46,13 @@ impl Generator {
         (crate::finished(self.builder), self.written)
     }
 
-    /// With `any_schema`, also the objects that AP239 does not declare.
+    /// Writes objects of all the kinds that AP239 declares, and with `any_schema` also of the
+    /// others.
     pub(crate) fn everything(&mut self, any_schema: bool) {
         let parties = self.parties();
         let [part, version, view] = self.part();
-        let (messages, envelope) = self.mail(&parties, any_schema.then_some(view));
-        let message = messages.into();
+        let (message, envelope) = self.mail(&parties, any_schema.then_some(view));
+        let message = message.into();
         self.requirements([version, view], any_schema);
         let mut texts = self.approvals(&parties, [message, envelope, version]);
         texts.extend(self.management(&parties, [message, envelope, part, version], any_schema));
@@ -85,6 +89,7 @@ impl Generator {
         }
     }
 
+    /// Returns an organization, a person in it, and another organization.
     fn parties(&mut self) -> Vec<Party> {
         let [one, other] =
             [(); 2].map(|()| add!(self, Organization::new(self.text()), id = self.text()));
@@ -95,6 +100,7 @@ impl Generator {
         vec![one.into(), member.into(), other.into()]
     }
 
+    /// Returns the ids of a new part, of its version, and of a view of that.
     pub(crate) fn part(&mut self) -> [Id; 3] {
         let part = add!(self, Part::new(self.text(), self.text()), description = self.text());
         let version = add!(self, PartVersion::new(self.text(), part), description = self.text());
@@ -108,21 +114,22 @@ impl Generator {
         perhaps!(self, ViewDefinitionContext::new(self.text(), stage), description = self.word())
     }
 
+    /// Writes messages and envelopes, and returns one of each. The messages may carry `referenced`.
     fn mail(&mut self, parties: &[Party], referenced: Option<Id>) -> (Ref<Message>, Id) {
         let [old, new] = ["old", "new"].map(|id| {
             let mut contents = Vec::<Content>::new();
             for number in 0..self.below(4) {
                 let item = ContentItem::new(format!("{number}{}", self.text()), self.text());
                 contents.push(perhaps!(self, item, access_comment = self.word()).into());
-                contents.extend(
-                    referenced
-                        .filter(|_| self.flip())
-                        .map(|it| ReferencedContentItem::new(it).into()),
-                );
+                if let Some(instance) = referenced
+                    && self.flip()
+                {
+                    contents.push(ReferencedContentItem::new(instance).into());
+                }
             }
             let message =
                 Message::new(format!("{id}{}", self.text()), self.text()).contains(contents);
-            add!(self, message, purpose = self.text(), defined_by = self.some(parties))
+            add!(self, message, purpose = self.text(), defined_by = self.subset(parties))
         });
         add!(self, MessageRelationship::new(old, new, self.text()));
         use Acknowledge::*;
@@ -182,7 +189,7 @@ impl Generator {
         );
     }
 
-    /// Returns what has texts to translate.
+    /// Writes approvals of the items, and returns the objects that have texts to translate.
     fn approvals(&mut self, parties: &[Party], items: [Id; 3]) -> Vec<Id> {
         let status = add!(self, ApprovalStatus::new(self.text()));
         let [one, other] = [(); 2].map(|()| {
@@ -201,7 +208,7 @@ impl Generator {
                 role = self.word()
             );
         }
-        add!(self, ApprovalAssignment::new(one, self.some(&items)), role = self.word());
+        add!(self, ApprovalAssignment::new(one, self.subset(&items)), role = self.word());
         add!(self, AliasIdentification::new(self.text(), [status]), description = self.text());
         let link = add!(
             self,
@@ -211,7 +218,7 @@ impl Generator {
         vec![status.into(), one.into(), link.into()]
     }
 
-    /// Returns what has texts to translate.
+    /// Writes the other management data, and returns the objects that have texts to translate.
     fn management(&mut self, parties: &[Party], items: [Id; 4], any_schema: bool) -> Vec<Id> {
         let [message, envelope, part, version] = items;
         let &[Party::Organization(one), member, Party::Organization(other)] = parties else {
@@ -227,19 +234,20 @@ impl Generator {
         });
         let classified = add!(
             self,
-            SecurityClassificationAssignment::new(secret, self.some(&[message, version]))
+            SecurityClassificationAssignment::new(secret, self.subset(&[message, version]))
         )
         .into();
         let certification =
             add!(self, Certification::new(self.text(), self.text()), description = self.word());
         add!(self, CertificationAssignment::new(certification, self.text(), [version]));
-        let [contract, rider] =
+        let [contract, amendment] =
             [(); 2].map(|()| add!(self, Contract::new(self.text(), self.text(), self.text())));
-        add!(self, ContractAssignment::new(contract, self.some(&[message, version])));
+        add!(self, ContractAssignment::new(contract, self.subset(&[message, version])));
         if any_schema {
-            add!(self, ContractRelationship::new(contract, rider));
+            add!(self, ContractRelationship::new(contract, amendment));
         }
-        let (certification, contract) = (Id::from(certification), Id::from(contract));
+        let certification = Id::from(certification);
+        let contract = Id::from(contract);
         let status = add!(self, ApprovalStatus::new(self.text()));
         let approval = add!(self, Approval::new(status, self.text()));
         add!(self, ApprovalAssignment::new(approval, [certification, contract]));
@@ -249,16 +257,17 @@ impl Generator {
             let named = [contract, one.into(), secret.into()];
             add!(
                 self,
-                AliasIdentification::new(self.text(), self.some(&named)),
+                AliasIdentification::new(self.text(), self.subset(&named)),
                 description = self.text()
             );
             let identification =
-                IdentificationAssignment::new(self.text(), self.text(), self.some(&named));
+                IdentificationAssignment::new(self.text(), self.text(), self.subset(&named));
             let identification = add!(self, identification, description = self.text()).into();
-            let items = self.some(&[envelope, contract, identification, classified]);
+            let items = self.subset(&[envelope, contract, identification, classified]);
             let party =
                 add!(self, PartyAssignment::new(self.pick(parties), self.text(), items)).into();
-            let items = self.some(&[message, envelope, certification, contract, party, classified]);
+            let items =
+                self.subset(&[message, envelope, certification, contract, party, classified]);
             texts.extend([
                 identification,
                 add!(self, DateAssignment::new(self.when(), self.text(), items)).into(),
@@ -274,7 +283,7 @@ impl Generator {
             let plans = [DateOrEvent::from(self.when()), event.into()];
             let mut project = Project::new(self.text(), self.text());
             if self.protocol.form() == Form::Mim || self.flip() {
-                project = project.responsible_organizations(self.some(&organizations));
+                project = project.responsible_organizations(self.subset(&organizations));
             }
             add!(
                 self,
@@ -317,18 +326,19 @@ impl Generator {
         choices[self.below(choices.len())]
     }
 
-    /// At least one, in any order.
-    fn some<T: Copy>(&mut self, choices: &[T]) -> Vec<T> {
+    /// Returns at least one of the choices, in random order.
+    fn subset<T: Copy>(&mut self, choices: &[T]) -> Vec<T> {
         let mut left = choices.to_vec();
         (0..=self.below(choices.len())).map(|_| left.remove(self.below(left.len()))).collect()
     }
 
-    /// Few enough that roles are often shared. Not blank, which the MIM cannot always tell from
-    /// absent.
+    /// Returns one of a few texts, so that roles are often shared. It is never blank, because the
+    /// MIM cannot always tell a blank text from an absent one.
     fn word(&mut self) -> String {
         self.pick(&["a", "b", "it's", "Größe \\ 図面 🙂", " #1=($,*);\n"]).to_owned()
     }
 
+    /// Returns a text that may be blank.
     fn text(&mut self) -> String {
         if self.below(5) == 0 { String::new() } else { self.word() }
     }

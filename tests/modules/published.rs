@@ -1,10 +1,11 @@
-//! The published schemas and a real file, which are not part of this repository.
+//! Tests against the published schemas and a real file. Those are not in this repository, so the
+//! tests need `PART21_SHARED` to name a folder that has them.
 
 use part21::NameForm;
 use part21::express::Schema;
 use part21::modules::*;
 
-use crate::command::{p21, report, saved};
+use crate::command::{p21, report, temporary_file};
 use crate::generate::Generator;
 use crate::{DISPATCH, finished};
 
@@ -19,6 +20,7 @@ fn shared(path: &str) -> String {
     format!("{}/{path}", std::env::var("PART21_SHARED").expect("PART21_SHARED is not set"))
 }
 
+/// Asserts that the files pass a strict check against a published schema.
 #[track_caller]
 fn assert_conforming(schema: &str, files: &[&str]) {
     let (status, _, stderr) =
@@ -43,7 +45,7 @@ fn what_is_written_conforms_to_the_published_schemas() {
             let (document, objects) =
                 generator.finish([NameForm::Long, NameForm::Short][usize::from(seed % 2)]);
             assert!(objects.iter().all(|(_, object)| protocol.declares(object.kind())));
-            saved(document.as_bytes())
+            temporary_file(document.as_bytes())
         };
         let files: Vec<_> = (0..10).map(write).collect();
         assert_conforming(schema, &files.iter().map(|it| it.to_str().unwrap()).collect::<Vec<_>>());
@@ -59,7 +61,7 @@ fn a_referenced_item_conforms_to_the_mim() -> part21::Result<()> {
     let view =
         file.add(PartViewDefinition::new("", version, ViewDefinitionContext::new("", "")))?;
     file.add(Message::new("M", "note").contains([ReferencedContentItem::new(view)]))?;
-    assert_conforming(SCHEMAS[1].1, &[saved(finished(file).as_bytes()).to_str().unwrap()]);
+    assert_conforming(SCHEMAS[1].1, &[temporary_file(finished(file).as_bytes()).to_str().unwrap()]);
     Ok(())
 }
 
@@ -67,7 +69,7 @@ fn a_referenced_item_conforms_to_the_mim() -> part21::Result<()> {
 #[ignore = "needs PART21_SHARED"]
 fn the_samples_conform_in_both_forms() {
     for sample in [DISPATCH, "tests/data/modules/refit.stp"] {
-        let converted = saved(p21(&["convert", "--to", "arm", sample, "-o", "-"]).1);
+        let converted = temporary_file(p21(&["convert", "--to", "arm", sample, "-o", "-"]).1);
         assert_conforming(SCHEMAS[0].1, &[converted.to_str().unwrap()]);
         assert_conforming(SCHEMAS[1].1, &[sample]);
     }
@@ -89,7 +91,7 @@ fn a_protocol_declares_what_its_schema_has() {
                 .map(|it| document.instance(it.0).unwrap());
             let is_declared = instances
                 .any(|it| schema.entity(it.keyword().unwrap()).is_ok_and(|it| !it.is_abstract()));
-            // In the MIM an object may need more than its main entity.
+            // AP221 has the main entities of some objects, but lacks helpers that they need.
             let is_decisive = protocol.form() == Form::Arm || protocol != Protocol::Ap221;
             assert!(
                 protocol.declares(kind) == is_declared || (is_declared && !is_decisive),
@@ -103,7 +105,7 @@ fn a_protocol_declares_what_its_schema_has() {
 #[ignore = "needs PART21_SHARED"]
 fn a_target_that_the_select_lacks_is_reported() {
     let text = std::fs::read_to_string(DISPATCH).unwrap().replace("(#120,(#106))", "(#120,(#71))");
-    let file = saved(text);
+    let file = temporary_file(text);
     let file = file.to_str().unwrap();
     assert_eq!(p21(&["check", file]).0, 0);
     let (status, _, stderr) = p21(&["check", "--schema", &shared(SCHEMAS[1].1), file]);
@@ -129,11 +131,11 @@ fn a_real_circuit_board_has_its_assignments_with_and_without_its_schema() {
         })
         .collect()
     };
-    let plain = assignments(&[]);
-    assert_eq!(plain.len(), 105);
+    let without_schema = assignments(&[]);
+    assert_eq!(without_schema.len(), 105);
     assert_eq!(
-        serde_json::json!(plain[0]),
+        serde_json::json!(without_schema[0]),
         serde_json::json!(["Board Placement Clearance", "Board Placement Clearance/1/1", 46])
     );
-    assert_eq!(assignments(&["--schema", &schema]), plain);
+    assert_eq!(assignments(&["--schema", &schema]), without_schema);
 }

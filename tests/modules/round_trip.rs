@@ -1,4 +1,4 @@
-//! What is written reads back equal.
+//! Property tests that what is written reads back equal. Set `PROPTEST_CASES` to run more cases.
 
 use std::collections::HashMap;
 
@@ -8,9 +8,10 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use serde_json::Value;
 
+use crate::clean_model;
 use crate::generate::Generator;
-use crate::sound;
 
+/// Writes random objects of every kind, and returns the file and the objects.
 fn written(
     protocol: Protocol,
     seed: [u8; 32],
@@ -21,20 +22,22 @@ fn written(
     generator.finish(names)
 }
 
-/// The objects with each id replaced by the place of its object.
+/// Returns the objects with each id replaced by the position of its object, so that files with
+/// different ids can be compared.
 fn unnumbered(model: &Model) -> Vec<(Kind, Value)> {
-    fn replace(value: &mut Value, places: &HashMap<u64, usize>) {
+    fn replace(value: &mut Value, positions: &HashMap<u64, usize>) {
         match value {
-            Value::Number(id) => *value = places[&id.as_u64().unwrap()].into(),
-            Value::Array(members) => members.iter_mut().for_each(|it| replace(it, places)),
-            Value::Object(fields) => fields.values_mut().for_each(|it| replace(it, places)),
+            Value::Number(id) => *value = positions[&id.as_u64().unwrap()].into(),
+            Value::Array(members) => members.iter_mut().for_each(|it| replace(it, positions)),
+            Value::Object(fields) => fields.values_mut().for_each(|it| replace(it, positions)),
             _ => {}
         }
     }
-    let places = model.objects().zip(0..).map(|((id, _), place)| (id.get(), place)).collect();
+    let positions =
+        model.objects().zip(0..).map(|((id, _), position)| (id.get(), position)).collect();
     let spell = |(_, object): (Id, &AnyObject)| {
         let mut value = serde_json::to_value(object).unwrap();
-        replace(&mut value, &places);
+        replace(&mut value, &positions);
         (object.kind(), value)
     };
     model.objects().map(spell).collect()
@@ -53,7 +56,7 @@ proptest! {
         for protocol in [Protocol::Ap239Arm, Protocol::Ap239Mim] {
             for names in [NameForm::Long, NameForm::Short] {
                 let (document, objects) = written(protocol, seed, names);
-                let model = sound(&document);
+                let model = clean_model(&document);
                 for (read, (id, object)) in model.objects().zip(&objects) {
                     prop_assert_eq!(read, (*id, object));
                 }
@@ -66,14 +69,14 @@ proptest! {
     #[test]
     fn conversion_keeps_every_object(seed: [u8; 32]) {
         let (mut document, _) = written(Protocol::Ap239Mim, seed, NameForm::Short);
-        let expected = unnumbered(&sound(&document));
+        let expected = unnumbered(&clean_model(&document));
         for form in [Form::Arm, Form::Mim] {
             let conversion = Source::new(&document).convert(form)?;
             let losses = conversion.diagnostics().iter().find(|it| it.code() != Code::UNDECLARED_OBJECT);
             prop_assert_eq!(losses, None);
             document = Document::from_vec(conversion.finish()?.to_vec()?)?;
             prop_assert_eq!(Source::new(&document).form(), Some(form));
-            prop_assert_eq!(&unnumbered(&sound(&document)), &expected);
+            prop_assert_eq!(&unnumbered(&clean_model(&document)), &expected);
         }
     }
 }

@@ -1,20 +1,21 @@
-//! What a file has that its objects do not account for.
+//! Finds what a file holds that its objects do not account for, and that a conversion thus loses.
 
-use super::leave_out;
 use crate::diagnostic::{Code, Diagnostic, Diagnostics, quoted};
 use crate::express::Object;
-use crate::modules::Protocol;
-use crate::modules::read::{Graph, Reader, Usage};
-use crate::{Document, Value};
+use crate::modules::protocol::Protocol;
+use crate::modules::read::{Graph, Reading, Usage};
+use crate::{Document, Instance, Value};
 
-/// The frame that every MIM file needs, and that a writer makes anew.
-const FRAME: [&str; 3] = ["application_context", "application_context_element", PROTOCOL];
+/// The entities that every MIM file needs. A writer makes them anew, so they are no loss.
+const BOILERPLATE: [&str; 3] = ["application_context", "application_context_element", PROTOCOL];
 const PROTOCOL: &str = "application_protocol_definition";
 
-pub(super) fn report(graph: &Graph<'_>, reader: &Reader<'_>, found: &mut Diagnostics) {
-    let Some(usage) = &reader.usage else { return };
-    sections(graph.document, found);
-    for instance in graph.document.instances().filter(|&it| !reader.is_broken(it)) {
+/// Reports each section, instance and value that the objects do not account for. Broken objects are
+/// passed over, because the reader has reported them.
+pub(super) fn report(graph: &Graph<'_>, reading: &Reading<'_>, diagnostics: &mut Diagnostics) {
+    let usage = &reading.usage;
+    report_lost_outline(graph.document, diagnostics);
+    for instance in graph.document.instances().filter(|&it| !reading.is_broken(it)) {
         let object = graph.built_in.object(instance);
         let is_a = |names: &[&str]| object.entities().any(|it| names.contains(&it.name()));
         if is_a(&[PROTOCOL]) {
@@ -24,14 +25,14 @@ pub(super) fn report(graph: &Graph<'_>, reader: &Reader<'_>, found: &mut Diagnos
         let is_accounted_for = |keyword: &str| {
             let entity = graph.tables.schema.entity(graph.document.short_names().long(keyword));
             entity.is_ok_and(|entity| {
-                let is_frame =
-                    entity.ancestors().chain([entity]).any(|it| FRAME.contains(&it.name()));
-                is_frame || read_as.iter().any(|it| it.is_a(entity))
+                let is_boilerplate =
+                    entity.ancestors().chain([entity]).any(|it| BOILERPLATE.contains(&it.name()));
+                is_boilerplate || read_as.iter().any(|it| it.is_a(entity))
             })
         };
         match instance.parts().map(|part| part.keyword()).find(|it| !is_accounted_for(it)) {
-            None => values(object, usage, found),
-            Some(keyword) => leave_out(found, instance, || match read_as.first() {
+            None => report_lost_values(object, usage, diagnostics),
+            Some(keyword) => report_left_out(diagnostics, instance, || match read_as.first() {
                 None => format!("{} is part of no object of the modules", quoted(keyword)),
                 Some(entity) => format!("of {} only the {entity} is converted", quoted(keyword)),
             }),
@@ -39,12 +40,22 @@ pub(super) fn report(graph: &Graph<'_>, reader: &Reader<'_>, found: &mut Diagnos
     }
 }
 
-/// Reports the texts and references that no path passed.
-fn values(object: Object<'_>, usage: &Usage, found: &mut Diagnostics) {
+/// Reports that an instance, or something of it, is not converted.
+pub(super) fn report_left_out(
+    diagnostics: &mut Diagnostics,
+    instance: Instance<'_>,
+    why: impl FnOnce() -> String,
+) {
+    diagnostics.report(Code::LEFT_OUT, || instance.locate(Diagnostic::new(Code::LEFT_OUT, why())));
+}
+
+/// Reports the texts and references of an instance that no object holds. Blank texts, and what
+/// belongs to the boilerplate, are no loss.
+fn report_lost_values(object: Object<'_>, usage: &Usage, diagnostics: &mut Diagnostics) {
     let instance = object.instance();
     for part in instance.parts() {
         let mut attributes = object.parameters(part);
-        for (index, value) in part.params().iter().enumerate() {
+        for (position, value) in part.params().iter().enumerate() {
             let attribute = attributes.next();
             let is_lost = match (attribute, value.untyped()) {
                 (None, _) => true,
@@ -57,18 +68,19 @@ fn values(object: Object<'_>, usage: &Usage, found: &mut Diagnostics) {
                 _ => false,
             };
             if is_lost {
-                found.report(Code::VALUE_NOT_CARRIED, || {
+                diagnostics.report(Code::VALUE_NOT_CARRIED, || {
                     let name =
                         attribute.map_or("an extra parameter".to_owned(), |it| it.to_string());
                     let message = format!("no object has a place for {name}, {}", value.describe());
-                    part.locate(index, Diagnostic::new(Code::VALUE_NOT_CARRIED, message))
+                    part.locate(position, Diagnostic::new(Code::VALUE_NOT_CARRIED, message))
                 });
             }
         }
     }
 }
 
-fn sections(document: &Document<'_>, found: &mut Diagnostics) {
+/// Reports what the file has besides its instances and the usual header.
+fn report_lost_outline(document: &Document<'_>, diagnostics: &mut Diagnostics) {
     let outline = document.outline();
     let sections = [
         ("further header entities", !outline.header().other_entities().is_empty()),
@@ -79,6 +91,7 @@ fn sections(document: &Document<'_>, found: &mut Diagnostics) {
         ("signatures", !outline.signatures().is_empty()),
     ];
     for (what, _) in sections.into_iter().filter(|&(_, is_present)| is_present) {
-        found.push(Diagnostic::new(Code::LEFT_OUT, format!("the file's {what} are not converted")));
+        diagnostics
+            .push(Diagnostic::new(Code::LEFT_OUT, format!("the file's {what} are not converted")));
     }
 }

@@ -1,20 +1,35 @@
-//! From one form to the other.
+//! Converts a file from one form to the other, by reading its objects and writing them anew.
 
 mod leftovers;
 
 use foldhash::HashMap;
 
+use self::leftovers::report_left_out;
 use super::mapping::Tables;
-use super::objects::record::{Count, Datum, Record, Structured};
-use super::read::{Graph, Reader, Usage};
-use super::write::Draft;
-use super::{Builder, Form, Kind, Protocol, ReferencedContentItem};
+use super::objects::fields::{Count, Datum, FieldValues, Structured};
+use super::objects::{Kind, ReferencedContentItem};
+use super::protocol::{Form, Protocol};
+use super::read::{Graph, Reader};
+use super::write::{Builder, ObjectDraft};
 use crate::diagnostic::{Code, Diagnostic, Diagnostics};
 use crate::syntax::Origin;
 use crate::{Editor, Id, Instance, Result};
 
-/// A file in another form, and an account of what it lacks. It is made by
+/// A file that has been converted to another form, with an account of what it lacks. It is made by
 /// [`Source::convert`](super::Source::convert).
+///
+/// ```
+/// use part21::Document;
+/// use part21::modules::{Form, Source};
+///
+/// let mim = Document::open("tests/data/dispatch.stp")?;
+/// let conversion = Source::new(&mim).convert(Form::Arm)?;
+/// assert!(conversion.diagnostics().is_empty());
+///
+/// let arm = Document::from_vec(conversion.finish()?.to_vec()?)?; // or .save("arm.stp")
+/// assert_eq!(arm.instances_of("MESSAGE").count(), 2);
+/// # Ok::<(), part21::Error>(())
+/// ```
 #[derive(Debug)]
 #[must_use]
 pub struct Conversion {
@@ -23,13 +38,13 @@ pub struct Conversion {
 }
 
 impl Conversion {
-    /// What is lost: broken objects, instances that are [left out](Code::LEFT_OUT), and single
-    /// values that are [not carried](Code::VALUE_NOT_CARRIED).
+    /// Returns what the conversion loses: broken objects, instances that are [left
+    /// out](Code::LEFT_OUT), and single values that are [not carried](Code::VALUE_NOT_CARRIED).
     pub fn diagnostics(&self) -> &Diagnostics {
         &self.diagnostics
     }
 
-    /// The new file, for saving.
+    /// Returns the editor from which the new file can be saved, unless too much is lost.
     ///
     /// # Errors
     ///
@@ -42,134 +57,156 @@ impl Conversion {
         Ok(self.editor)
     }
 
-    /// The new file, whatever it lacks.
+    /// Returns the editor from which the new file can be saved, whatever is lost.
     pub fn finish_lossy(self) -> Editor<'static> {
         self.editor
     }
 }
 
-/// An object on its way.
-struct Row<'g> {
+/// An object that has been read and is to be written. Its values still hold the old file's ids.
+struct Pending<'g> {
     instance: Instance<'g>,
     kind: Kind,
-    record: Record,
+    values: FieldValues,
+}
+
+/// Whether an object is converted, as far as [`prune`] has found.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Fate {
+    /// It can lose this many more references. An assignment can lose all its items but one.
+    Kept {
+        spare_items: usize,
+    },
+    Removed,
 }
 
 pub(super) fn convert(graph: &Graph<'_>, form: Form) -> Result<Conversion> {
-    let mut reader = Reader::new(graph);
-    reader.usage = Some(Usage::default());
-    reader.read_all(Kind::ALL);
-    let mut diagnostics = reader.diagnostics.clone();
+    let reading = Reader::noting_usage(graph).read_all(Kind::ALL);
+    let mut diagnostics = reading.diagnostics.clone();
     diagnostics.extend(graph.warnings());
     if !graph.document.is_complete() {
         let message = "the file has errors, so some of its instances were not read";
         diagnostics.push(Diagnostic::new(Code::INCOMPLETE_DOCUMENT, message));
     }
-    leftovers::report(graph, &reader, &mut diagnostics);
-    let rows = reader.objects.into_iter().map(|(instance, object)| Row {
+    leftovers::report(graph, &reading, &mut diagnostics);
+    let objects = reading.objects.into_iter().map(|(instance, object)| Pending {
         instance,
         kind: object.kind(),
-        record: object.into_record(),
+        values: object.into_values(),
     });
-    let rows = prune(rows.collect(), form, &mut diagnostics);
+    let objects = prune(objects.collect(), form, &mut diagnostics);
 
     let mut header = graph.document.header().clone();
     header.other_entities_mut().clear();
     // What the new file lacks has been reported above.
     header.origin = Origin::default();
-    let mut builder = Builder::with_header(header, protocol(&rows, form, &mut diagnostics))?;
+    let mut builder =
+        Builder::with_header(header, choose_protocol(&objects, form, &mut diagnostics))?;
+    // The ids are given in file order. One instance may become several objects.
     let mut new_ids = HashMap::<Id, Vec<Id>>::default();
-    let mut numbered = Vec::with_capacity(rows.len());
-    for row in rows {
-        let id = builder.reserve(row.kind)?;
-        new_ids.entry(row.instance.id()).or_default().push(id);
-        numbered.push((id, row));
+    let mut numbered = Vec::with_capacity(objects.len());
+    for object in objects {
+        let id = builder.reserve(object.kind)?;
+        new_ids.entry(object.instance.id()).or_default().push(id);
+        numbered.push((id, object));
     }
-    // In this order an object is written before those that need its helpers.
-    numbered.sort_by_key(|(_, row)| row.kind);
-    for (id, mut row) in numbered {
-        if !renumber(&mut row.record, &new_ids) {
-            leave_out(&mut diagnostics, row.instance, || {
+    // In the order of kinds, an object is written before those that are assigned to its helpers.
+    numbered.sort_by_key(|(_, object)| object.kind);
+    for (id, mut object) in numbered {
+        if !renumber(&mut object.values, &new_ids) {
+            report_left_out(&mut diagnostics, object.instance, || {
                 "its target becomes several objects, and it keeps only the first".to_owned()
             });
         }
-        builder.write(row.kind, row.record, Some(id))?;
+        builder.write(object.kind, object.values, Some(id))?;
     }
     Ok(Conversion { editor: builder.finish()?, diagnostics })
 }
 
-fn leave_out(found: &mut Diagnostics, instance: Instance<'_>, why: impl FnOnce() -> String) {
-    found.report(Code::LEFT_OUT, || instance.locate(Diagnostic::new(Code::LEFT_OUT, why())));
-}
-
-/// Removes the objects that the form cannot say, and those that depend on what is not converted.
-fn prune<'g>(rows: Vec<Row<'g>>, form: Form, found: &mut Diagnostics) -> Vec<Row<'g>> {
-    // For each instance, how many of its objects are still there.
-    let mut alive = HashMap::<Id, usize>::default();
+/// Removes the objects that the form cannot express, and then, in turn, those that cannot do
+/// without something that is not converted.
+fn prune<'g>(
+    objects: Vec<Pending<'g>>,
+    form: Form,
+    diagnostics: &mut Diagnostics,
+) -> Vec<Pending<'g>> {
+    // For each instance, how many of its objects are still to be converted.
+    let mut survivors = HashMap::<Id, usize>::default();
+    // For each id, the positions of the objects that refer to it. The document's index of users
+    // cannot serve, because an object's references are spread over its helpers.
     let mut users = HashMap::<Id, Vec<usize>>::default();
-    for (place, row) in rows.iter().enumerate() {
-        *alive.entry(row.instance.id()).or_default() += 1;
-        for id in row.record.references().into_iter().filter_map(Datum::id) {
-            users.entry(id).or_default().push(place);
+    for (position, object) in objects.iter().enumerate() {
+        *survivors.entry(object.instance.id()).or_default() += 1;
+        for id in object.values.references().into_iter().filter_map(Datum::id) {
+            users.entry(id).or_default().push(position);
         }
     }
-    let mut gone: Vec<_> = users.keys().copied().filter(|id| !alive.contains_key(id)).collect();
-    gone.sort_unstable_by_key(|&id| std::cmp::Reverse(id));
-    // How many references each object can still lose: all its items but one, if it has several.
-    let mut spare: Vec<_> =
-        rows.iter().map(|row| Some(items(&row.record).len().saturating_sub(1))).collect();
-    let mut remove = |row: &Row<'_>, gone: &mut Vec<Id>| {
-        let left = alive.entry(row.instance.id()).or_insert(1);
+    // The ids that are not converted, and whose users have yet to be dealt with.
+    let mut lost: Vec<_> = users.keys().copied().filter(|id| !survivors.contains_key(id)).collect();
+    lost.sort_unstable_by_key(|&id| std::cmp::Reverse(id));
+    let mut fates: Vec<_> = objects
+        .iter()
+        .map(|object| Fate::Kept { spare_items: items(&object.values).len().saturating_sub(1) })
+        .collect();
+    let mut remove = |object: &Pending<'_>, lost: &mut Vec<Id>| {
+        let id = object.instance.id();
+        let left = survivors.entry(id).or_insert(1);
         *left -= 1;
-        gone.extend((*left == 0).then_some(row.instance.id()));
+        if *left == 0 {
+            lost.push(id);
+        }
     };
-    for (row, spare) in rows.iter().zip(&mut spare) {
-        if let Err(cause) = Draft::of(&row.record, Tables::of(form), &|_, _| false) {
-            leave_out(found, row.instance, || cause.message().to_owned());
-            *spare = None;
-            remove(row, &mut gone);
+    for (object, fate) in objects.iter().zip(&mut fates) {
+        if let Err(cause) = ObjectDraft::new(&object.values, Tables::of(form), &|_, _| false) {
+            report_left_out(diagnostics, object.instance, || cause.message().to_owned());
+            *fate = Fate::Removed;
+            remove(object, &mut lost);
         }
     }
-    while let Some(id) = gone.pop() {
-        for place in users.remove(&id).unwrap_or_default() {
-            let (row, Some(left)) = (&rows[place], spare[place]) else { continue };
-            let is_content = row.kind == Kind::Message && !needs(&row.record, id);
-            spare[place] = match is_content {
-                true => Some(left),
-                false => left.checked_sub(1).filter(|_| !needs(&row.record, id)),
+    while let Some(id) = lost.pop() {
+        for position in users.remove(&id).unwrap_or_default() {
+            let Fate::Kept { spare_items } = fates[position] else { continue };
+            let object = &objects[position];
+            let kind = object.kind;
+            let fate = match spare_items.checked_sub(1) {
+                _ if needs(&object.values, id) => Fate::Removed,
+                // A message may lose all its contents.
+                _ if kind == Kind::Message => Fate::Kept { spare_items },
+                Some(spare_items) => Fate::Kept { spare_items },
+                None => Fate::Removed,
             };
-            let kind = row.kind;
-            leave_out(found, row.instance, || match spare[place] {
-                Some(_) => format!("this {kind} loses {id}, which is not converted"),
-                None => format!("this {kind} needs {id}, which is not converted"),
+            report_left_out(diagnostics, object.instance, || match fate {
+                Fate::Kept { .. } => format!("this {kind} loses {id}, which is not converted"),
+                Fate::Removed => format!("this {kind} needs {id}, which is not converted"),
             });
-            if spare[place].is_none() {
-                remove(row, &mut gone);
+            fates[position] = fate;
+            if fate == Fate::Removed {
+                remove(object, &mut lost);
             }
         }
     }
-    rows.into_iter().zip(spare).filter_map(|(row, spare)| spare.map(|_| row)).collect()
+    let kept = objects.into_iter().zip(fates).filter(|(_, fate)| *fate != Fate::Removed);
+    kept.map(|(object, _)| object).collect()
 }
 
-/// The items of an assignment.
-fn items(record: &Record) -> &[Datum] {
-    let mut fields = record.layout.fields.iter().zip(&record.fields);
-    fields.find(|(field, _)| field.name == "items").map_or(&[], |(_, items)| items)
+/// Returns the items of an assignment. Other objects have none.
+fn items(values: &FieldValues) -> &[Datum] {
+    values.layout.position("items").map_or(&[], |position| &values.fields[position])
 }
 
-/// Whether `id` is the one value of a field.
-fn needs(record: &Record, id: Id) -> bool {
-    let mut fields = record.layout.fields.iter().zip(&record.fields);
+/// Returns whether `id` is the value of a field that holds only one.
+fn needs(values: &FieldValues, id: Id) -> bool {
+    let mut fields = values.layout.fields.iter().zip(&values.fields);
     fields.any(|(field, data)| {
         field.count != Count::Many && data.iter().any(|it| it.id() == Some(id))
     })
 }
 
-/// Gives each reference its new id, and removes the members of sets that have none. Tells
-/// whether there was room for all the objects that each instance has become.
-fn renumber(record: &mut Record, new_ids: &HashMap<Id, Vec<Id>>) -> bool {
+/// Replaces each reference by the new ids of the objects that its instance has become, of which
+/// there may be none or several. Returns false if a field had room for only the first of several.
+fn renumber(values: &mut FieldValues, new_ids: &HashMap<Id, Vec<Id>>) -> bool {
     let mut has_room = true;
-    for (field, data) in record.layout.fields.iter().zip(&mut record.fields) {
+    for (field, data) in values.layout.fields.iter().zip(&mut values.fields) {
         for datum in std::mem::take(data) {
             let ids = datum.id().and_then(|id| new_ids.get(&id)).into_iter().flatten();
             match datum {
@@ -178,9 +215,10 @@ fn renumber(record: &mut Record, new_ids: &HashMap<Id, Vec<Id>>) -> bool {
                 Datum::Inner(mut inner) => {
                     let references = inner.references().len();
                     has_room &= renumber(&mut inner, new_ids);
-                    data.extend(
-                        (inner.references().len() == references).then_some(Datum::Inner(inner)),
-                    );
+                    // An inner struct is dropped if it has lost what it refers to.
+                    if inner.references().len() == references {
+                        data.push(Datum::Inner(inner));
+                    }
                 }
                 other => data.push(other),
             }
@@ -193,28 +231,30 @@ fn renumber(record: &mut Record, new_ids: &HashMap<Id, Vec<Id>>) -> bool {
     has_room
 }
 
-/// The first protocol of the form among those that lack the fewest kinds of these objects.
-fn protocol(rows: &[Row<'_>], form: Form, found: &mut Diagnostics) -> Protocol {
-    let mut kinds: Vec<_> = rows.iter().map(|row| row.kind).collect();
+/// Chooses the first protocol of the form among those that lack the fewest kinds of these objects,
+/// and warns of each kind that it lacks.
+fn choose_protocol(objects: &[Pending<'_>], form: Form, diagnostics: &mut Diagnostics) -> Protocol {
+    let mut kinds: Vec<_> = objects.iter().map(|object| object.kind).collect();
     kinds.sort_unstable();
     kinds.dedup();
     let lacking = |protocol: Protocol| kinds.iter().filter(move |&&kind| !protocol.declares(kind));
     let candidates = Protocol::ALL.into_iter().filter(|protocol| protocol.form() == form);
     let best = candidates.min_by_key(|&it| lacking(it).count()).expect("each form has a protocol");
-    // A referenced item is no kind of its own, and the published ARM is older than it.
-    let refers = |row: &Row<'_>| {
-        let is_target = |datum: &&Datum| matches!(datum, Datum::Target(_));
-        row.kind == Kind::Message && row.record.references().iter().any(is_target)
+    // A referenced content item has no `Kind` to ask about. The published ARM is older than it.
+    let has_referenced_item = |object: &Pending<'_>| {
+        object.kind == Kind::Message && object.values.targets().next().is_some()
     };
-    let referenced = best == Protocol::Ap239Arm && rows.iter().any(refers);
-    let layouts = lacking(best).map(|kind| kind.layout());
-    for layout in layouts.chain(referenced.then_some(ReferencedContentItem::LAYOUT)) {
+    let mut undeclared: Vec<_> = lacking(best).map(|kind| kind.layout()).collect();
+    if best == Protocol::Ap239Arm && objects.iter().any(has_referenced_item) {
+        undeclared.push(ReferencedContentItem::LAYOUT);
+    }
+    for layout in undeclared {
         let message = format!(
             "{} does not declare {}; it is written as its module has it",
             best.schema_name(),
             layout.name
         );
-        found.push(Diagnostic::new(Code::UNDECLARED_OBJECT, message));
+        diagnostics.push(Diagnostic::new(Code::UNDECLARED_OBJECT, message));
     }
     best
 }

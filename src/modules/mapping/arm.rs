@@ -1,18 +1,18 @@
-//! The ARM form. An object is an instance of the entity of its name, with attributes of the same
-//! names, so only the exceptions are listed.
+//! The mappings of the ARM form. As a rule, an object is one instance of the entity with its name,
+//! and each field is the attribute with the same name. Only the exceptions are listed.
 
-use super::Step::*;
-use super::path::{Mapping, map};
-use crate::modules::objects::record::Structured;
+use super::path::Condition::*;
+use super::path::{Mapping, back, flag, map, maybe, text};
+use crate::modules::objects::fields::Structured;
 use crate::modules::objects::*;
 
 pub(super) fn mappings() -> Vec<Mapping> {
     let category =
-        [Back("Product_category_assignment", "products"), Maybe("category", "Product_category")];
+        back("Product_category_assignment", "products").then(maybe("category", "Product_category"));
     let mut mappings = vec![
-        map::<Part>("Part").when(Also([&category[..], &[Get("name")]].concat(), "part")),
+        map::<Part>("Part").when(Also(category.named("part"))),
         map::<Product>("Product").when(Exact),
-        map::<Product>("Product").when(Exists(vec![Back("Class_of_product", "of_product")])),
+        map::<Product>("Product").when(Exists(back("Class_of_product", "of_product").any())),
         map::<ClassOfProduct>("Class_of_product")
             .own("id", "Class.id")
             .own("description", "Class.description")
@@ -21,13 +21,13 @@ pub(super) fn mappings() -> Vec<Mapping> {
         map::<ClassOfConnectionOfProduct>("Class_of_connection_of_product")
             .own("description", "Class.description")
             .own("relationship_description", "Product_version_relationship.description"),
-        map::<State>("State_predicted").path("predicted", [Flag(true)]),
-        map::<State>("State_observed").path("predicted", [Flag(false)]),
-        map::<State>("State").path("predicted", [Flag(false)]),
+        map::<State>("State_predicted").path("predicted", flag(true)),
+        map::<State>("State_observed").path("predicted", flag(false)),
+        map::<State>("State").path("predicted", flag(false)),
         map::<AliasIdentification>("Alias_identification"),
-        map::<AliasIdentification>("Identification_assignment")
-            .when(Has(vec![Get("role")], "alias")),
+        map::<AliasIdentification>("Identification_assignment").when(Has(text("role", "alias"))),
     ];
+    // These structs are held inside other objects, so they have no `Kind`.
     let inner = [
         ContentItem::LAYOUT,
         ReferencedContentItem::LAYOUT,

@@ -1,16 +1,17 @@
-//! The built-in entities, with what the reader and the writer ask of them worked out once.
+//! The built-in entities, with the facts that the reader and the writer need worked out in advance.
 
 use foldhash::HashMap;
 
 use crate::express::{Attribute, Entity};
 
-/// Helpers that say the same wherever they are used, so that a file needs each only once.
-const SHARED: [&str; 10] = [
+/// The helpers, besides roles and contexts, that mean the same wherever they are used. A file needs
+/// only one instance of them for each set of values.
+const SHARED_ENTITIES: [&str; 10] = [
     "certification_type",
     "contract_type",
     "coordinated_universal_time_offset",
     "product_category",
-    // Only as the view and version that carry the properties of an envelope.
+    // These two are helpers only as the view and version that carry an envelope's properties.
     "product_definition",
     "product_definition_formation",
     "security_classification_level",
@@ -19,41 +20,49 @@ const SHARED: [&str; 10] = [
     "product_related_product_category",
 ];
 
+/// An entity of the built-in declarations.
 #[derive(Debug)]
 pub(crate) struct Declared {
     pub(crate) entity: Entity<'static>,
     /// The parameters, in file order.
     pub(crate) slots: Vec<Slot>,
-    /// Whether one instance serves all objects that need its values: a role, a context, a category.
+    /// Whether one instance serves all the objects that need its values, as a role, a context or a
+    /// category does.
     pub(crate) is_shared: bool,
+    /// The position of each parameter, by `entity.name` and, where that is unambiguous, by `name`.
     positions: HashMap<String, usize>,
 }
 
+/// One parameter of a built-in entity.
 #[derive(Debug)]
 pub(crate) struct Slot {
     pub(crate) position: usize,
-    /// As first declared.
+    /// The attribute, as it was first declared.
     pub(crate) attribute: Attribute<'static>,
-    /// Of the value, or of each member.
+    /// The type of the value, or of each member of an aggregate.
     pub(crate) domain: Domain,
     pub(crate) is_optional: bool,
     pub(crate) is_derived: bool,
     pub(crate) is_aggregate: bool,
     pub(crate) is_set: bool,
+    /// Whether it is a mandatory aggregate that must not be empty.
     pub(crate) needs_member: bool,
 }
 
+/// The type of a value, as far as the reader and the writer need to know it.
 #[derive(Debug, PartialEq, Eq)]
 pub(crate) enum Domain {
     Text,
-    /// A select of kinds of text, whose values are written with their type.
+    /// A select of several types of text, whose value is written as a typed parameter.
     TypedText,
+    /// Any other type, by its name. The name `item` stands for every select of entities.
     Named(String),
 }
 
 impl Declared {
     pub(super) fn new(entity: Entity<'static>) -> Self {
-        let slots: Vec<_> = entity.parameters().enumerate().map(Slot::new).collect();
+        let slots: Vec<_> =
+            entity.parameters().enumerate().map(|(position, it)| Slot::new(position, it)).collect();
         let mut positions = HashMap::default();
         for Slot { attribute, position, .. } in &slots {
             positions.insert(attribute.to_string(), *position);
@@ -62,8 +71,9 @@ impl Declared {
             }
         }
         let name = entity.name().to_ascii_lowercase();
-        let is_shared =
-            name.ends_with("_role") || name.ends_with("_context") || SHARED.contains(&&*name);
+        let is_shared = name.ends_with("_role")
+            || name.ends_with("_context")
+            || SHARED_ENTITIES.contains(&&*name);
         Self { entity, slots, is_shared, positions }
     }
 
@@ -71,14 +81,14 @@ impl Declared {
         self.entity.name()
     }
 
-    /// The parameter for an attribute that the tables name.
+    /// Returns the parameter for an attribute, which the entity must have.
     pub(crate) fn slot(&self, name: &str) -> &Slot {
         &self.slots[self.positions[name]]
     }
 }
 
 impl Slot {
-    fn new((position, attribute): (usize, Attribute<'static>)) -> Self {
+    fn new(position: usize, attribute: Attribute<'static>) -> Self {
         let spelled = attribute.domain();
         let (aggregate, member) = spelled.rsplit_once(" OF ").unwrap_or(("", &spelled));
         Self {

@@ -1,11 +1,13 @@
-//! Where each attribute of an object stands in a file.
+//! Where each field of an object stands in a file, for each of the two forms.
 //!
-//! The standard gives this as reference paths, and so do the tables here. The reader follows a
-//! path and the writer builds it, so the two cannot disagree.
+//! The standard gives this as reference paths, and so do the tables in `arm` and `mim`. The reader
+//! follows a path and the writer builds it, so the two cannot disagree.
+//!
+//! An object has one *main instance*, whose id names it. The other instances on its paths, such as
+//! roles and categories, are its *helpers*.
 
 mod arm;
 mod declared;
-mod management;
 mod mim;
 mod path;
 mod stand_in;
@@ -15,17 +17,22 @@ use std::sync::LazyLock;
 use foldhash::HashMap;
 
 pub(super) use self::declared::{Declared, Domain, Slot};
-pub(super) use self::path::{Mapping, Path, Step};
+pub(super) use self::path::{
+    Accepts, Condition, Direction, End, FieldMapping, Goal, Hop, Items, Mapping, Path,
+};
 pub(super) use self::stand_in::StandIn;
-use super::objects::record::Layout;
-use super::{Form, Kind};
+use super::objects::Kind;
+use super::objects::fields::Layout;
+use super::protocol::Form;
 use crate::express::Schema;
 
-/// All that is known of one form.
+/// The built-in entities and the mappings of one form. They are built on first use.
 pub(super) struct Tables {
     pub(super) form: Form,
+    /// The built-in declarations, from `arm.exp` or `mim.exp`.
     pub(super) schema: &'static Schema,
     entities: HashMap<&'static str, Declared>,
+    /// The mappings of each struct, by the name of its layout.
     mappings: HashMap<&'static str, Vec<Mapping>>,
 }
 
@@ -55,12 +62,12 @@ impl Tables {
         Self { form, schema, entities, mappings }
     }
 
-    /// An entity that the tables name, spelled as declared.
+    /// Returns a built-in entity. The name must be spelled exactly as it is declared.
     pub(super) fn entity(&self, name: &str) -> &Declared {
         &self.entities[name]
     }
 
-    /// The ways to spell a struct. The first that suits its values is the one to write.
+    /// Returns the mappings of a struct. The writer takes the first that suits its values.
     pub(super) fn mappings(&self, layout: &Layout) -> &[Mapping] {
         &self.mappings[layout.name]
     }
@@ -69,7 +76,7 @@ impl Tables {
         self.mappings(kind.layout())
     }
 
-    /// The entities of a date and time, and of its parts.
+    /// Returns the entities that make up a date and time in this form.
     pub(super) fn date_entities(&self) -> DateEntities<'_> {
         let [date, date_time, time, offset] = match self.form {
             Form::Arm => ["Calendar_date", "Date_time", "Local_time", "Time_offset"],
@@ -85,7 +92,7 @@ impl Tables {
     }
 }
 
-/// Both forms give these the same attribute names.
+/// The entities of a date and time. Their attributes have the same names in both forms.
 pub(super) struct DateEntities<'t> {
     pub(super) date: &'t Declared,
     pub(super) date_time: &'t Declared,
@@ -97,22 +104,33 @@ pub(super) struct DateEntities<'t> {
 mod tests {
     use super::*;
 
-    /// Panics on a name that the declarations lack.
-    fn follow<'t>(tables: &'t Tables, mut entity: &'t Declared, path: &[Step]) {
-        for step in path {
-            match step {
-                Step::Get(name) => _ = entity.slot(name),
-                Step::To(name, next) | Step::Maybe(name, next) => {
-                    entity.slot(name);
-                    entity = tables.entity(next);
+    /// Panics if the built-in declarations lack an entity or an attribute that the hops name.
+    fn follow<'t>(tables: &'t Tables, mut entity: &'t Declared, hops: &[Hop], goal: Goal) {
+        for hop in hops {
+            let next = tables.entity(hop.entity);
+            let holder = if hop.direction.is_forward() { entity } else { next };
+            holder.slot(hop.attribute);
+            entity = next;
+            follow_conditions(tables, entity, &hop.conditions);
+        }
+        if let Some(attribute) = goal.attribute() {
+            entity.slot(attribute);
+        }
+    }
+
+    fn follow_conditions(tables: &Tables, entity: &Declared, conditions: &[Condition]) {
+        for condition in conditions {
+            match condition {
+                Condition::Has(mark) | Condition::Also(mark) => {
+                    follow(tables, entity, &mark.hops, mark.goal());
                 }
-                Step::Back(next, name) | Step::Claim(next, name) => {
-                    entity = tables.entity(next);
-                    entity.slot(name);
+                Condition::AlsoCreates(route) => {
+                    follow(tables, entity, route.hops(), Goal::Instance);
                 }
-                Step::Has(side, _) | Step::Also(side, _) => follow(tables, entity, side),
-                Step::Exists(side) | Step::Lacks(side) => follow(tables, entity, side),
-                _ => {}
+                Condition::Exists(probe) | Condition::Lacks(probe) => {
+                    follow(tables, entity, &probe.hops, probe.goal);
+                }
+                Condition::Exact => {}
             }
         }
     }
@@ -122,8 +140,10 @@ mod tests {
         for tables in [Form::Arm, Form::Mim].map(Tables::of) {
             assert!(Kind::ALL.iter().all(|&kind| !tables.mappings_of(kind).is_empty()));
             for mapping in tables.mappings.values().flatten() {
-                for path in mapping.fields.iter().flatten().chain([&mapping.conditions]) {
-                    follow(tables, tables.entity(mapping.entity), path);
+                let entity = tables.entity(mapping.entity);
+                follow_conditions(tables, entity, &mapping.conditions);
+                for path in mapping.fields.iter().flat_map(|field| &field.paths) {
+                    follow(tables, entity, &path.hops, path.goal());
                 }
             }
         }
@@ -131,10 +151,13 @@ mod tests {
 
     #[test]
     fn kinds_link_only_to_earlier_kinds() {
-        use crate::modules::objects::record::Sort;
+        use crate::modules::objects::fields::ValueType;
         for &kind in Kind::ALL {
-            for sort in kind.layout().fields.iter().flat_map(|field| field.sorts) {
-                assert!(!matches!(sort, Sort::Link(linked) if *linked >= kind), "{kind}");
+            for value_type in kind.layout().fields.iter().flat_map(|field| field.types) {
+                assert!(
+                    !matches!(value_type, ValueType::Link(linked) if *linked >= kind),
+                    "{kind}"
+                );
             }
         }
     }

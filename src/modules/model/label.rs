@@ -1,24 +1,28 @@
+//! Short names by which people can tell objects apart.
+
 use super::Model;
 use crate::Id;
-use crate::modules::{AnyObject, Person};
+use crate::modules::objects::{AnyObject, Person};
 
 impl Model {
-    /// The words by which people know an object: its identifier or its name, and for a version
-    /// or a view also that of the product, as in `PUMP-3/B/design`. Assignments and
+    /// Returns the words by which people know an object: its identifier or its name. The label of a
+    /// version or a view starts with that of its product, as in `PUMP-3/B/design`. Assignments and
     /// relationships that have no identifier have no label either.
     ///
     /// The wording may change between releases.
     pub fn label(&self, id: impl Into<Id>) -> Option<String> {
         use AnyObject::*;
-        let within = |whole: Id, id: &str| {
+        let label_within = |whole: Id, id: &str| {
             let whole = self.label(whole)?;
             Some(if id.is_empty() { whole } else { format!("{whole}/{id}") })
         };
-        let own = match self.object(id)? {
-            RequirementVersion(it) => return within(it.of_product.into(), &it.id),
-            PartVersion(it) => return within(it.of_product.into(), &it.id),
-            RequirementViewDefinition(it) => return within(it.defined_version.into(), &it.id),
-            PartViewDefinition(it) => return within(it.defined_version.into(), &it.id),
+        let label = match self.object(id)? {
+            RequirementVersion(it) => return label_within(it.of_product.into(), &it.id),
+            PartVersion(it) => return label_within(it.of_product.into(), &it.id),
+            RequirementViewDefinition(it) => {
+                return label_within(it.defined_version.into(), &it.id);
+            }
+            PartViewDefinition(it) => return label_within(it.defined_version.into(), &it.id),
             Person(it) => return Some(full_name(it)),
             PersonInOrganization(it) => {
                 let organization = &self[it.containing_organization].name;
@@ -48,7 +52,7 @@ impl Model {
             State(it) => &it.name,
             _ => return None,
         };
-        Some(own.clone())
+        Some(label.clone())
     }
 }
 

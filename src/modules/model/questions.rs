@@ -1,4 +1,4 @@
-//! The questions that people ask.
+//! The usual questions about a model, each of which combines several objects.
 
 use foldhash::HashSet;
 
@@ -7,41 +7,43 @@ use crate::Id;
 use crate::modules::objects::*;
 
 impl Model {
-    /// The envelopes that ask for an answer and have none that fits.
+    /// Returns the envelopes that ask for an answer and have not been given one that fits.
     pub fn awaiting_answer(&self) -> impl Iterator<Item = Entry<'_, Envelope>> {
         let asks = |it: &Entry<'_, Envelope>| it.acknowledge.is_some() && !it.is_answer();
         self.all().filter(asks).filter(|it| it.answers().next().is_none())
     }
 
-    /// The requirements that nothing is said to satisfy.
+    /// Returns the views of requirements that no [`RequirementSatisfiedBy`] refers to.
     pub fn unsatisfied_requirements(
         &self,
     ) -> impl Iterator<Item = Entry<'_, RequirementViewDefinition>> {
         self.all::<RequirementViewDefinition>().filter(|it| it.satisfactions().next().is_none())
     }
 
-    /// The assignments that are still open. A [`RequirementSatisfiedBy`] settles the assignment
-    /// that it names, or if it names none, those of the same requirement to the same item.
+    /// Returns the requirement assignments that are not yet fulfilled. A [`RequirementSatisfiedBy`]
+    /// fulfils the assignment that it names. If it names none, it fulfils those of the same
+    /// requirement to the same item.
     pub fn unsatisfied_assignments(
         &self,
     ) -> impl Iterator<Item = Entry<'_, RequirementAssignment>> {
         let unnamed =
             self.all::<RequirementSatisfiedBy>().filter(|it| it.related_assignment.is_none());
-        let met: HashSet<_> =
+        let satisfied: HashSet<_> =
             unnamed.map(|it| (it.satisfied_requirement, it.satisfied_by)).collect();
         self.all::<RequirementAssignment>().filter(move |&it| {
-            !met.contains(&(it.assigned_requirement, it.assigned_to))
+            !satisfied.contains(&(it.assigned_requirement, it.assigned_to))
                 && self.linking::<RequirementSatisfiedBy>(it).next().is_none()
         })
     }
 
-    /// The approvals of any instance. Their [`approvers`](Entry::approvers) tell who and when.
+    /// Returns the approvals that are assigned to an instance. Their
+    /// [`approvers`](Entry::approvers) tell who gave them and when.
     pub fn approvals_of(&self, item: impl Into<Id>) -> impl Iterator<Item = Entry<'_, Approval>> {
         self.assigned::<ApprovalAssignment>(item).map(|it| self.follow(it.assigned_approval))
     }
 
-    /// The security classifications of any instance. Their [`parties`](Entry::parties) and
-    /// [`dates`](Entry::dates) tell who and when.
+    /// Returns the assignments of security classifications to an instance. Their
+    /// [`parties`](Entry::parties) and [`dates`](Entry::dates) tell who made them and when.
     pub fn classifications_of(
         &self,
         item: impl Into<Id>,
@@ -51,19 +53,19 @@ impl Model {
 }
 
 impl<'m> Entry<'m, Message> {
-    /// The older messages that it replaces.
+    /// Returns the older messages that this message replaces.
     pub fn replaces(self) -> impl Iterator<Item = Self> {
         let own = self.replacements().filter(move |it| it.related == self.link());
         own.map(|it| it.model.follow(it.relating))
     }
 
-    /// The newer messages that replace it.
+    /// Returns the newer messages that replace this message.
     pub fn replaced_by(self) -> impl Iterator<Item = Self> {
         let own = self.replacements().filter(move |it| it.relating == self.link());
         own.map(|it| it.model.follow(it.related))
     }
 
-    /// The envelopes that wrap it.
+    /// Returns the envelopes that wrap this message.
     pub fn envelopes(self) -> impl Iterator<Item = Entry<'m, Envelope>> {
         self.model.linking(self.instance())
     }
@@ -75,46 +77,40 @@ impl<'m> Entry<'m, Message> {
 }
 
 impl<'m> Entry<'m, Envelope> {
-    /// The message that it wraps.
+    /// Returns the message that this envelope wraps, if it wraps one.
     pub fn message(self) -> Option<Entry<'m, Message>> {
         self.wrapping.map(|message| self.model.follow(message))
     }
 
-    /// Those that it is addressed to.
+    /// Returns the organizations and persons to whom this envelope is addressed.
     pub fn recipients(self) -> impl Iterator<Item = Party> {
         let all = self.model.assigned::<PartyAssignment>(self.instance());
         all.filter(|it| it.role == Envelope::RECIPIENT).map(|it| it.assigned_entity)
     }
 
-    /// When it was sent.
+    /// Returns when this envelope was sent, if the file says so.
     pub fn sent(self) -> Option<When> {
         self.date(Envelope::SENT)
     }
 
-    /// When it arrived.
+    /// Returns when this envelope arrived, if the file says so.
     pub fn received(self) -> Option<When> {
         self.date(Envelope::RECEIVED)
     }
 
-    /// The envelopes that are linked to it and answer what it asks.
+    /// Returns the envelopes that are related to this one and answer what it asks.
     pub fn answers(self) -> impl Iterator<Item = Self> {
-        let others = self.neighbours().map(|(_, other)| other);
+        let others = self.related_envelopes().map(|(_, other)| other);
         others.filter(move |other| other.acknowledge.is_some_and(|it| it.answers(&self)))
     }
 
-    /// The envelopes that are linked to it, in either direction.
-    pub(in crate::modules) fn neighbours(
+    /// Returns each relationship of this envelope, in either direction, with its other end.
+    pub(in crate::modules) fn related_envelopes(
         self,
     ) -> impl Iterator<Item = (Entry<'m, EnvelopeRelationship>, Self)> {
         self.model.linking::<EnvelopeRelationship>(self.instance()).map(move |it| {
-            (
-                it,
-                self.model.follow(if it.relating == self.link() {
-                    it.related
-                } else {
-                    it.relating
-                }),
-            )
+            let other = if it.relating == self.link() { it.related } else { it.relating };
+            (it, self.model.follow(other))
         })
     }
 
@@ -125,45 +121,48 @@ impl<'m> Entry<'m, Envelope> {
 }
 
 impl<'m> Entry<'m, RequirementViewDefinition> {
-    /// The requirement that it is a view of.
+    /// Returns the requirement of which this is a view.
     pub fn requirement(self) -> Entry<'m, Requirement> {
         self.model.follow(self.model[self.defined_version].of_product)
     }
 
-    /// What it is assigned to.
+    /// Returns the assignments that say what has to meet this requirement.
     pub fn assignments(self) -> impl Iterator<Item = Entry<'m, RequirementAssignment>> {
         self.model.linking(self.instance())
     }
 
-    /// Where it comes from.
+    /// Returns the objects that say where this requirement comes from.
     pub fn sources(self) -> impl Iterator<Item = Entry<'m, RequirementSource>> {
         self.model.linking(self.instance())
     }
 
-    /// What satisfies it.
+    /// Returns the objects that say what meets this requirement.
     pub fn satisfactions(self) -> impl Iterator<Item = Entry<'m, RequirementSatisfiedBy>> {
         self.model.linking(self.instance())
     }
 }
 
 impl<'m> Entry<'m, Approval> {
-    /// Who gave it, each with the date of signing.
+    /// Returns who gave this approval, each with the date of signing.
     pub fn approvers(self) -> impl Iterator<Item = Entry<'m, ApprovingPersonOrganization>> {
         self.model.linking(self.instance())
     }
 }
 
 impl<'m> Entry<'m, SecurityClassificationAssignment> {
-    /// Who is named for this assignment or for its classification.
+    /// Returns the assignments of organizations and persons to this assignment or to its
+    /// classification.
     pub fn parties(self) -> impl Iterator<Item = Entry<'m, PartyAssignment>> {
         self.with_classification()
     }
 
-    /// The dates of this assignment and of its classification.
+    /// Returns the assignments of dates to this assignment or to its classification.
     pub fn dates(self) -> impl Iterator<Item = Entry<'m, DateAssignment>> {
         self.with_classification()
     }
 
+    /// Returns the objects that are assigned to this assignment or to its classification, each
+    /// once.
     fn with_classification<T: Object>(self) -> impl Iterator<Item = Entry<'m, T>> {
         let both =
             self.model.assigned(self.instance()).chain(self.model.assigned(self.classification));
@@ -173,13 +172,15 @@ impl<'m> Entry<'m, SecurityClassificationAssignment> {
 }
 
 impl<'m> Entry<'m, ClassOfProduct> {
-    /// What may connect to it: each class of connection, with the class at its other end.
+    /// Returns each class of connection that has this class at one end, with the class at its other
+    /// end.
     pub fn connections(
         self,
     ) -> impl Iterator<Item = (Entry<'m, ClassOfConnectionOfProduct>, Self)> {
         self.model.linking::<ClassOfConnectionOfProduct>(self.instance()).map(move |it| {
-            let ends = (it.relating_version, it.related_version);
-            (it, self.model.follow(if ends.0 == self.link() { ends.1 } else { ends.0 }))
+            let is_relating = it.relating_version == self.link();
+            let other = if is_relating { it.related_version } else { it.relating_version };
+            (it, self.model.follow(other))
         })
     }
 }

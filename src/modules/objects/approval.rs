@@ -4,59 +4,72 @@ use super::{Party, Ref, When};
 use crate::Id;
 
 objects! {
-    /// How far an approval has come.
+    /// The stage that an approval has reached.
     ApprovalStatus = "Approval_status" {
-        /// Such as `approved` or `withdrawn`.
+        /// The name of the stage, such as `approved` or `withdrawn`.
         status_name: One String,
     }
 
-    /// A formal confirmation.
+    /// A formal confirmation of something. An [`ApprovalAssignment`] says what is approved, and an
+    /// [`ApprovingPersonOrganization`] says by whom.
+    ///
+    /// ```
+    /// use part21::Document;
+    /// use part21::modules::Model;
+    ///
+    /// let model = Model::read(&Document::open("tests/data/dispatch.stp")?);
+    /// let approval = model.approvals_of(30).next().unwrap();
+    /// assert_eq!(model[approval.status].status_name, "approved");
+    /// let approver = approval.approvers().next().unwrap();
+    /// assert_eq!(approver.approval_date.unwrap().to_string(), "2031-04-08");
+    /// # Ok::<(), part21::Error>(())
+    /// ```
     Approval = "Approval" {
-        /// How far it has come.
+        /// The stage that the approval has reached.
         status: One Ref<ApprovalStatus>,
-        /// What is approved of.
+        /// What the approval is for.
         purpose: One String,
     } with {
-        /// When it is meant to be given.
+        /// When the approval is meant to be given.
         planned_date: Optional When,
-        /// When it was given.
+        /// When the approval was given.
         actual_date: Optional When,
     }
 
     /// Applies an approval to some items.
     ApprovalAssignment = "Approval_assignment" {
-        /// The approval.
+        /// The approval that is applied.
         assigned_approval: One Ref<Approval>,
-        /// What it is assigned to.
+        /// The instances that the approval applies to.
         items: Many Id,
     } with {
         /// What the assignment means.
         role: Optional String,
     }
 
-    /// A link between two approvals.
+    /// A relationship between two approvals.
     ApprovalRelationship = "Approval_relationship" {
-        /// The first approval.
+        /// The first of the two approvals.
         relating_approval: One Ref<Approval>,
-        /// The second approval.
+        /// The second of the two approvals.
         related_approval: One Ref<Approval>,
-        /// What the link means, such as `sequence`.
+        /// What the relationship means, such as `sequence`.
         relation_type: One String,
     } with {
-        /// Further words about it.
+        /// A description of the relationship.
         description: Optional String,
     }
 
     /// Says who gave an approval.
     ApprovingPersonOrganization = "Approving_person_organization" {
-        /// The approval.
+        /// The approval that was given.
         authorized_approval: One Ref<Approval>,
-        /// Who gave it.
+        /// The organization or person that gave the approval.
         person_organization: One Party,
     } with {
-        /// When they signed.
+        /// When the party signed the approval.
         approval_date: Optional When,
-        /// In what capacity.
+        /// The capacity in which the party gave the approval.
         role: Optional String,
     }
 }

@@ -1,9 +1,10 @@
 //! Macros that declare an object once, for its struct, its builder methods and its [`Layout`].
 //!
-//! [`Layout`]: super::record::Layout
+//! [`Layout`]: super::fields::Layout
 
-/// Declares structs. The fields in the first pair of braces are the arguments of `new`, and each
-/// in the second pair gets a method of its own name. A field is `One`, `Optional` or `Many`.
+/// Declares structs. The fields in the first pair of braces become the arguments of `new`, and each
+/// field after `with` gets a builder method of its own name. A field holds `One` value, an
+/// `Optional` one, or `Many`.
 macro_rules! objects {
     ($(
         $(#[$doc:meta])+
@@ -22,7 +23,8 @@ macro_rules! objects {
         }
 
         impl $name {
-            /// Makes one from the attributes that it cannot do without.
+            /// Makes the object from the attributes that it cannot do without. The others start
+            /// empty or false.
             pub fn new($($needed: field!(argument $needed_count $needed_type)),*) -> Self {
                 Self {
                     $($needed: field!(accept $needed_count $needed),)*
@@ -31,7 +33,7 @@ macro_rules! objects {
             }
 
             $($(
-                #[doc = concat!("Sets `", stringify!($extra), "`.")]
+                #[doc = concat!("Returns the object with `", stringify!($extra), "` set.")]
                 #[must_use]
                 pub fn $extra(mut self, $extra: field!(argument $extra_count $extra_type)) -> Self {
                     self.$extra = field!(accept $extra_count $extra);
@@ -40,13 +42,13 @@ macro_rules! objects {
             )+)?
         }
 
-        objects!(@record $name $arm
+        objects!(@structured $name $arm
             $($needed $needed_count $needed_type,)* $($($extra $extra_count $extra_type,)+)?);
     )+};
 
-    (@record $name:ident $arm:literal $($field:ident $count:ident $type:ty,)+) => {
+    (@structured $name:ident $arm:literal $($field:ident $count:ident $type:ty,)+) => {
         const _: () = {
-            use $crate::modules::objects::record::*;
+            use $crate::modules::objects::fields::*;
 
             impl Structured for $name {
                 const LAYOUT: &'static Layout = &Layout {
@@ -54,19 +56,19 @@ macro_rules! objects {
                     fields: &[$(Field {
                         name: stringify!($field),
                         count: Count::$count,
-                        sorts: <$type>::SORTS,
+                        types: <$type>::TYPES,
                     }),+],
                 };
 
-                fn into_record(self) -> Record {
+                fn into_values(self) -> FieldValues {
                     let fields = vec![$(
                         field!(members $count self.$field).map(Member::into_datum).collect()
                     ),+];
-                    Record { layout: Self::LAYOUT, fields }
+                    FieldValues { layout: Self::LAYOUT, fields }
                 }
 
-                fn from_record(record: Record) -> Option<Self> {
-                    let mut fields = record.fields.into_iter();
+                fn from_values(values: FieldValues) -> Option<Self> {
+                    let mut fields = values.fields.into_iter();
                     Some(Self {$(
                         $field: field!(gather $count fields.next()?.into_iter().map(Member::from_datum)),
                     )+})
@@ -76,7 +78,7 @@ macro_rules! objects {
     };
 }
 
-/// What differs between fields of one value, of at most one, and of many.
+/// Expands to the pieces of code that differ between `One`, `Optional` and `Many` fields.
 macro_rules! field {
     (type One $type:ty) => { $type };
     (type Optional $type:ty) => { Option<$type> };
@@ -97,7 +99,7 @@ macro_rules! field {
     (gather Many $members:expr) => { $members.collect::<Option<_>>()? };
 }
 
-/// Declares a select: an enum whose variants each hold one type of member.
+/// Declares a select: an enum with one variant for each type that a value may have.
 macro_rules! select {
     ($(#[$doc:meta])+ $name:ident { $($(#[$variant_doc:meta])+ $variant:ident($type:ty),)+ }) => {
         $(#[$doc])+
@@ -115,10 +117,10 @@ macro_rules! select {
         })+
 
         const _: () = {
-            use $crate::modules::objects::record::*;
+            use $crate::modules::objects::fields::*;
 
             impl Member for $name {
-                const SORTS: &'static [Sort] = &[$(<$type>::SORTS[0]),+];
+                const TYPES: &'static [ValueType] = &[$(<$type>::TYPES[0]),+];
 
                 fn into_datum(self) -> Datum {
                     match self {

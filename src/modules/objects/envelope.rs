@@ -2,31 +2,44 @@
 
 use std::fmt;
 
-use super::record::{Datum, Member, Sort};
+use super::fields::{Datum, Member, ValueType};
 use super::{Message, Ref};
 
 objects! {
-    /// The record of one transmission: of a message, or of the answer to another envelope.
+    /// One transmission of a message, or of the answer to another envelope.
     ///
-    /// Recipients, dates, approvals and properties are assigned to it.
+    /// Recipients, dates, approvals and properties are not fields of an envelope, but are assigned
+    /// to it.
+    ///
+    /// ```
+    /// use part21::Document;
+    /// use part21::modules::{Acknowledge, Envelope, Model};
+    ///
+    /// let model = Model::read(&Document::open("tests/data/dispatch.stp")?);
+    /// let envelope = model.all::<Envelope>().last().unwrap();
+    /// assert_eq!(envelope.acknowledge, Some(Acknowledge::AskMessageRead));
+    /// assert_eq!(envelope.message().unwrap().id, "M-1042");
+    /// assert_eq!(envelope.sent().unwrap().to_string(), "2031-04-09T08:15:00+02:00");
+    /// # Ok::<(), part21::Error>(())
+    /// ```
     Envelope = "Envelope" {
-        /// Its identifier, which no other envelope has.
+        /// The envelope's identifier, which no other envelope may have.
         id: One String,
     } with {
-        /// The answer that it asks for, or that it gives.
+        /// The answer that the envelope asks for, or the answer that it gives.
         acknowledge: Optional Acknowledge,
-        /// The message. An answer has none.
+        /// The message in the envelope. An envelope that is an answer has none.
         wrapping: Optional Ref<Message>,
     }
 
-    /// A link between two envelopes.
+    /// A relationship between two envelopes.
     EnvelopeRelationship = "Envelope_relationship" {
-        /// The first envelope; in an acknowledgement, the one that asks.
+        /// The first of the two envelopes. In an acknowledgement, it is the one that asks.
         relating: One Ref<Envelope>,
-        /// The second envelope; in an acknowledgement, the answer.
+        /// The second of the two envelopes. In an acknowledgement, it is the answer.
         related: One Ref<Envelope>,
     } with {
-        /// What the link means, such as [`ACKNOWLEDGES`](Self::ACKNOWLEDGES).
+        /// What the relationship means, such as [`ACKNOWLEDGES`](Self::ACKNOWLEDGES).
         relation_type: Optional String,
     }
 }
@@ -34,25 +47,36 @@ objects! {
 impl Envelope {
     /// The role of a [`PartyAssignment`](super::PartyAssignment) that names a recipient.
     pub const RECIPIENT: &str = "Envelope recipient";
-    /// The role of a [`DateAssignment`](super::DateAssignment) that tells when it was sent.
+    /// The role of a [`DateAssignment`](super::DateAssignment) that tells when an envelope was
+    /// sent.
     pub const SENT: &str = "Envelope sent";
-    /// The role of a [`DateAssignment`](super::DateAssignment) that tells when it arrived.
+    /// The role of a [`DateAssignment`](super::DateAssignment) that tells when an envelope arrived.
     pub const RECEIVED: &str = "Envelope received";
 
-    /// Whether it answers another envelope.
+    /// Returns whether this envelope gives an answer to another one.
     pub fn is_answer(&self) -> bool {
         self.acknowledge.and_then(Acknowledge::request).is_some()
     }
 }
 
 impl EnvelopeRelationship {
-    /// The relation type by which the related envelope answers the relating one.
+    /// The relation type which says that the related envelope answers the relating one.
     pub const ACKNOWLEDGES: &str = "acknowledges";
 }
 
+/// Declares [`Acknowledge`] from a list of its variants and their texts.
 macro_rules! acknowledge {
     ($($(#[$doc:meta])+ $variant:ident = $text:literal,)+) => {
         /// What an [`Envelope`] asks of its recipient, or the answer that it gives.
+        ///
+        /// ```
+        /// use part21::modules::Acknowledge::{AskMessageArrival, ContentsCorrupt, DeliveryFailure};
+        /// use part21::modules::Envelope;
+        ///
+        /// let asking = Envelope::new("E-1").acknowledge(AskMessageArrival);
+        /// assert!(DeliveryFailure.answers(&asking));
+        /// assert!(!ContentsCorrupt.answers(&asking));
+        /// ```
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         #[cfg_attr(feature = "serde", derive(serde::Serialize))]
         #[non_exhaustive]
@@ -61,7 +85,7 @@ macro_rules! acknowledge {
         }
 
         impl Acknowledge {
-            /// The text that stands in a file.
+            /// Returns the text that stands for this value in a file, such as `ask message read`.
             pub fn as_str(self) -> &'static str {
                 match self {
                     $(Self::$variant => $text,)+
@@ -70,7 +94,7 @@ macro_rules! acknowledge {
         }
 
         impl Member for Acknowledge {
-            const SORTS: &'static [Sort] = &[Sort::Word(&[$($text),+])];
+            const TYPES: &'static [ValueType] = &[ValueType::Word(&[$($text),+])];
 
             fn into_datum(self) -> Datum {
                 Datum::Text(self.as_str().to_owned())
@@ -91,18 +115,18 @@ acknowledge! {
     AskMessageArrival = "ask message arrival",
     /// Asks whether the message was read.
     AskMessageRead = "ask message read",
-    /// Answers that it arrived.
+    /// Answers that the message arrived.
     AcknowledgeArrival = "acknowledge arrival",
-    /// Answers that it did not arrive.
+    /// Answers that the message did not arrive.
     DeliveryFailure = "delivery failure",
-    /// Answers that it was read.
+    /// Answers that the message was read.
     AcknowledgeRead = "acknowledge read",
-    /// Answers that it could not be read.
+    /// Answers that the message could not be read.
     ContentsCorrupt = "contents corrupt",
 }
 
 impl Acknowledge {
-    /// For an answer, the request that it fits.
+    /// Returns the request to which this is an answer, or `None` if this is itself a request.
     pub fn request(self) -> Option<Self> {
         match self {
             Self::AskMessageArrival | Self::AskMessageRead => None,
@@ -111,7 +135,7 @@ impl Acknowledge {
         }
     }
 
-    /// Whether this is an answer to what `envelope` asks.
+    /// Returns whether this is a possible answer to what `envelope` asks.
     pub fn answers(self, envelope: &Envelope) -> bool {
         self.request().is_some_and(|request| envelope.acknowledge == Some(request))
     }

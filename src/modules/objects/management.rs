@@ -1,5 +1,5 @@
-//! What else is assigned to items: dates, identifiers, classifications, certifications,
-//! contracts, states and properties.
+//! The other things that are assigned to items: dates, identifiers, security classifications,
+//! certifications, contracts, states and properties.
 
 use super::{Ref, When};
 use crate::Id;
@@ -7,143 +7,144 @@ use crate::Id;
 objects! {
     /// Gives some items a date, with or without a time.
     DateAssignment = "Date_or_date_time_assignment" {
-        /// The date.
+        /// The date, or date and time, that is assigned.
         assigned_date: One When,
-        /// What happened then, such as [`Envelope::SENT`](super::Envelope::SENT).
+        /// What happened at that time, such as [`Envelope::SENT`](super::Envelope::SENT).
         role: One String,
-        /// What it is assigned to.
+        /// The instances that the date applies to.
         items: Many Id,
     }
 
-    /// Gives some items an identifier. One with the role `alias` reads as an
+    /// Gives some items an identifier. If its role is `alias`, it is read back as an
     /// [`AliasIdentification`].
     IdentificationAssignment = "Identification_assignment" {
-        /// The identifier.
+        /// The identifier that is assigned.
         identifier: One String,
-        /// What sort of identifier it is.
+        /// What kind of identifier it is, such as `supplier code`.
         role: One String,
-        /// What it is assigned to.
+        /// The instances that the identifier names.
         items: Many Id,
     } with {
-        /// Further words about the role.
+        /// A description of the role.
         description: Optional String,
     }
 
     /// Gives some items a second identifier.
     AliasIdentification = "Alias_identification" {
-        /// The identifier.
+        /// The second identifier.
         identifier: One String,
-        /// What it is assigned to.
+        /// The instances that the identifier names.
         items: Many Id,
     } with {
-        /// Further words about it.
+        /// A description of the alias.
         description: Optional String,
     }
 
     /// A level of secrecy.
     SecurityClassification = "Security_classification" {
-        /// Such as `confidential`.
+        /// The name of the level, such as `confidential`.
         classification_level: One String,
     } with {
-        /// Why it is needed.
+        /// Why the classification is needed.
         description: Optional String,
     }
 
     /// Applies a security classification to some items.
     SecurityClassificationAssignment = "Security_classification_assignment" {
-        /// The classification.
+        /// The classification that is applied.
         classification: One Ref<SecurityClassification>,
-        /// What it is assigned to.
+        /// The instances that are classified.
         items: Many Id,
     }
 
-    /// A statement that something meets a standard.
+    /// An assurance that something meets a standard.
     Certification = "Certification" {
-        /// What it is called.
+        /// The certification's name.
         name: One String,
-        /// What sort of certification it is.
+        /// What kind of certification it is, such as `type approval`.
         kind: One String,
     } with {
-        /// Further words about it.
+        /// A description of the certification.
         description: Optional String,
     }
 
     /// Applies a certification to some items.
     CertificationAssignment = "Certification_assignment" {
-        /// The certification.
+        /// The certification that is applied.
         assigned_certification: One Ref<Certification>,
         /// What the assignment means.
         role: One String,
-        /// What it is assigned to.
+        /// The instances that the certification applies to.
         items: Many Id,
     }
 
     /// A binding agreement.
     Contract = "Contract" {
-        /// Its identifier.
+        /// The contract's identifier.
         id: One String,
-        /// What it is for.
+        /// What the contract is for.
         purpose: One String,
-        /// What sort of contract it is, such as `fixed price`.
+        /// What kind of contract it is, such as `fixed price`.
         kind: One String,
     }
 
     /// Puts some items under a contract.
     ContractAssignment = "Contract_assignment" {
-        /// The contract.
+        /// The contract that is applied.
         assigned_contract: One Ref<Contract>,
-        /// What it is assigned to.
+        /// The instances that fall under the contract.
         items: Many Id,
     }
 
-    /// A link between two contracts.
+    /// A relationship between two contracts.
     ContractRelationship = "Contract_relationship" {
-        /// The first contract.
+        /// The first of the two contracts.
         relating_contract: One Ref<Contract>,
-        /// The second contract.
+        /// The second of the two contracts.
         related_contract: One Ref<Contract>,
     }
 
     /// A condition in which something is observed, or is predicted to be.
     State = "State" {
-        /// What it is called.
+        /// The state's name, such as `released`.
         name: One String,
     } with {
-        /// Further words about it.
+        /// A description of the state.
         description: Optional String,
-        /// Whether it is a `State_predicted` and not a `State_observed`.
+        /// Whether the state is a prediction (`State_predicted`) rather than an observation
+        /// (`State_observed`).
         predicted: One bool,
     }
 
-    /// What it means that a state is assigned.
+    /// The meaning of an [`AppliedStateAssignment`].
     StateRole = "State_role" {
-        /// What it is called.
+        /// The role's name, such as `status`.
         name: One String,
     } with {
-        /// Further words about it.
+        /// A description of the role.
         description: Optional String,
     }
 
     /// Says that an item is in a state.
     AppliedStateAssignment = "Applied_state_assignment" {
-        /// The state.
+        /// The state that the item is in.
         described_state: One Ref<State>,
         /// What the assignment means.
         role: One StateRole,
-        /// The item.
+        /// The instance that is in the state.
         assigned_to: One Id,
     }
 
     /// Says that an item, such as an envelope, has a property.
     AssignedProperty = "Assigned_property" {
-        /// What the property is called.
+        /// The property's name.
         name: One String,
-        /// The item.
+        /// The instance that has the property.
         described_element: One Id,
     } with {
-        /// Its identifier.
+        /// The property's identifier.
         id: Optional String,
-        /// Further words about it.
+        /// A description of the property.
         description: Optional String,
     }
 }

@@ -1,27 +1,30 @@
-//! The objects as plain structs, which know nothing of files.
+//! The objects as ordinary structs, which know nothing about files.
 
 #[macro_use]
 mod declare;
+#[macro_use]
+mod kind;
 
+mod any;
 mod approval;
-mod catalog;
 mod connection;
 mod envelope;
+pub(super) mod fields;
 mod language;
 mod management;
 mod message;
 mod party;
 mod product;
 mod project;
-pub(super) mod record;
 mod reference;
 mod requirement;
 mod when;
 
+pub use any::{AnyObject, Object};
 pub use approval::*;
-pub use catalog::{AnyObject, Kind, Object};
 pub use connection::*;
 pub use envelope::*;
+pub use kind::Kind;
 pub use language::*;
 pub use management::*;
 pub use message::*;

@@ -5,70 +5,78 @@ use crate::Id;
 
 objects! {
     /// A company, a department or another body.
+    ///
+    /// ```
+    /// use part21::modules::Organization;
+    ///
+    /// let depot = Organization::new("North Depot").id("D-NORTH");
+    /// assert_eq!(depot.name, "North Depot");
+    /// assert_eq!(depot.id.as_deref(), Some("D-NORTH"));
+    /// ```
     Organization = "Organization" {
-        /// What it is called.
+        /// The organization's name.
         name: One String,
     } with {
-        /// Its identifier.
+        /// The organization's identifier.
         id: Optional String,
     }
 
     /// A human being.
     Person = "Person" {
-        /// The surname.
+        /// The person's surname.
         last_name: One String,
     } with {
-        /// The first given name.
+        /// The person's first given name.
         first_name: Optional String,
-        /// The other given names.
+        /// The person's other given names.
         middle_names: Many String,
-        /// Titles before the name.
+        /// The titles that stand before the person's name.
         prefix_titles: Many String,
-        /// Titles after the name.
+        /// The titles that stand after the person's name.
         suffix_titles: Many String,
     }
 
     /// A person as a member of an organization.
     PersonInOrganization = "Person_in_organization" {
-        /// The person.
+        /// The person who is the member.
         concerned_person: One Ref<Person>,
-        /// The organization.
+        /// The organization that the person belongs to.
         containing_organization: One Ref<Organization>,
-        /// What the person does there.
+        /// What the person does in the organization.
         role: One String,
     }
 
-    /// A link between two organizations.
+    /// A relationship between two organizations.
     OrganizationRelationship = "Organization_relationship" {
-        /// The first organization.
+        /// The first of the two organizations.
         relating_organization: One Ref<Organization>,
-        /// The second organization.
+        /// The second of the two organizations.
         related_organization: One Ref<Organization>,
-        /// What the link means, such as `hierarchy`.
+        /// What the relationship means, such as `hierarchy`.
         relation_type: One String,
     } with {
-        /// Further words about it.
+        /// A description of the relationship.
         description: Optional String,
     }
 
     /// Gives an organization or a person a role for some items.
     PartyAssignment = "Organization_or_person_in_organization_assignment" {
-        /// Who has the role.
+        /// The organization or person that has the role.
         assigned_entity: One Party,
         /// The role, such as `owner` or [`Envelope::RECIPIENT`](super::Envelope::RECIPIENT).
         role: One String,
-        /// What it is assigned to.
+        /// The instances for which the party has the role.
         items: Many Id,
     }
 }
 
 select! {
-    /// An organization, or a person in one.
+    /// An organization, or a person in an organization.
     #[derive(Copy)]
     Party {
-        /// An organization.
+        /// The party is an organization.
         Organization(Ref<Organization>),
-        /// A person in an organization.
+        /// The party is a person in an organization.
         Person(Ref<PersonInOrganization>),
     }
 }

@@ -1,8 +1,8 @@
-//! Products, their versions, and the views of those.
+//! Products, their versions, and the views of those versions.
 
 use super::Ref;
 
-/// Declares each family of a product, its version and its view.
+/// Declares, for each kind of product, the structs for the product, its versions and their views.
 macro_rules! families {
     ($(
         $(#[$doc:meta])+
@@ -15,29 +15,29 @@ macro_rules! families {
         objects! {
             #[doc = concat!("One version of a [`", stringify!($product), "`].")]
             $version = $version_arm {
-                /// Its identifier among the versions.
+                /// The identifier that tells this version from the product's others.
                 id: One String,
-                /// What it is a version of.
+                /// The product of which this is a version.
                 of_product: One Ref<$product>,
             } with {
-                /// Further words about it.
+                /// A description of the version.
                 description: Optional String,
             }
 
             #[doc = concat!("A [`", stringify!($version), "`] as one discipline sees it.")]
             $view = $view_arm {
-                /// Its identifier among the views.
+                /// The identifier that tells this view from the version's others.
                 id: One String,
-                /// What it is a view of.
+                /// The version of which this is a view.
                 defined_version: One Ref<$version>,
-                /// The context for which it was made.
+                /// The context for which the view was made.
                 initial_context: One ViewDefinitionContext,
             } with {
-                /// What it is called.
+                /// The view's name.
                 name: Optional String,
-                /// Further words about it.
+                /// A further description of the view.
                 additional_characterization: Optional String,
-                /// Other contexts in which it holds.
+                /// The other contexts in which the view is valid.
                 additional_contexts: Many ViewDefinitionContext,
             }
         }
@@ -47,12 +47,12 @@ macro_rules! families {
         objects! {
             $(#[$doc])+
             $product = $arm {
-                /// Its identifier.
+                /// The product's identifier.
                 id: One String,
-                /// What it is called.
+                /// The product's name.
                 name: One String,
             } with {
-                /// Further words about it.
+                /// A description of the product.
                 description: Optional String,
             }
         }
@@ -60,12 +60,13 @@ macro_rules! families {
 }
 
 families! {
-    /// Something that is demanded. It is its view that is assigned and satisfied.
+    /// Something that is demanded. Assignments and satisfactions refer not to the requirement
+    /// itself, but to a [`RequirementViewDefinition`] of one of its versions.
     Requirement = "Requirement",
     RequirementVersion = "Requirement_version",
     RequirementViewDefinition = "Requirement_view_definition";
 
-    /// Something that is made.
+    /// A product that is made, such as a component or an assembly.
     Part = "Part",
     PartVersion = "Part_version",
     PartViewDefinition = "Part_view_definition";
@@ -73,19 +74,20 @@ families! {
 
 families! {
     @product
-    /// A product of no particular sort, such as that of a [`ClassOfProduct`](super::ClassOfProduct).
+    /// A product of no particular kind, such as the one of which a
+    /// [`ClassOfProduct`](super::ClassOfProduct) is a version.
     Product = "Product"
 }
 
 objects! {
-    /// The discipline and the stage of life for which a view holds.
+    /// The discipline and the stage of a product's life for which a view is valid.
     ViewDefinitionContext = "View_definition_context" {
         /// The discipline, such as `mechanical design`.
         application_domain: One String,
-        /// The stage, such as `design` or `support`.
+        /// The stage of life, such as `design` or `support`.
         life_cycle_stage: One String,
     } with {
-        /// Further words about it.
+        /// A description of the context.
         description: Optional String,
     }
 }

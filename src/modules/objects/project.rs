@@ -1,4 +1,4 @@
-//! Projects.
+//! Projects, and the events for which they are planned.
 
 use super::{Organization, Ref, When};
 use crate::Id;
@@ -6,67 +6,67 @@ use crate::Id;
 objects! {
     /// A programme of work.
     Project = "Project" {
-        /// Its identifier.
+        /// The project's identifier.
         id: One String,
-        /// What it is called.
+        /// The project's name.
         name: One String,
     } with {
-        /// Further words about it.
+        /// A description of the project.
         description: Optional String,
-        /// Who runs it. The MIM form needs at least one.
+        /// The organizations that run the project. The MIM form needs at least one.
         responsible_organizations: Many Ref<Organization>,
-        /// When it is meant to start.
+        /// When the project is meant to start.
         planned_start_date: Optional DateOrEvent,
-        /// When it is meant to end.
+        /// When the project is meant to end.
         planned_end_date: Optional DateOrEvent,
-        /// When it started.
+        /// When the project started.
         actual_start_date: Optional When,
-        /// When it ended.
+        /// When the project ended.
         actual_end_date: Optional When,
     }
 
-    /// Makes some items part of a project.
+    /// Says that some items belong to a project.
     ProjectAssignment = "Project_assignment" {
-        /// The project.
+        /// The project that the items belong to.
         assigned_project: One Ref<Project>,
         /// What the assignment means.
         role: One String,
-        /// What it is assigned to.
+        /// The instances that belong to the project.
         items: Many Id,
     }
 
-    /// A link between two projects.
+    /// A relationship between two projects.
     ProjectRelationship = "Project_relationship" {
-        /// The first project.
+        /// The first of the two projects.
         relating_project: One Ref<Project>,
-        /// The second project.
+        /// The second of the two projects.
         related_project: One Ref<Project>,
-        /// What the link means, such as `decomposition`.
+        /// What the relationship means, such as `decomposition`.
         relation_type: One String,
     } with {
-        /// Further words about it.
+        /// A description of the relationship.
         description: Optional String,
     }
 
-    /// A happening for which a project's start or end is planned.
+    /// Something that happens, and for which the start or end of a project can be planned.
     Event = "Event" {
-        /// Its identifier.
+        /// The event's identifier.
         id: One String,
-        /// What it is called.
+        /// The event's name.
         name: One String,
     } with {
-        /// Further words about it.
+        /// A description of the event.
         description: Optional String,
     }
 }
 
 select! {
-    /// When something is planned for.
+    /// The time for which the start or end of a project is planned.
     #[derive(Copy)]
     DateOrEvent {
         /// A date, with or without a time.
         Date(When),
-        /// Whenever this happens.
+        /// The time at which an event happens.
         Event(Ref<Event>),
     }
 }

@@ -1,14 +1,27 @@
+//! Typed links between objects.
+
 use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::marker::PhantomData;
 
 use crate::Id;
 
-/// A link to an object of type `T`: the [`Id`] of its main instance.
+/// A link to an object of type `T`. It holds the [`Id`] of the object's main instance.
 ///
-/// It holds within one file. One that a [`Model`](crate::modules::Model) gives can go to a
-/// [`Builder`](crate::modules::Builder) that edits the same document, and the other way round
-/// once the file is saved.
+/// A link is valid only within one file. One that a [`Model`](crate::modules::Model) gives can be
+/// passed to a [`Builder`](crate::modules::Builder) that edits the same document, and one that a
+/// builder gives can be used in the model of the saved file.
+///
+/// ```
+/// use part21::Document;
+/// use part21::modules::{Envelope, Message, Model, Ref};
+///
+/// let model = Model::read(&Document::open("tests/data/dispatch.stp")?);
+/// let link: Ref<Message> = model.get::<Envelope>(60).unwrap().wrapping.unwrap();
+/// assert_eq!(link.instance().get(), 30);
+/// assert_eq!(model[link].id, "M-1042");
+/// # Ok::<(), part21::Error>(())
+/// ```
 pub struct Ref<T>(Id, PhantomData<fn() -> T>);
 
 impl<T> Ref<T> {
@@ -16,7 +29,7 @@ impl<T> Ref<T> {
         Self(instance, PhantomData)
     }
 
-    /// The id of the instance.
+    /// Returns the id of the object's main instance.
     pub fn instance(self) -> Id {
         self.0
     }

@@ -5,43 +5,55 @@ use crate::Id;
 
 objects! {
     /// Says that something has to meet a requirement.
+    ///
+    /// ```
+    /// use part21::Document;
+    /// use part21::modules::{Model, RequirementAssignment};
+    ///
+    /// let model = Model::read(&Document::open("tests/data/dispatch.stp")?);
+    /// let assignment = model.all::<RequirementAssignment>().next().unwrap();
+    /// assert_eq!(model.label(assignment.assigned_requirement).unwrap(), "REQ-17/1");
+    /// assert_eq!(model.label(assignment.assigned_to).unwrap(), "SEAL-40/C");
+    /// assert_eq!(model.unsatisfied_assignments().count(), 1);
+    /// # Ok::<(), part21::Error>(())
+    /// ```
     RequirementAssignment = "Requirement_assignment" {
-        /// Its identifier.
+        /// The assignment's identifier.
         id: One String,
-        /// The requirement.
+        /// The requirement that has to be met.
         assigned_requirement: One Ref<RequirementViewDefinition>,
-        /// What has to meet it.
+        /// The instance that has to meet the requirement.
         assigned_to: One Id,
     } with {
-        /// Further words about it.
+        /// A description of the assignment.
         description: Optional String,
     }
 
     /// Says where a requirement comes from.
     RequirementSource = "Requirement_source" {
-        /// Its identifier.
+        /// The identifier of this link between a requirement and its source.
         id: One String,
-        /// The requirement.
+        /// The requirement whose source is given.
         sourced_requirement: One Ref<RequirementViewDefinition>,
-        /// What gave rise to it.
+        /// The instance that gave rise to the requirement.
         source: One Id,
     } with {
-        /// Further words about it.
+        /// A description of how the requirement arose.
         description: Optional String,
     }
 
     /// Says that something meets a requirement.
     RequirementSatisfiedBy = "Requirement_satisfied_by" {
-        /// Its identifier.
+        /// The identifier of this claim that the requirement is met.
         id: One String,
-        /// The requirement.
+        /// The requirement that is met.
         satisfied_requirement: One Ref<RequirementViewDefinition>,
-        /// What meets it.
+        /// The instance that meets the requirement.
         satisfied_by: One Id,
     } with {
-        /// Further words about it.
+        /// A description of how the requirement is met.
         description: Optional String,
-        /// The assignment that this settles.
+        /// The assignment of the requirement that is hereby fulfilled.
         related_assignment: Optional Ref<RequirementAssignment>,
     }
 }

@@ -1,3 +1,5 @@
+//! Dates and times.
+
 use std::fmt;
 use std::str::FromStr;
 
@@ -8,9 +10,9 @@ use jiff::{Timestamp, ZonedDateTime};
 
 use crate::diagnostic::{Code, Diagnostic, Error, quoted};
 
-/// A day, or a time of day with its offset from UTC, in the types of the [`jiff`] crate.
+/// A date, or a date and time with its offset from UTC, in the types of the [`jiff`] crate.
 ///
-/// It displays, parses and serializes as ISO 8601.
+/// It is displayed, parsed and serialized in the notation of ISO 8601.
 ///
 /// ```
 /// use part21::modules::When;
@@ -23,14 +25,14 @@ use crate::diagnostic::{Code, Diagnostic, Error, quoted};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum When {
-    /// The ARM's `Calendar_date`.
+    /// A date without a time, which the ARM calls `Calendar_date`.
     Date(Date),
-    /// The ARM's `Date_time`: the local time, and how far that is ahead of UTC.
+    /// A local date and time, and how far that is ahead of UTC. The ARM calls it `Date_time`.
     DateTime(DateTime, Offset),
 }
 
 impl When {
-    /// The day, in local time.
+    /// Returns the date, in local time.
     pub fn date(self) -> Date {
         match self {
             Self::Date(date) => date,
@@ -38,7 +40,7 @@ impl When {
         }
     }
 
-    /// The instant, if there is a time of day.
+    /// Returns the instant in time, or `None` for a date without a time.
     pub fn timestamp(self) -> Option<Timestamp> {
         match self {
             Self::Date(_) => None,

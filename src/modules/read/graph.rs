@@ -1,44 +1,52 @@
-//! The instances of a document as the built-in entities.
+//! Sees the instances of a document as the built-in entities, and so as the nodes of a graph in
+//! which the paths of the mappings can be walked.
 
 use foldhash::{HashMap, HashSet};
 
 use crate::diagnostic::{Code, Diagnostic};
 use crate::express::{Attribute, Entity, Object, Population, Schema};
-use crate::modules::Form;
 use crate::modules::mapping::{Declared, Domain, Slot, Tables};
+use crate::modules::protocol::Form;
 use crate::syntax::ExternalName;
 use crate::{Document, Id, Instance, Value};
 
-/// A document, seen through the built-in declarations and through the user's schema.
+/// A document, seen through the built-in declarations of one form, and through the caller's schema
+/// if there is one.
 pub(crate) struct Graph<'a> {
     pub(crate) tables: &'static Tables,
     pub(crate) document: &'a Document<'a>,
+    /// The document seen through the built-in declarations.
     pub(crate) built_in: Population<'a>,
     supplied: Option<Supplied<'a>>,
     /// The ids that the REFERENCE section binds to other files.
-    pub(super) external: HashSet<Id>,
+    external: HashSet<Id>,
 }
 
-/// The user's schema, which knows further subtypes, and its namesakes of our declarations.
+/// The caller's schema, which may know further subtypes.
 struct Supplied<'a> {
     population: Population<'a>,
+    /// Maps each built-in entity to the one with the same name in the caller's schema.
     entities: HashMap<Entity<'static>, Entity<'a>>,
+    /// Maps each built-in attribute to the one with the same name in the caller's schema.
     attributes: HashMap<Attribute<'static>, Attribute<'a>>,
 }
 
-/// An instance as one entity.
+/// An instance, seen as one of the built-in entities.
 #[derive(Clone, Copy)]
 pub(crate) struct Node<'a> {
     pub(crate) instance: Instance<'a>,
     pub(crate) entity: &'static Declared,
-    origin: Origin<'a>,
+    basis: Basis<'a>,
 }
 
+/// How an instance is known to be of its node's entity, which tells where its parameters are.
 #[derive(Clone, Copy)]
-enum Origin<'a> {
+enum Basis<'a> {
+    /// The built-in declarations say so.
     BuiltIn(Object<'a>),
+    /// The caller's schema says so.
     Supplied(Object<'a>),
-    /// The entity's parameters start at this index.
+    /// Its keyword is unknown, but its parameters from this position on fit the entity.
     Inferred(usize),
 }
 
@@ -54,7 +62,7 @@ impl<'a> Graph<'a> {
         Self { tables, document, built_in, supplied, external: external.collect() }
     }
 
-    /// The instance as this entity, if it is one.
+    /// Returns the instance as a node of this entity, if a schema says that it is one.
     pub(crate) fn view<'g>(
         &'g self,
         instance: Instance<'g>,
@@ -62,17 +70,18 @@ impl<'a> Graph<'a> {
     ) -> Option<Node<'g>> {
         let object = self.built_in.object(instance);
         if object.is_a(entity.entity) {
-            return Some(Node { instance, entity, origin: Origin::BuiltIn(object) });
+            return Some(Node { instance, entity, basis: Basis::BuiltIn(object) });
         }
         let supplied = self.supplied.as_ref()?;
         let object = supplied.population.object(instance);
         let is_a = object.is_a(*supplied.entities.get(&entity.entity)?);
-        is_a.then_some(Node { instance, entity, origin: Origin::Supplied(object) })
+        is_a.then_some(Node { instance, entity, basis: Basis::Supplied(object) })
     }
 
-    /// As [`view`](Self::view), where a link demands the entity. A keyword that no schema knows
-    /// is then taken for a subtype, if exactly one run of its parameters fits the entity's.
-    pub(crate) fn infer<'g>(
+    /// Does what [`view`](Self::view) does, for a place where a link demands the entity. An
+    /// instance whose keyword no schema knows is then taken for a subtype, if exactly one run of
+    /// its parameters fits those of the entity.
+    pub(crate) fn view_or_infer<'g>(
         &'g self,
         instance: Instance<'g>,
         entity: &'static Declared,
@@ -81,18 +90,24 @@ impl<'a> Graph<'a> {
             if instance.is_complex() || self.knows(instance) {
                 return None;
             }
-            // No entity has nearly so many, and the search must not depend on the file.
+            // No real entity has nearly so many parameters. The limit keeps a hostile file from
+            // making the search slow.
             const MOST_PARAMETERS: usize = 64;
             let params: Vec<_> = instance.params()?.iter().take(MOST_PARAMETERS).collect();
             let fits = |run: &[Value<'_>]| {
                 run.iter().zip(&entity.slots).all(|(&value, slot)| self.fits(value, slot))
             };
             let mut runs = params.windows(entity.slots.len()).enumerate().filter(|it| fits(it.1));
-            let (start, _) = runs.next().filter(|_| runs.next().is_none())?;
-            Some(Node { instance, entity, origin: Origin::Inferred(start) })
+            match (runs.next(), runs.next()) {
+                (Some((start, _)), None) => {
+                    Some(Node { instance, entity, basis: Basis::Inferred(start) })
+                }
+                _ => None,
+            }
         })
     }
 
+    /// Returns whether a value is of the right kind for a parameter.
     fn fits(&self, value: Value<'_>, slot: &Slot) -> bool {
         match (value, &slot.domain) {
             (Value::Unset, _) => slot.is_optional,
@@ -109,12 +124,17 @@ impl<'a> Graph<'a> {
         }
     }
 
-    /// Whether a schema declares its keyword, or one of them.
+    /// Returns whether an id names an instance of another file.
+    pub(super) fn is_external(&self, id: Id) -> bool {
+        self.document.get(id).is_none() && self.external.contains(&id)
+    }
+
+    /// Returns whether either schema declares at least one of the instance's keywords.
     pub(crate) fn knows(&self, instance: Instance<'_>) -> bool {
         self.populations().any(|population| population.object(instance).entities().len() > 0)
     }
 
-    /// The doubts about the keywords of the file, such as short names that were inferred.
+    /// Returns the warnings about the file's keywords, such as short names that were inferred.
     pub(crate) fn warnings(&self) -> impl Iterator<Item = Diagnostic> {
         self.populations().flat_map(|population| population.warnings().iter().cloned())
     }
@@ -123,7 +143,7 @@ impl<'a> Graph<'a> {
         [&self.built_in].into_iter().chain(self.supplied.as_ref().map(|it| &it.population))
     }
 
-    /// Whether the file has an instance of this entity.
+    /// Returns whether the file has an instance of this entity or of a subtype.
     pub(crate) fn has_any(&self, entity: &str) -> bool {
         let entity = self.tables.entity(entity).entity;
         let is_supplied = |it: &Supplied<'_>| {
@@ -132,8 +152,9 @@ impl<'a> Graph<'a> {
         self.built_in.has_any(entity) || self.supplied.as_ref().is_some_and(is_supplied)
     }
 
-    /// Whether a simple instance of this entity has just the parameters that we declare for it.
-    pub(crate) fn has_fitting(&self, entity: &str) -> bool {
+    /// Returns whether the file has a simple instance of this entity whose parameters are exactly
+    /// those of the built-in declaration.
+    pub(crate) fn has_exact_instance(&self, entity: &str) -> bool {
         let declared = self.tables.entity(entity);
         let is_fitting = |node: &Node<'_>| {
             let params = || node.instance.parts().flat_map(|part| part.params());
@@ -144,7 +165,7 @@ impl<'a> Graph<'a> {
         self.has_any(entity) && self.all(declared).iter().any(is_fitting)
     }
 
-    /// The instances of an entity and its subtypes, in file order.
+    /// Returns the instances of an entity and its subtypes, in file order.
     pub(crate) fn all<'g>(&'g self, entity: &'static Declared) -> Vec<Node<'g>> {
         let supplied = self.supplied.iter().flat_map(|supplied| {
             let namesake = supplied.entities.get(&entity.entity);
@@ -153,8 +174,8 @@ impl<'a> Graph<'a> {
         self.nodes(self.built_in.instances_of(entity.entity).chain(supplied), entity)
     }
 
-    /// The instances of an entity that refer to `instance` through a parameter, in file order,
-    /// and how many had to be looked at.
+    /// Returns the instances of an entity that refer to `instance` through a parameter, in file
+    /// order. It also returns how many users it had to look at, which measures its work.
     pub(crate) fn users<'g>(
         &'g self,
         instance: Instance<'g>,
@@ -167,10 +188,12 @@ impl<'a> Graph<'a> {
             namesake.into_iter().flat_map(move |&it| object.users_through(it))
         });
         let users = self.built_in.object(instance).users_through(slot.attribute).chain(supplied);
-        let mut seen = 0;
-        (self.nodes(users.inspect(|_| seen += 1), entity), seen)
+        let mut looked_at = 0;
+        let nodes = self.nodes(users.inspect(|_| looked_at += 1), entity);
+        (nodes, looked_at)
     }
 
+    /// Returns those of the objects that are of the entity, each once and in file order.
     fn nodes<'g>(
         &'g self,
         objects: impl Iterator<Item = Object<'g>>,
@@ -182,18 +205,18 @@ impl<'a> Graph<'a> {
         nodes
     }
 
-    /// The parameter of a node.
+    /// Returns one parameter of a node, or a fault if the instance has too few.
     pub(crate) fn value<'g>(
         &'g self,
         node: Node<'g>,
         slot: &Slot,
     ) -> Result<Value<'g>, Diagnostic> {
-        let value = match node.origin {
-            Origin::BuiltIn(object) => object.get(slot.attribute).ok(),
-            Origin::Inferred(start) => node.instance.get(start + slot.position).ok(),
-            Origin::Supplied(object) => match self.namesake(slot) {
+        let value = match node.basis {
+            Basis::BuiltIn(object) => object.get(slot.attribute).ok(),
+            Basis::Inferred(start) => node.instance.get(start + slot.position).ok(),
+            Basis::Supplied(object) => match self.namesake(slot) {
                 Some(attribute) => object.get(attribute).ok(),
-                // An older edition of the entity.
+                // The caller's schema has an older edition of the entity, without this attribute.
                 None => Some(Value::Unset),
             },
         };
@@ -223,7 +246,7 @@ impl<'a> Supplied<'a> {
 }
 
 impl Node<'_> {
-    /// Whether it is a simple instance of the entity itself.
+    /// Returns whether this is a simple instance of the entity itself, and not of a subtype.
     pub(crate) fn is_exact(self) -> bool {
         !self.instance.is_complex() && self.instance.is(self.entity.name())
     }

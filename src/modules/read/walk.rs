@@ -1,293 +1,267 @@
-//! Following a path.
+//! Follows the paths of the mappings through a file, and decides which kind of object an instance
+//! is. The two need each other: a kind is recognised by conditions on paths, and a path may accept
+//! only references to one kind.
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
-use super::{Fault, Node, Reader, STEP, fault};
-use crate::diagnostic::quoted;
-use crate::modules::Kind;
-use crate::modules::mapping::{Declared, Slot, Step};
+use super::access::{Access, Fault};
+use super::graph::{Graph, Node};
+use crate::modules::mapping::{Condition, Declared, Direction, Goal, Hop, Mapping, Path, Slot};
+use crate::modules::objects::Kind;
 use crate::{Instance, Value};
 
-/// Where a path ends.
-#[derive(Clone, Copy)]
-pub(super) enum End<'g> {
-    /// A parameter of the node, or one member of it.
-    Value(Node<'g>, &'static Slot, Value<'g>),
-    Itself(Node<'g>),
-    Flag(Node<'g>, bool),
+/// Walks paths, and remembers what it learns about instances. Those are known by their indexes.
+pub(super) struct Walker<'g> {
+    pub(super) access: Access<'g>,
+    /// The instances that have been recognised as the main instances of objects.
+    matches: HashMap<usize, Match<'g>>,
+    /// Each assignment, paired with each of its items that has [claimed](Direction::Claim) it.
+    claims: HashSet<(usize, usize)>,
 }
 
-/// One journey along a path.
-#[derive(Default)]
+/// The kind of object that an instance is, and the mapping by which it was recognised.
+#[derive(Clone, Copy)]
+pub(super) struct Match<'g> {
+    pub(super) kind: Kind,
+    pub(super) mapping: &'static Mapping,
+    pub(super) node: Node<'g>,
+}
+
+/// Something that a walk found after its last hop.
+#[derive(Clone, Copy)]
+pub(super) enum Arrival<'g> {
+    /// A parameter of the node, or one member of it.
+    Value(Node<'g>, &'static Slot, Value<'g>),
+    /// The node itself, which is all that [`Goal::Instance`] asks for.
+    Instance(Node<'g>),
+}
+
+/// The state of one walk. A walk branches wherever a hop leads to several instances.
 struct Walk<'g> {
-    ends: Vec<End<'g>>,
-    /// The text that an end has to be.
-    text: Option<&'static str>,
-    /// The kind of object that an end has to refer to.
-    kind: Option<Kind>,
-    /// Where several ways meet, whether the rest of the path led anywhere.
+    goal: Goal,
+    arrivals: Vec<Arrival<'g>>,
+    /// Whether the remaining hops led anywhere, by the index of an instance and the number of those
+    /// hops. Branches that meet in one instance thus search its users only once.
     junctions: HashMap<(usize, usize), bool>,
 }
 
-/// A step to the instances of an entity, and the path from there.
-struct Hop<'p> {
-    entity: &'static Declared,
-    attribute: &'static str,
-    step: &'p Step,
-    rest: &'p [Step],
+impl Walk<'_> {
+    fn new(goal: Goal) -> Self {
+        Self { goal, arrivals: Vec::new(), junctions: HashMap::default() }
+    }
 }
 
-impl<'g> Reader<'g> {
-    /// All the ends of a path.
-    pub(super) fn follow(&mut self, node: Node<'g>, path: &[Step]) -> Result<Vec<End<'g>>, Fault> {
-        let mut walk = Walk::default();
-        self.step(node, path, &mut walk)?;
-        Ok(walk.ends)
+// Recognising objects.
+impl<'g> Walker<'g> {
+    pub(super) fn new(access: Access<'g>) -> Self {
+        Self { access, matches: HashMap::default(), claims: HashSet::default() }
     }
 
-    /// Whether a path can be followed.
-    pub(super) fn holds(&mut self, node: Node<'g>, path: &[Step]) -> bool {
-        self.step(node, path, &mut Walk::default()).unwrap_or(false)
+    /// Finds the first kind that an instance fits. If `last` is given, no later kind is tried.
+    pub(super) fn classify(
+        &mut self,
+        instance: Instance<'g>,
+        last: Option<Kind>,
+    ) -> Option<Match<'g>> {
+        if let Some(&known) = self.matches.get(&instance.index()) {
+            return Some(known);
+        }
+        let mut kinds = Kind::ALL.iter().take_while(|&&kind| last.is_none_or(|last| kind <= last));
+        kinds.find_map(|&kind| self.try_kind(instance, kind, Graph::view))
     }
 
-    fn leads_to(
+    /// Recognises an instance as the kind that a link needs it to be. Because the link says what
+    /// to expect, an unknown keyword may be taken for a subtype.
+    pub(super) fn demand(&mut self, instance: Instance<'g>, kind: Kind) -> Option<Match<'g>> {
+        self.classify(instance, Some(kind))
+            .or_else(|| self.try_kind(instance, kind, Graph::view_or_infer))
+            .filter(|it| it.kind == kind)
+    }
+
+    fn try_kind(
+        &mut self,
+        instance: Instance<'g>,
+        kind: Kind,
+        view: impl Fn(&'g Graph<'g>, Instance<'g>, &'static Declared) -> Option<Node<'g>>,
+    ) -> Option<Match<'g>> {
+        let graph = self.access.graph();
+        let found = graph.tables.mappings_of(kind).iter().find_map(|mapping| {
+            let node = view(graph, instance, graph.tables.entity(mapping.entity))?;
+            self.fits(node, mapping).then_some(Match { kind, mapping, node })
+        })?;
+        self.matches.insert(instance.index(), found);
+        Some(found)
+    }
+
+    /// Returns whether a node meets the conditions of a mapping. A fault on the way means no.
+    pub(super) fn fits(&mut self, node: Node<'g>, mapping: &Mapping) -> bool {
+        self.meets(node, &mapping.conditions).unwrap_or(false)
+    }
+
+    /// Returns whether a path from `item` has claimed the assignment so far.
+    pub(super) fn has_claimed(&self, item: Instance<'_>, assignment: Instance<'_>) -> bool {
+        self.claims.contains(&(assignment.index(), item.index()))
+    }
+}
+
+// Following paths. Each method that returns a `bool` tells whether it reached the goal. Only the
+// instances and parameters on a way that did reach it are noted as used.
+impl<'g> Walker<'g> {
+    /// Returns everything that a path leads to from `node`.
+    pub(super) fn follow(
         &mut self,
         node: Node<'g>,
-        path: &[Step],
-        text: &'static str,
-    ) -> Result<bool, Fault> {
-        self.step(node, path, &mut Walk { text: Some(text), ..Walk::default() })
+        path: &Path,
+    ) -> Result<Vec<Arrival<'g>>, Fault> {
+        let mut walk = Walk::new(path.goal());
+        self.walk(node, &path.hops, &mut walk)?;
+        Ok(walk.arrivals)
     }
 
-    /// As [`holds`](Self::holds), for a path whose values no object takes.
-    fn exists(&mut self, node: Node<'g>, path: &[Step]) -> bool {
-        let usage = self.usage.take();
-        let exists = self.holds(node, path);
-        self.usage = usage;
-        exists
+    fn reaches(&mut self, node: Node<'g>, hops: &[Hop], goal: Goal) -> Result<bool, Fault> {
+        self.walk(node, hops, &mut Walk::new(goal))
     }
 
-    /// Tells whether the rest of a path leads anywhere from `node`.
-    fn step(&mut self, node: Node<'g>, path: &[Step], walk: &mut Walk<'g>) -> Result<bool, Fault> {
-        let Some((step, rest)) = path.split_first() else { return Ok(true) };
-        let passes = match step {
-            Step::Get(name) => return self.get(node, node.entity.slot(name), walk),
-            Step::To(attribute, name) | Step::Maybe(attribute, name) => {
-                let hop = Hop { entity: self.graph.tables.entity(name), attribute, step, rest };
-                return self.forward(node, hop, walk);
-            }
-            Step::Back(name, attribute) | Step::Claim(name, attribute) => {
-                let hop = Hop { entity: self.graph.tables.entity(name), attribute, step, rest };
-                return self.backward(node, hop, walk);
-            }
-            Step::Itself => {
-                walk.ends.push(End::Itself(node));
-                true
-            }
-            Step::Flag(flag) => {
-                walk.ends.push(End::Flag(node, *flag));
-                true
-            }
-            Step::Has(side, text) => self.leads_to(node, side, text)?,
-            Step::Also(side, text) => {
-                if self.usage.is_some() {
-                    self.leads_to(node, side, text).ok();
+    fn meets(&mut self, node: Node<'g>, conditions: &[Condition]) -> Result<bool, Fault> {
+        for condition in conditions {
+            let is_met = match condition {
+                Condition::Has(mark) => self.reaches(node, &mark.hops, mark.goal())?,
+                Condition::Also(mark) => {
+                    self.note_if_present(node, &mark.hops, mark.goal());
+                    true
                 }
-                true
-            }
-            Step::Exists(side) => self.exists(node, side),
-            Step::Lacks(side) => !self.exists(node, side),
-            Step::Exact => node.is_exact(),
-            Step::If(kind) => {
-                walk.kind = Some(*kind);
-                true
-            }
-            Step::IfDate | Step::IfDateTime | Step::Otherwise | Step::Omissible => true,
-            Step::Each | Step::Unclaimed | Step::Through(_) => true,
-        };
-        Ok(passes && self.step(node, rest, walk)?)
-    }
-
-    fn get(
-        &mut self,
-        node: Node<'g>,
-        slot: &'static Slot,
-        walk: &mut Walk<'g>,
-    ) -> Result<bool, Fault> {
-        let before = walk.ends.len();
-        for value in self.members(node, slot)? {
-            let is_wanted = match (value.untyped(), walk.text, walk.kind) {
-                (Value::String(text), Some(wanted), _) => {
-                    self.spend(text.as_written().len())?;
-                    text.decode() == wanted
+                Condition::AlsoCreates(route) => {
+                    self.note_if_present(node, route.hops(), Goal::Instance);
+                    true
                 }
-                (_, Some(_), _) => false,
-                (value, None, Some(kind)) => {
-                    let instance = self.referent(node, slot, value)?;
-                    self.is(instance, kind)
-                }
-                (_, None, None) => true,
+                Condition::Exists(probe) => self.probe(node, &probe.hops, probe.goal),
+                Condition::Lacks(probe) => !self.probe(node, &probe.hops, probe.goal),
+                Condition::Exact => node.is_exact(),
             };
-            if is_wanted {
-                walk.ends.push(End::Value(node, slot, value));
+            if !is_met {
+                return Ok(false);
             }
         }
-        Ok(self.used_if(walk.ends.len() > before, node, slot))
+        Ok(true)
+    }
+
+    /// Walks optional hops only so that what they pass is noted as used. A writer would make those
+    /// instances anew, so a conversion does not lose them.
+    fn note_if_present(&mut self, node: Node<'g>, hops: &[Hop], goal: Goal) {
+        if self.access.notes_usage() {
+            // Neither the outcome nor a fault matters, because the hops are not demanded.
+            let _ = self.reaches(node, hops, goal);
+        }
+    }
+
+    /// Walks without noting anything as used, since no object keeps what a probe finds.
+    fn probe(&mut self, node: Node<'g>, hops: &[Hop], goal: Goal) -> bool {
+        let usage = self.access.take_usage();
+        let is_reached = self.reaches(node, hops, goal).unwrap_or(false);
+        self.access.restore_usage(usage);
+        is_reached
+    }
+
+    fn walk(&mut self, node: Node<'g>, hops: &[Hop], walk: &mut Walk<'g>) -> Result<bool, Fault> {
+        match hops.split_first() {
+            None => self.arrive(node, walk),
+            Some((hop, rest)) if hop.direction.is_forward() => self.forward(node, hop, rest, walk),
+            Some((hop, rest)) => self.backward(node, hop, rest, walk),
+        }
     }
 
     fn forward(
         &mut self,
         node: Node<'g>,
-        hop: Hop<'_>,
+        hop: &Hop,
+        rest: &[Hop],
         walk: &mut Walk<'g>,
     ) -> Result<bool, Fault> {
-        let Hop { entity, attribute, step, rest } = hop;
-        let slot = node.entity.slot(attribute);
-        let mut leads_on = false;
-        for value in self.members(node, slot)? {
-            let next = match (step, value) {
-                (Step::To(..), _) => self.linked(node, slot, value, entity)?,
+        let graph = self.access.graph();
+        let entity = graph.tables.entity(hop.entity);
+        let slot = node.entity.slot(hop.attribute);
+        let may_be_junction = rest.first().is_some_and(|next| !next.direction.is_forward());
+        let mut is_reached = false;
+        for value in self.access.members(node, slot)? {
+            let next = match (hop.direction, value) {
+                (Direction::To, _) => self.access.target_as(node, slot, value, entity)?,
                 (_, Value::Reference(_)) => {
-                    let instance = self.referent(node, slot, value)?;
-                    let Some(next) = self.graph.view(instance, entity) else { continue };
+                    let instance = self.access.target(node, slot, value)?;
+                    let Some(next) = graph.view(instance, entity) else { continue };
                     next
                 }
                 _ => continue,
             };
             let junction = (next.instance.index(), rest.len());
-            let is_junction = matches!(rest.first(), Some(Step::Back(..)));
-            leads_on |= match walk.junctions.get(&junction) {
-                Some(&known) => known,
-                None => {
-                    let found = self.step(next, rest, walk)?;
-                    if let Some(usage) = self.usage.as_mut().filter(|_| found) {
-                        usage.note_instance(next);
-                    }
-                    walk.junctions.extend(is_junction.then_some((junction, found)));
-                    found
-                }
-            };
+            if let Some(&leads_on) = walk.junctions.get(&junction) {
+                is_reached |= leads_on;
+                continue;
+            }
+            let leads_on = self.meets(next, &hop.conditions)? && self.walk(next, rest, walk)?;
+            if leads_on {
+                self.access.note_instance(next);
+                is_reached = true;
+            }
+            if may_be_junction {
+                walk.junctions.insert(junction, leads_on);
+            }
         }
-        Ok(self.used_if(leads_on, node, slot))
+        if is_reached {
+            self.access.note_parameter(node, slot);
+        }
+        Ok(is_reached)
     }
 
     fn backward(
         &mut self,
         node: Node<'g>,
-        hop: Hop<'_>,
+        hop: &Hop,
+        rest: &[Hop],
         walk: &mut Walk<'g>,
     ) -> Result<bool, Fault> {
-        let Hop { entity, attribute, step, rest } = hop;
-        let mut leads_on = false;
-        for user in self.users(node.instance, entity, attribute)? {
-            if self.step(user, rest, walk)? {
-                leads_on = self.used_if(true, user, entity.slot(attribute));
-                if matches!(step, Step::Claim(..)) {
+        let entity = self.access.graph().tables.entity(hop.entity);
+        let mut is_reached = false;
+        for user in self.access.users(node.instance, entity, hop.attribute)? {
+            if self.meets(user, &hop.conditions)? && self.walk(user, rest, walk)? {
+                is_reached = true;
+                self.access.note_parameter(user, entity.slot(hop.attribute));
+                if hop.direction == Direction::Claim {
                     self.claims.insert((user.instance.index(), node.instance.index()));
                 }
             }
         }
-        Ok(leads_on)
+        Ok(is_reached)
     }
 
-    pub(super) fn users(
-        &mut self,
-        instance: Instance<'g>,
-        entity: &'static Declared,
-        attribute: &str,
-    ) -> Result<Vec<Node<'g>>, Fault> {
-        let (users, looked_at) = self.graph.users(instance, entity, entity.slot(attribute));
-        self.spend(looked_at * STEP)?;
-        Ok(users)
-    }
-
-    /// A parameter, which counts as carried by the object being read.
-    pub(super) fn take(&mut self, node: Node<'g>, name: &str) -> Result<Value<'g>, Fault> {
-        let slot = node.entity.slot(name);
-        self.used_if(true, node, slot);
-        self.value(node, slot)
-    }
-
-    fn value(&mut self, node: Node<'g>, slot: &Slot) -> Result<Value<'g>, Fault> {
-        // Getting to a parameter takes as long as those before it are, and may be needed often.
-        let is_worth_keeping = node.entity.is_shared || node.instance.is_complex();
-        let key = (node.instance.index(), slot.attribute);
-        if let Some(&value) = self.values.get(&key).filter(|_| is_worth_keeping) {
-            return Ok(value);
-        }
-        let value = self.graph.value(node, slot)?;
-        self.values.extend(is_worth_keeping.then_some((key, value)));
-        Ok(value)
-    }
-
-    /// The members of an aggregate, or else the one value.
-    fn members(&mut self, node: Node<'g>, slot: &Slot) -> Result<Members<'g>, Fault> {
-        let members: Members<'g> = match self.value(node, slot)? {
-            Value::List(list) if slot.is_aggregate => list.iter().collect(),
-            value => [value].into(),
+    /// Looks for the goal in a node that the last hop has reached.
+    fn arrive(&mut self, node: Node<'g>, walk: &mut Walk<'g>) -> Result<bool, Fault> {
+        let Some(attribute) = walk.goal.attribute() else {
+            walk.arrivals.push(Arrival::Instance(node));
+            return Ok(true);
         };
-        self.spend(members.len() * STEP)?;
-        Ok(members)
-    }
-
-    fn used_if(&mut self, is_used: bool, node: Node<'g>, slot: &Slot) -> bool {
-        if let Some(usage) = self.usage.as_mut().filter(|_| is_used) {
-            usage.note(node, slot);
+        let slot = node.entity.slot(attribute);
+        let mut is_reached = false;
+        for value in self.access.members(node, slot)? {
+            let is_wanted = match (walk.goal, value.untyped()) {
+                (Goal::Text(_, wanted), Value::String(text)) => {
+                    self.access.spend(text.as_written().len())?;
+                    text.decode() == wanted
+                }
+                (Goal::Text(..), _) => false,
+                (Goal::Object(_, kind), value) => {
+                    let target = self.access.target(node, slot, value)?;
+                    self.demand(target, kind).is_some()
+                }
+                (Goal::Value(_) | Goal::Instance, _) => true,
+            };
+            if is_wanted {
+                walk.arrivals.push(Arrival::Value(node, slot, value));
+                is_reached = true;
+            }
         }
-        is_used
-    }
-
-    /// The instance that a parameter refers to.
-    pub(super) fn referent(
-        &self,
-        node: Node<'g>,
-        slot: &Slot,
-        value: Value<'g>,
-    ) -> Result<Instance<'g>, Fault> {
-        let Value::Reference(id) = value else {
-            return Err(mismatch(node, slot, "a reference", value));
-        };
-        let missing = || fault(format!("{} is {id}, which is not in the file", place(node, slot)));
-        self.graph.document.get(id).ok_or_else(missing)
-    }
-
-    /// The instance of `entity` that a parameter refers to.
-    pub(super) fn linked(
-        &self,
-        node: Node<'g>,
-        slot: &Slot,
-        value: Value<'g>,
-        entity: &'static Declared,
-    ) -> Result<Node<'g>, Fault> {
-        let instance = self.referent(node, slot, value)?;
-        let found = self.graph.infer(instance, entity);
-        found.ok_or_else(|| self.wrong_link(node, slot, instance, entity.name()))
-    }
-
-    pub(super) fn wrong_link(
-        &self,
-        node: Node<'g>,
-        slot: &Slot,
-        found: Instance<'g>,
-        wanted: &str,
-    ) -> Fault {
-        let (place, id) = (place(node, slot), found.id());
-        let keyword = found.keyword().map_or_else(|| "complex".to_owned(), quoted);
-        let wrong = fault(format!("{place} is {id} ({keyword}), which is no {wanted}"));
-        match self.graph.knows(found) {
-            true => wrong,
-            false => wrong.with_hint("if it is a subtype, give the schema (`--schema` in p21)"),
+        if is_reached {
+            self.access.note_parameter(node, slot);
         }
+        Ok(is_reached)
     }
-}
-
-type Members<'g> = smallvec::SmallVec<[Value<'g>; 1]>;
-
-/// Names a parameter, as in "envelope.wrapping of #4".
-pub(super) fn place(node: Node<'_>, slot: &Slot) -> String {
-    format!("{} of {}", slot.attribute, node.instance.id())
-}
-
-pub(super) fn mismatch(node: Node<'_>, slot: &Slot, wanted: &str, found: Value<'_>) -> Fault {
-    fault(format!("{} should be {wanted}, but is {}", place(node, slot), found.describe()))
 }

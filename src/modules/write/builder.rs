@@ -1,24 +1,29 @@
+//! The public interface for writing objects.
+
 use std::fmt;
 
 use foldhash::HashMap;
 
-use super::Draft;
+use super::draft::ObjectDraft;
 use super::output::Output;
 use crate::diagnostic::{Code, Diagnostic};
 use crate::modules::mapping::Tables;
-use crate::modules::objects::record::{Datum, Record};
-use crate::modules::read::{Graph, Reader};
-use crate::modules::{
+use crate::modules::objects::fields::{Datum, FieldValues};
+use crate::modules::objects::{
     Acknowledge, AnyObject, DateAssignment, Envelope, EnvelopeRelationship, Kind, Object, Party,
-    PartyAssignment, Protocol, Ref, Source, When, rules,
+    PartyAssignment, Ref, When,
 };
+use crate::modules::protocol::Protocol;
+use crate::modules::read::{Graph, Reader, is_object};
+use crate::modules::{detect, rules};
 use crate::{Document, Editor, Header, Id, Result};
 
 /// Writes objects into a new file or an existing document.
 ///
-/// Contexts, categories and roles are written once, or taken from the document. The modules'
-/// rules are not enforced here: see [`Source::check`]. Nor is an object refused that the file's
-/// schema lacks: see [`Protocol::declares`].
+/// Contexts, categories and roles are written once, or taken from the edited document. A builder
+/// does not enforce the modules' rules, which is the job of
+/// [`Source::check`](crate::modules::Source::check). Nor does it refuse an object that the file's
+/// schema lacks, which [`Protocol::declares`] can tell.
 ///
 /// ```
 /// use part21::Document;
@@ -37,32 +42,34 @@ use crate::{Document, Editor, Header, Id, Result};
 #[must_use = "nothing is written until it is finished and saved"]
 pub struct Builder<'a> {
     output: Output<'a>,
-    /// The kinds of the new objects.
+    /// The kind of each new object, including those whose ids are only reserved.
     kinds: HashMap<Id, Kind>,
-    /// The new envelopes, so that they can be answered.
+    /// The new envelopes, which are kept so that they can be answered.
     envelopes: HashMap<Id, Envelope>,
 }
 
 impl<'a> Builder<'a> {
-    /// Starts a new file.
+    /// Starts a new file whose header names the schema of this protocol.
     ///
     /// # Errors
     ///
-    /// As [`Editor::new`].
+    /// If the file cannot be started, as described for [`Editor::new`].
     pub fn new(protocol: Protocol) -> Result<Self> {
         Self::with_header(Header::new(protocol.schema_name()), protocol)
     }
 
+    /// Starts a new file with this header, whose schema is replaced by that of the protocol.
     pub(crate) fn with_header(mut header: Header, protocol: Protocol) -> Result<Self> {
         header.set_schemas([protocol.schema_name()]);
         let mut output = Output::new(Editor::new(header)?, Tables::of(protocol.form()), None);
         if protocol.definition().is_some() {
-            output.application()?;
+            output.application_context()?;
         }
         Ok(Self::with_output(output))
     }
 
-    pub(in crate::modules) fn on(graph: Graph<'a>) -> Self {
+    /// Starts adding to the document of a graph.
+    pub(in crate::modules) fn editing(graph: Graph<'a>) -> Self {
         Self::with_output(Output::new(graph.document.edit(), graph.tables, Some(graph)))
     }
 
@@ -70,35 +77,38 @@ impl<'a> Builder<'a> {
         Self { output, kinds: HashMap::default(), envelopes: HashMap::default() }
     }
 
-    /// Starts adding to a document, in the form that it has. Apart from categories that gain
-    /// members and roles that have to be split, its text stays as it is.
+    /// Starts adding objects to a document, in the form that it has. The document's text stays as
+    /// it is, apart from categories that gain members and shared roles that have to be split.
     ///
     /// # Errors
     ///
-    /// [`Code::UNRELATED_SCHEMA`] if the document has no [form](Source::form).
+    /// [`Code::UNRELATED_SCHEMA`] if the document has no [form](crate::modules::Source::form).
     pub fn edit(document: &'a Document<'a>) -> Result<Self> {
-        Source::new(document).edit()
+        Ok(Self::editing(detect::graph_to_edit(document, None)?))
     }
 
-    /// Writes an object, and returns the link by which others can refer to it.
+    /// Writes an object, and returns the link by which other objects can refer to it.
     ///
     /// # Errors
     ///
-    /// [`Code::UNWRITABLE_OBJECT`], and then nothing of it is written.
+    /// [`Code::UNWRITABLE_OBJECT`] if the object links to one that is not in this file, or if the
+    /// file's form cannot express it. Nothing of the object is written then.
     pub fn add<T: Object>(&mut self, object: T) -> Result<Ref<T>> {
         let object = object.into();
         let envelope = if let AnyObject::Envelope(it) = &object { Some(it.clone()) } else { None };
-        let id = self.write(T::KIND, object.into_record(), None)?;
-        self.envelopes.extend(envelope.map(|it| (id, it)));
+        let id = self.write(T::KIND, object.into_values(), None)?;
+        if let Some(envelope) = envelope {
+            self.envelopes.insert(id, envelope);
+        }
         Ok(Ref::new(id))
     }
 
-    /// Records to whom an envelope is sent, and when: the assignments with the roles
+    /// Notes to whom an envelope is sent, and when, by writing assignments with the roles
     /// [`Envelope::RECIPIENT`] and [`Envelope::SENT`].
     ///
     /// # Errors
     ///
-    /// As [`add`](Self::add).
+    /// The same as for [`add`](Self::add).
     pub fn send(
         &mut self,
         envelope: impl Into<Ref<Envelope>>,
@@ -108,21 +118,25 @@ impl<'a> Builder<'a> {
         let envelope = envelope.into();
         let addressed = |it| PartyAssignment::new(it, Envelope::RECIPIENT, [envelope]);
         let recipients: Vec<_> = recipients.into_iter().map(addressed).collect();
-        // Whatever may be refused comes before the first thing that is written.
+        // Everything that may be refused is checked before anything is written.
         self.check_link(Kind::Envelope, envelope.instance())?;
         for recipient in &recipients {
-            self.check_links(&AnyObject::from(recipient.clone()).into_record())?;
+            self.check_links(&AnyObject::from(recipient.clone()).into_values())?;
         }
         self.add(DateAssignment::new(when, Envelope::SENT, [envelope]))?;
-        recipients.into_iter().try_for_each(|it| self.add(it).map(drop))
+        for recipient in recipients {
+            self.add(recipient)?;
+        }
+        Ok(())
     }
 
-    /// Writes the answer to an envelope, be it new or in the edited document: an envelope with
-    /// the identifier `id`, and the relationship that links the two.
+    /// Writes the answer to an envelope, which may be new or in the edited document. The answer is
+    /// an envelope with the identifier `id`, and a relationship that links the two.
     ///
     /// # Errors
     ///
-    /// [`Code::BAD_ANSWER`] if it does not fit what was asked, and as [`add`](Self::add).
+    /// [`Code::BAD_ANSWER`] if the answer does not fit what was asked, and the errors of
+    /// [`add`](Self::add).
     pub fn answer(
         &mut self,
         asking: impl Into<Ref<Envelope>>,
@@ -130,22 +144,24 @@ impl<'a> Builder<'a> {
         answer: Acknowledge,
     ) -> Result<Ref<Envelope>> {
         let asking = asking.into();
-        let question = self.envelope(asking.instance())?;
-        if !answer.answers(&question) {
-            return Err(rules::misfit(answer, asking.instance(), &question).into());
+        let asking_envelope = self.envelope(asking.instance())?;
+        if !answer.answers(&asking_envelope) {
+            return Err(rules::bad_answer(answer, asking.instance(), &asking_envelope).into());
         }
         let answer = self.add(Envelope::new(id).acknowledge(answer))?;
         let link = EnvelopeRelationship::new(asking, answer);
-        self.add(link.relation_type(EnvelopeRelationship::ACKNOWLEDGES)).map(|_| answer)
+        self.add(link.relation_type(EnvelopeRelationship::ACKNOWLEDGES))?;
+        Ok(answer)
     }
 
-    /// The editor underneath: for the header, for short names, and for instances of other
-    /// entities that objects are to be assigned to.
+    /// Returns the underlying editor. Use it to change the header, to choose short names, or to add
+    /// instances of other entities to which objects are then assigned.
     pub fn editor(&mut self) -> &mut Editor<'a> {
-        &mut self.output.editor
+        self.output.editor()
     }
 
-    /// Completes the categories, and returns the editor for saving.
+    /// Writes the members of the categories, and returns the editor from which the file can be
+    /// saved.
     ///
     /// # Errors
     ///
@@ -154,26 +170,38 @@ impl<'a> Builder<'a> {
         self.output.finish()
     }
 
-    /// Sets an id aside for an object, so that those written before it can be assigned to it.
+    /// Sets an id aside for an object, so that objects which are written earlier can refer to it.
     pub(crate) fn reserve(&mut self, kind: Kind) -> Result<Id> {
-        let id = self.output.editor.reserve()?;
+        let id = self.output.editor().reserve()?;
         self.kinds.insert(id, kind);
         Ok(id)
     }
 
-    pub(crate) fn write(&mut self, kind: Kind, mut record: Record, id: Option<Id>) -> Result<Id> {
-        self.check_links(&record)?;
-        self.output.redirect(&mut record)?;
-        let (draft, ranks) = Draft::of(&record, self.output.tables, &|id, kind| self.is(id, kind))?;
-        let id = id.map_or_else(|| self.reserve(kind), Ok)?;
-        self.output.object(id, draft, ranks).map(|()| id)
+    /// Writes an object under an id that was [reserved](Self::reserve) for it, or else a new one.
+    pub(crate) fn write(
+        &mut self,
+        kind: Kind,
+        mut values: FieldValues,
+        id: Option<Id>,
+    ) -> Result<Id> {
+        self.check_links(&values)?;
+        self.output.redirect_to_stand_ins(&mut values)?;
+        let is_of_kind = |id, kind| self.is_of_kind(id, kind);
+        let draft = ObjectDraft::new(&values, self.output.tables(), &is_of_kind)?;
+        let id = match id {
+            Some(id) => id,
+            None => self.reserve(kind)?,
+        };
+        debug_assert_eq!(self.kinds.get(&id), Some(&kind));
+        self.output.write_object(id, draft)?;
+        Ok(id)
     }
 
-    /// A new envelope, or one of the edited document.
+    /// Returns the envelope with this id, whether it is new or in the edited document.
     fn envelope(&self, id: Id) -> Result<Envelope, Diagnostic> {
         self.check_link(Kind::Envelope, id)?;
         let old = || {
-            let graph = self.output.existing.as_ref()?;
+            let graph = self.output.existing()?;
             Reader::new(graph).read_one(graph.document.get(id)?)
         };
         self.envelopes.get(&id).cloned().or_else(old).ok_or_else(|| {
@@ -181,33 +209,35 @@ impl<'a> Builder<'a> {
         })
     }
 
-    fn check_links(&self, record: &Record) -> Result<(), Diagnostic> {
-        record.references().into_iter().try_for_each(|datum| match *datum {
+    /// Fails unless each link leads to an object of the right kind in this file.
+    fn check_links(&self, values: &FieldValues) -> Result<(), Diagnostic> {
+        values.references().into_iter().try_for_each(|datum| match *datum {
             Datum::Link(kind, id) => self.check_link(kind, id),
             _ => Ok(()),
         })
     }
 
     fn check_link(&self, kind: Kind, id: Id) -> Result<(), Diagnostic> {
-        if self.is(id, kind) {
+        if self.is_of_kind(id, kind) {
             return Ok(());
         }
         Err(Diagnostic::new(Code::UNWRITABLE_OBJECT, format!("{id} is no {kind} in this file"))
             .with_hint("a link holds only in the file that it was read from or written to"))
     }
 
-    fn is(&self, id: Id, kind: Kind) -> bool {
+    /// Returns whether an id names an object of this kind, whether new or in the edited document.
+    fn is_of_kind(&self, id: Id, kind: Kind) -> bool {
         let is_old = |graph: &Graph<'_>| {
-            graph.document.get(id).is_some_and(|instance| Reader::new(graph).is(instance, kind))
+            graph.document.get(id).is_some_and(|instance| is_object(graph, instance, kind))
         };
-        self.kinds.get(&id) == Some(&kind) || self.output.existing.as_ref().is_some_and(is_old)
+        self.kinds.get(&id) == Some(&kind) || self.output.existing().is_some_and(is_old)
     }
 }
 
 impl fmt::Debug for Builder<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Builder")
-            .field("form", &self.output.tables.form)
+            .field("form", &self.output.tables().form)
             .field("added", &self.kinds.len())
             .finish_non_exhaustive()
     }

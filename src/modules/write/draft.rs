@@ -1,38 +1,73 @@
-//! The instances of one object, before they have ids.
+//! Lays out the instances of one object by building the paths of its mapping. Nothing is written
+//! yet, so an object that turns out to be unwritable leaves no trace in the file.
 
+use std::cmp::Ordering;
 use std::ptr;
 
-use super::dates;
+use jiff::civil::Date;
+
 use crate::diagnostic::{Code, Diagnostic};
-use crate::modules::mapping::{Declared, Domain, Mapping, Path, Slot, Step, Tables};
-use crate::modules::objects::record::{Count, Datum, Record, Sort};
-use crate::modules::{Kind, When};
+use crate::modules::mapping::{
+    Accepts, Condition, Declared, Direction, Domain, End, FieldMapping, Goal, Hop, Mapping, Path,
+    Slot, Tables,
+};
+use crate::modules::objects::fields::{Count, Datum, FieldValues};
+use crate::modules::objects::{Kind, When};
 use crate::{Id, OwnedValue};
 
-/// An instance, with the helpers that it refers to and those that refer to it.
+/// An instance that has no id yet, with the helpers that it refers to and those that refer to it.
 #[derive(Debug)]
-pub(crate) struct Draft {
+pub(super) struct Draft {
     pub(super) entity: &'static Declared,
-    /// The value of each parameter, or its members.
+    /// The value of each parameter, or its members. A parameter that no path has set is empty.
     pub(super) params: Vec<Vec<Item>>,
-    /// The helpers that refer to this one, each through this parameter.
+    /// The helpers that refer to this instance, each with the parameter through which it does.
     pub(super) users: Vec<(&'static Slot, Draft)>,
-    /// Its place among the drafts that are numbered in order, so that a set reads back in order.
+    /// The instance's place in the order in which ids must be given, if that order matters. The
+    /// reader sorts the members of a set by id where they come by several paths.
     pub(super) rank: Option<usize>,
 }
 
+/// The value of a parameter, or one member of it.
 #[derive(Debug)]
 pub(super) enum Item {
     Value(OwnedValue),
+    /// A reference to a helper that has yet to be written.
     Helper(Draft),
 }
 
-/// Turns records into drafts.
+/// All the instances of one object.
+pub(crate) struct ObjectDraft {
+    pub(super) main: Draft,
+    /// How many of the instances have a [`rank`](Draft::rank).
+    pub(super) rank_count: usize,
+}
+
+/// Builds the drafts of one object along the paths of its mapping. An error is the reason why the
+/// object cannot be written.
 struct Drafter<'a> {
     tables: &'static Tables,
-    /// Tells whether a target is an object of a kind.
-    is: &'a dyn Fn(Id, Kind) -> bool,
-    ranks: usize,
+    /// Tells whether the instance with an id is an object of a kind.
+    is_object: &'a dyn Fn(Id, Kind) -> bool,
+    rank_count: usize,
+}
+
+impl ObjectDraft {
+    /// Drafts an object in the form of `tables`, or says why that form cannot express it.
+    pub(crate) fn new(
+        values: &FieldValues,
+        tables: &'static Tables,
+        is_object: &dyn Fn(Id, Kind) -> bool,
+    ) -> Result<Self, Diagnostic> {
+        let mut drafter = Drafter { tables, is_object, rank_count: 0 };
+        let main = drafter.draft_struct(values).map_err(|cause| {
+            let name = values.layout.name;
+            let form = tables.form;
+            let message = format!("this {name} cannot be written in the {form} form: {cause}");
+            Diagnostic::new(Code::UNWRITABLE_OBJECT, message)
+        })?;
+        Ok(Self { main, rank_count: drafter.rank_count })
+    }
 }
 
 impl Draft {
@@ -41,24 +76,41 @@ impl Draft {
         Self { entity, params, users: Vec::new(), rank: None }
     }
 
-    /// The draft of an object, and how many of its instances have a rank.
-    pub(crate) fn of(
-        record: &Record,
-        tables: &'static Tables,
-        is: &dyn Fn(Id, Kind) -> bool,
-    ) -> Result<(Self, usize), Diagnostic> {
-        let mut drafter = Drafter { tables, is, ranks: 0 };
-        let draft = drafter.record(record).map_err(|cause| {
-            let (name, form) = (record.layout.name, tables.form);
-            let message = format!("this {name} cannot be written in the {form} form: {cause}");
-            Diagnostic::new(Code::UNWRITABLE_OBJECT, message)
-        })?;
-        Ok((draft, drafter.ranks))
-    }
-
-    pub(super) fn with(mut self, attribute: &str, item: impl Into<Item>) -> Self {
+    fn with(mut self, attribute: &str, item: impl Into<Item>) -> Self {
         self.params[self.entity.slot(attribute).position].push(item.into());
         self
+    }
+
+    /// Returns the helper that an attribute refers to, and makes it if there is none. An aggregate
+    /// gets a further helper each time.
+    fn target_mut(&mut self, attribute: &str, entity: &'static Declared) -> &mut Self {
+        let slot = self.entity.slot(attribute);
+        let items = &mut self.params[slot.position];
+        if slot.is_aggregate || items.is_empty() {
+            items.push(Item::Helper(Self::new(entity)));
+        }
+        match items.last_mut() {
+            Some(Item::Helper(helper)) => helper,
+            _ => unreachable!("no path both passes through a parameter and ends in it"),
+        }
+    }
+
+    /// Returns the one helper of an entity that refers to this instance, and makes it if there is
+    /// none.
+    fn only_user_mut(&mut self, entity: &'static Declared, attribute: &str) -> &mut Self {
+        let known = self.users.iter().position(|(_, user)| ptr::eq(user.entity, entity));
+        if known.is_none() {
+            // At the front, it is found quickly however many other users there are.
+            self.users.insert(0, (entity.slot(attribute), Self::new(entity)));
+        }
+        &mut self.users[known.unwrap_or(0)].1
+    }
+
+    /// Adds a further helper that refers to this instance.
+    fn add_user(&mut self, entity: &'static Declared, attribute: &str) -> &mut Self {
+        let position = self.users.len();
+        self.users.push((entity.slot(attribute), Self::new(entity)));
+        &mut self.users[position].1
     }
 }
 
@@ -69,165 +121,207 @@ impl<T: Into<OwnedValue>> From<T> for Item {
 }
 
 impl Drafter<'_> {
-    fn record(&mut self, record: &Record) -> Result<Draft, String> {
-        let mapping = self.mapping(record);
+    /// Drafts an object, or a struct that an object holds in place.
+    fn draft_struct(&mut self, values: &FieldValues) -> Result<Draft, String> {
+        let mapping = self.choose_mapping(values);
         let mut draft = Draft::new(self.tables.entity(mapping.entity));
-        self.fill(&mut draft, mapping, record)?;
+        self.fill(&mut draft, mapping, values)?;
+        // A set that is no field gets a free member later, but a field's members are the caller's.
         let is_lacking = |slot: &&Slot| slot.needs_member && draft.params[slot.position].is_empty();
-        let is_field =
-            |slot: &&Slot| record.layout.fields.iter().any(|it| it.name == slot.attribute.name());
+        let is_field = |slot: &&Slot| values.layout.position(slot.attribute.name()).is_some();
         match draft.entity.slots.iter().filter(is_lacking).find(is_field) {
             Some(slot) => Err(format!("`{}` needs at least one member", slot.attribute.name())),
             None => Ok(draft),
         }
     }
 
-    fn mapping(&self, record: &Record) -> &'static Mapping {
+    /// Returns the first mapping that has a path for each of the values.
+    fn choose_mapping(&self, values: &FieldValues) -> &'static Mapping {
         let suits = |mapping: &&Mapping| {
-            let mut fields = mapping.fields.iter().zip(&record.fields);
-            fields.all(|(paths, data)| data.iter().all(|datum| self.path(paths, datum).is_some()))
+            mapping.fields.iter().zip(&values.fields).all(|(mapped, data)| {
+                data.iter().all(|datum| self.choose_path(mapped, datum).is_some())
+            })
         };
-        let mut mappings = self.tables.mappings(record.layout).iter();
-        mappings.find(suits).expect("the tables have a path for every sort of value")
+        let mut mappings = self.tables.mappings(values.layout).iter();
+        mappings.find(suits).expect("the tables have a path for every type of value")
     }
 
-    fn path<'p>(&self, paths: &'p [Path], datum: &Datum) -> Option<&'p Path> {
-        let allows = |step: &Step| match (step, datum) {
-            (Step::IfDate, datum) => matches!(datum, Datum::When(When::Date(_))),
-            (Step::IfDateTime, datum) => matches!(datum, Datum::When(When::DateTime(..))),
-            (Step::If(wanted), Datum::Link(kind, _)) => kind == wanted,
-            (Step::If(wanted), Datum::Target(id)) => (self.is)(*id, *wanted),
-            (Step::Flag(wanted), Datum::Flag(flag)) => flag == wanted,
-            _ => true,
-        };
-        // An inner record that is itself an assignment has to be reached by the way back.
-        let is_itself = matches!(datum, Datum::Inner(inner)
-            if matches!(self.tables.mappings(inner.layout)[0].fields[0][0][0], Step::Each));
-        let ends_right = |path: &&Path| matches!(path.last(), Some(Step::Itself)) == is_itself;
-        paths.iter().filter(ends_right).find(|path| path.iter().all(allows))
+    /// Returns the first path of a field that can hold this value.
+    fn choose_path<'p>(&self, mapped: &'p FieldMapping, datum: &Datum) -> Option<&'p Path> {
+        // An inner struct that is an assignment refers to its owner, and not the other way round.
+        let is_assignment =
+            matches!(datum, Datum::Inner(inner) if self.tables.mappings(inner.layout)[0].splits());
+        mapped.paths.iter().find(|path| match path.end {
+            End::Itself => is_assignment,
+            End::Flag(wanted) => matches!(*datum, Datum::Flag(flag) if flag == wanted),
+            End::Attribute(_, accepts) => !is_assignment && self.is_accepted(accepts, datum),
+        })
     }
 
+    fn is_accepted(&self, accepts: Accepts, datum: &Datum) -> bool {
+        match (accepts, datum) {
+            (Accepts::Date, _) => matches!(datum, Datum::When(When::Date(_))),
+            (Accepts::DateTime, _) => matches!(datum, Datum::When(When::DateTime(..))),
+            (Accepts::Object(wanted), Datum::Link(kind, _)) => *kind == wanted,
+            (Accepts::Object(wanted), Datum::Target(id)) => (self.is_object)(*id, wanted),
+            (Accepts::Object(_) | Accepts::Any, _) => true,
+        }
+    }
+
+    /// Writes the marks of a mapping and the values of all fields, starting at the main instance.
     fn fill(
         &mut self,
         draft: &mut Draft,
         mapping: &Mapping,
-        record: &Record,
+        values: &FieldValues,
     ) -> Result<(), String> {
-        self.place(draft, &mapping.conditions, None, false)?;
-        let fields = mapping.layout.fields.iter().zip(&mapping.fields).zip(&record.fields);
-        for ((field, paths), data) in fields {
-            let is_ranked = field.count == Count::Many && paths.len() > 1;
+        self.satisfy(draft, &mapping.conditions);
+        let fields = mapping.layout.fields.iter().zip(&mapping.fields).zip(&values.fields);
+        for ((field, mapped), data) in fields {
+            let is_ranked = field.count == Count::Many && mapped.paths.len() > 1;
             for datum in data {
-                let Some(path) = self.path(paths, datum) else { continue };
+                let Some(path) = self.choose_path(mapped, datum) else { continue };
                 let is_blank = matches!(datum, Datum::Text(text) if text.is_empty());
-                let is_omitted = matches!((&path[0], field.sorts), (Step::Omissible, [Sort::Text]));
-                if !(is_blank && is_omitted) {
-                    self.place(draft, path, Some(datum), is_ranked)?;
+                if !(is_blank && path.omits_blank) {
+                    self.write_value(draft, path, datum, is_ranked)?;
                 }
             }
         }
         Ok(())
     }
 
-    /// Builds what is missing of a path, and puts the value at its end.
-    fn place(
+    /// Builds what is missing of a path, and puts a value at its end.
+    fn write_value(
         &mut self,
-        mut draft: &mut Draft,
-        path: &[Step],
-        datum: Option<&Datum>,
+        draft: &mut Draft,
+        path: &Path,
+        datum: &Datum,
         is_ranked: bool,
     ) -> Result<(), String> {
-        for (at, step) in path.iter().enumerate() {
-            let rest = &path[at + 1..];
-            match (step, datum) {
-                (Step::To(name, entity) | Step::Maybe(name, entity), _) => {
-                    draft = helper(draft, name, self.tables.entity(entity));
+        let draft = self.build(draft, &path.hops, path.goal());
+        match (path.end, datum) {
+            (End::Attribute(name, _), _) => {
+                let slot = draft.entity.slot(name);
+                let mut item = self.item(datum, slot)?;
+                if is_ranked {
+                    match &mut item {
+                        Item::Helper(inner) => self.give_rank(inner),
+                        Item::Value(_) => self.give_rank(draft),
+                    }
                 }
-                (Step::Back(entity, name) | Step::Claim(entity, name), _) => {
-                    draft = user(draft, self.tables.entity(entity), name, rest);
-                }
-                (Step::Has(side, text) | Step::Also(side, text), _) => {
-                    self.place(draft, side, Some(&Datum::Text((*text).to_owned())), false)?;
-                }
-                (Step::Get(name), Some(datum)) => {
-                    let slot = draft.entity.slot(name);
-                    let mut item = self.item(datum, slot)?;
-                    let carrier = match &mut item {
-                        Item::Helper(inner) => inner,
-                        Item::Value(_) => &mut *draft,
-                    };
-                    self.rank(carrier, is_ranked);
-                    draft.params[slot.position].push(item);
-                }
-                (Step::Itself, Some(Datum::Inner(inner))) => {
-                    self.rank(draft, is_ranked);
-                    self.fill(draft, self.mapping(inner), inner)?;
-                }
-                _ => {}
+                draft.params[slot.position].push(item);
             }
+            (End::Itself, Datum::Inner(inner)) => {
+                if is_ranked {
+                    self.give_rank(draft);
+                }
+                self.fill(draft, self.choose_mapping(inner), inner)?;
+            }
+            // Choosing the mapping has already expressed a flag.
+            _ => debug_assert!(matches!(path.end, End::Flag(_))),
         }
         Ok(())
     }
 
-    fn rank(&mut self, draft: &mut Draft, is_ranked: bool) {
-        if is_ranked {
-            draft.rank = Some(self.ranks);
-            self.ranks += 1;
+    /// Writes what the conditions ask of an instance.
+    fn satisfy(&self, draft: &mut Draft, conditions: &[Condition]) {
+        for condition in conditions {
+            match condition {
+                Condition::Has(mark) | Condition::Also(mark) => {
+                    let marked = self.build(draft, &mark.hops, mark.goal());
+                    let slot = marked.entity.slot(mark.attribute);
+                    marked.params[slot.position].push(text_item(mark.text, slot));
+                }
+                Condition::AlsoCreates(route) => {
+                    self.build(draft, route.hops(), Goal::Instance);
+                }
+                Condition::Exists(_) | Condition::Lacks(_) | Condition::Exact => {}
+            }
         }
+    }
+
+    /// Makes the helpers that are missing along some hops, and returns the last. `goal` is what
+    /// will be put there.
+    fn build<'d>(&self, mut draft: &'d mut Draft, hops: &[Hop], goal: Goal) -> &'d mut Draft {
+        for (position, hop) in hops.iter().enumerate() {
+            let entity = self.tables.entity(hop.entity);
+            draft = if hop.direction.is_forward() {
+                draft.target_mut(hop.attribute, entity)
+            } else if serves_all_values(hop, entity, hops.get(position + 1), goal) {
+                draft.only_user_mut(entity, hop.attribute)
+            } else {
+                draft.add_user(entity, hop.attribute)
+            };
+            self.satisfy(draft, &hop.conditions);
+        }
+        draft
+    }
+
+    fn give_rank(&mut self, draft: &mut Draft) {
+        draft.rank = Some(self.rank_count);
+        self.rank_count += 1;
     }
 
     fn item(&mut self, datum: &Datum, slot: &Slot) -> Result<Item, String> {
         Ok(match datum {
-            Datum::Text(text) if slot.domain == Domain::TypedText => {
-                OwnedValue::typed("TEXT", text).into()
-            }
-            Datum::Text(text) => text.into(),
+            Datum::Text(text) => text_item(text, slot),
             Datum::Flag(flag) => (*flag).into(),
             Datum::Target(id) | Datum::Link(_, id) => (*id).into(),
-            Datum::When(when) => Item::Helper(dates::draft(*when, self.tables)?),
-            Datum::Inner(record) => Item::Helper(self.record(record)?),
+            Datum::When(when) => Item::Helper(draft_date(*when, self.tables)?),
+            Datum::Inner(inner) => Item::Helper(self.draft_struct(inner)?),
         })
     }
 }
 
-/// The helper that an attribute refers to; in an aggregate, a further one.
-fn helper<'d>(draft: &'d mut Draft, attribute: &str, entity: &'static Declared) -> &'d mut Draft {
-    let slot = draft.entity.slot(attribute);
-    let items = &mut draft.params[slot.position];
-    if slot.is_aggregate || items.is_empty() {
-        items.push(Item::Helper(Draft::new(entity)));
-    }
-    match items.last_mut() {
-        Some(Item::Helper(helper)) => helper,
-        _ => unreachable!("no path both passes through a parameter and ends in it"),
+/// Returns whether one user is enough for all the values that go by a backward hop. That is so if
+/// it only leads on to another helper, or collects the values in a set. Any other user, and any
+/// with a mark of its own, holds just one value.
+fn serves_all_values(hop: &Hop, entity: &Declared, next: Option<&Hop>, goal: Goal) -> bool {
+    hop.conditions.is_empty()
+        && match next {
+            Some(next) => next.direction == Direction::To,
+            None => goal.attribute().is_some_and(|name| entity.slot(name).is_aggregate),
+        }
+}
+
+fn text_item(text: &str, slot: &Slot) -> Item {
+    match slot.domain {
+        Domain::TypedText => OwnedValue::typed("TEXT", text).into(),
+        Domain::Text | Domain::Named(_) => text.into(),
     }
 }
 
-/// A helper that refers to the draft. One that only leads on, or that collects a set, is made
-/// once; any other carries one value.
-fn user<'d>(
-    draft: &'d mut Draft,
-    entity: &'static Declared,
-    attribute: &str,
-    rest: &[Step],
-) -> &'d mut Draft {
-    let is_single = match rest.first() {
-        Some(Step::To(..)) => true,
-        Some(Step::Get(name)) => entity.slot(name).is_aggregate,
-        _ => false,
+/// Drafts the instances of a date, or of a date and time.
+fn draft_date(when: When, tables: &'static Tables) -> Result<Draft, String> {
+    let entities = tables.date_entities();
+    let day = |date: Date| {
+        Draft::new(entities.date)
+            .with("year_component", i32::from(date.year()))
+            .with("month_component", i32::from(date.month()))
+            .with("day_component", i32::from(date.day()))
     };
-    let is_same = |(_, user): &(_, Draft)| ptr::eq(user.entity, entity);
-    // Such a helper is kept at the front, so that finding it does not depend on the others.
-    let position = match is_single.then(|| draft.users.iter().position(is_same)) {
-        Some(Some(position)) => position,
-        Some(None) => {
-            draft.users.insert(0, (entity.slot(attribute), Draft::new(entity)));
-            0
-        }
-        None => {
-            draft.users.push((entity.slot(attribute), Draft::new(entity)));
-            draft.users.len() - 1
-        }
+    let When::DateTime(local, offset) = when else { return Ok(day(when.date())) };
+    let seconds_ahead = offset.seconds();
+    if seconds_ahead % 60 != 0 || seconds_ahead.abs() >= 24 * 3600 {
+        return Err(format!("the offset {offset} is not whole minutes of less than a day"));
+    }
+    let minutes = seconds_ahead.abs() / 60;
+    let sense = match seconds_ahead.cmp(&0) {
+        Ordering::Less => "BEHIND",
+        Ordering::Equal => "EXACT",
+        Ordering::Greater => "AHEAD",
     };
-    &mut draft.users[position].1
+    let zone = Draft::new(entities.offset)
+        .with("hour_offset", minutes / 60)
+        .with("minute_offset", minutes % 60)
+        .with("sense", OwnedValue::enumeration(sense));
+    let nanos = f64::from(local.second()) * 1e9 + f64::from(local.subsec_nanosecond());
+    let time = Draft::new(entities.time)
+        .with("hour_component", i32::from(local.hour()))
+        .with("minute_component", i32::from(local.minute()))
+        .with("second_component", nanos / 1e9)
+        .with("zone", Item::Helper(zone));
+    Ok(Draft::new(entities.date_time)
+        .with("date_component", Item::Helper(day(local.date())))
+        .with("time_component", Item::Helper(time)))
 }

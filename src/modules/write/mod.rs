@@ -1,10 +1,9 @@
-//! From objects to instances.
+//! Writes objects as the instances of a file. A `draft` lays out the instances of one object, and
+//! `output` gives them ids and adds them to an editor.
 
 mod builder;
-mod dates;
 mod draft;
 mod output;
-mod stand_in;
 
 pub use builder::Builder;
-pub(super) use draft::Draft;
+pub(super) use draft::ObjectDraft;
