@@ -114,14 +114,16 @@ impl<'s> Entity<'s> {
     /// Returns the attributes for which a simple instance of the entity has parameters, in file
     /// order. A file writes `*` for one that is [derived](Attribute::is_derived).
     pub fn parameters(self) -> impl Iterator<Item = Attribute<'s>> {
-        let (model, lineage) = (self.model, &self.definition().lineage);
+        let model = self.model;
+        let lineage = &self.definition().lineage;
         let own_parameters = lineage.iter().flat_map(move |&entity| &model[entity].own_parameters);
         own_parameters.map(move |&id| Attribute::as_redeclared(model, lineage, id))
     }
 
     /// Returns all the entity's own and inherited attributes: explicit, derived and inverse.
     pub fn attributes(self) -> impl Iterator<Item = Attribute<'s>> {
-        let (model, lineage) = (self.model, &self.definition().lineage);
+        let model = self.model;
+        let lineage = &self.definition().lineage;
         let declared = lineage.iter().flat_map(move |&entity| &model[entity].attributes);
         let originals = declared.filter(move |&&id| model[id].original == id);
         originals.map(move |&id| Attribute::as_redeclared(model, lineage, id))

@@ -316,7 +316,9 @@ impl Model {
         if follow == Follow::ExtensionsAndBases {
             pending.extend(self[from].extensions.iter().rev().map(|&wider| (wider, follow)));
         }
-        pending.extend(self[from].based_on.map(|base| (base, Follow::BasesOnly)));
+        if let Some(base) = self[from].based_on {
+            pending.push((base, Follow::BasesOnly));
+        }
         match &self[from].underlying {
             Underlying::Domain(Domain::Named(Named::Type(renamed))) => {
                 pending.push((*renamed, follow));
@@ -352,8 +354,7 @@ impl Model {
             }
             _ => {}
         }
-        // A nested select is never the keyword of a typed parameter, but a type that renames one
-        // is.
+        // A typed parameter never names a nested select, but may name a type that renames one.
         if !matches!(self[item].underlying, Underlying::Select(_)) {
             choices.types.push(item);
         }

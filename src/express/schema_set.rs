@@ -253,7 +253,7 @@ impl Entry {
 
 /// Lists the `.exp` files under a folder, depth first and by name, with an error in place of each
 /// subfolder that cannot be read. Links are followed, but nothing is visited twice.
-pub(super) fn express_files(folder: &Path) -> Result<Vec<Result<PathBuf>>> {
+fn express_files(folder: &Path) -> Result<Vec<Result<PathBuf>>> {
     let mut visited = HashSet::default();
     // Marks a path as visited, and returns whether this is the first visit.
     let mut visit = |path: &Path| fs::canonicalize(path).map_or(true, |real| visited.insert(real));

@@ -118,10 +118,8 @@ fn a_target_that_the_select_lacks_is_reported() {
 #[test]
 #[ignore = "needs PART21_SHARED"]
 fn a_real_circuit_board_has_its_assignments_with_and_without_its_schema() {
-    let (file, schema) = (
-        shared("corpus/stepcode+stepcode/Cable_db.stp"),
-        shared("schemas/long/ap210e2_mim_lf.exp"),
-    );
+    let file = shared("corpus/stepcode+stepcode/Cable_db.stp");
+    let schema = shared("schemas/long/ap210e2_mim_lf.exp");
     let assignments = |flags: &[&str]| -> Vec<_> {
         let report = report(&[&["requirements", &file], flags].concat());
         let rows = report["Requirement_assignment"].as_array().unwrap().iter();

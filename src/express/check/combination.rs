@@ -12,7 +12,9 @@ pub(super) fn problems(model: &Model, shape: &Shape) -> Vec<(Code, String)> {
     let mut problems = Vec::new();
     if shape.is_complex {
         problems.extend(problems_of_parts(model, shape));
-        problems.extend(unrelated_entities(model, shape));
+        if let Some(problem) = unrelated_entities(model, shape) {
+            problems.push(problem);
+        }
     }
     let with_subtype: HashSet<_> =
         shape.entities.iter().flat_map(|&id| &model[id].supertypes).collect();

@@ -150,7 +150,8 @@ fn list_choices(model: &Model, domain: &Domain<Named>) -> Option<String> {
     if let Underlying::Domain(_) = model.underlying(id) {
         return None;
     }
-    let (name, choices) = (&model[id].name, abridged(model.choice_names(id)));
+    let name = &model[id].name;
+    let choices = abridged(model.choice_names(id));
     Some(format!("{name} allows {}", if choices.is_empty() { "nothing" } else { &choices }))
 }
 

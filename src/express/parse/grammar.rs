@@ -476,8 +476,14 @@ impl Parser<'_> {
     /// the innermost bracket or block nor `is_allowed`.
     fn skip_token(&mut self, closers: &mut Closers, is_allowed: bool, wanted: &str) -> Result<()> {
         match closers.last() {
-            Some(&(closer, _)) if self.at(closer) => closers.truncate(closers.len() - 1),
-            _ if is_allowed => closers.extend(closer_of(self.token())),
+            Some(&(closer, _)) if self.at(closer) => {
+                closers.pop();
+            }
+            _ if is_allowed => {
+                if let Some(closer) = closer_of(self.token()) {
+                    closers.push(closer);
+                }
+            }
             innermost => return Err(self.expected(innermost.map_or(wanted, |closer| closer.1))),
         }
         self.advance();

@@ -74,12 +74,12 @@ struct Pending<'g> {
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Fate {
     /// It can lose this many more references. An assignment can lose all its items but one.
-    Kept {
-        spare_items: usize,
-    },
+    Kept { spare_items: usize },
+    /// It is not converted.
     Removed,
 }
 
+/// Reads every object of a file, drops those that cannot be converted, and writes the rest.
 pub(super) fn convert(graph: &Graph<'_>, form: Form) -> Result<Conversion> {
     let reading = Reader::noting_usage(graph).read_all(Kind::ALL);
     let mut diagnostics = reading.diagnostics.clone();

@@ -190,7 +190,7 @@ fn products() -> Vec<Mapping> {
         part(Has(category().named("part"))),
         version::<PartVersion>(Kind::Part),
         view::<PartViewDefinition>(Kind::PartVersion),
-        map::<Product>("product").when(Exact).when(Lacks(category().with(Goal::Value("name")))),
+        map::<Product>("product").when(Exact).when(Lacks(category().probe(Goal::Value("name")))),
         map::<Product>("product").when(Exists(back("class_of_product", "of_product").any())),
         map::<ViewDefinitionContext>("product_definition_context")
             .path("application_domain", application)
@@ -198,7 +198,7 @@ fn products() -> Vec<Mapping> {
     ];
     // No field keeps these categories, so they are probed: a conversion reports them as lost.
     for name in ["raw material", "tool", "assembly", "detail"] {
-        mappings.push(part(Exists(category().with(Goal::Text("name", name)))));
+        mappings.push(part(Exists(category().probe(Goal::Text("name", name)))));
     }
     mappings
 }
@@ -272,7 +272,7 @@ fn approvals() -> Vec<Mapping> {
             .path("planned_date", date(Has(object_role().named("planned"))))
             .path("actual_date", date(Has(object_role().named("actual"))))
             // Most exporters give the date no role, and neither does the standard's own example.
-            .path("actual_date", date(Lacks(object_role().with(Goal::Value("name"))))),
+            .path("actual_date", date(Lacks(object_role().probe(Goal::Value("name"))))),
         map::<ApprovalAssignment>("applied_approval_assignment")
             .path("role", object_role().get("name").unless_blank()),
         map::<ApprovalRelationship>("approval_relationship").own("relation_type", "name"),
@@ -401,7 +401,7 @@ fn states_and_properties() -> Vec<Mapping> {
             .items("assigned_to", Items::Each),
         // Most subtypes of `property_definition` describe shapes, so they count only on envelopes.
         property(Exact),
-        property(Exists(version().with(Goal::Object("of_product", Kind::Envelope)))),
+        property(Exists(version().probe(Goal::Object("of_product", Kind::Envelope)))),
         property(Exists(refers_to("definition", Kind::Envelope))),
     ]
 }

@@ -39,7 +39,7 @@ pub(super) struct Tables {
 impl Tables {
     pub(super) fn of(form: Form) -> &'static Self {
         fn parse(text: &str) -> Schema {
-            Schema::parse(text).expect("the built-in declarations are sound")
+            Schema::parse(text).expect("the built-in declarations are valid")
         }
         static ARM_SCHEMA: LazyLock<Schema> = LazyLock::new(|| parse(include_str!("arm.exp")));
         static MIM_SCHEMA: LazyLock<Schema> = LazyLock::new(|| parse(include_str!("mim.exp")));

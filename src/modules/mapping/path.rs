@@ -221,13 +221,13 @@ impl Route {
     }
 
     /// Ends in a search for a goal.
-    pub(super) fn with(self, goal: Goal) -> Probe {
+    pub(super) fn probe(self, goal: Goal) -> Probe {
         Probe { hops: self.hops, goal }
     }
 
     /// Ends in a search for any instance that the hops arrive at.
     pub(super) fn any(self) -> Probe {
-        self.with(Goal::Instance)
+        self.probe(Goal::Instance)
     }
 }
 

@@ -1,4 +1,7 @@
 //! The objects of a document, and the lookups between them. `questions` and `label` build on these.
+//!
+//! An object refers to others in two ways. A *link* is a [`Ref`] to an object of a known kind. A
+//! *target* is the [`Id`] of any instance to which the object is assigned.
 
 mod label;
 mod questions;

@@ -13,7 +13,7 @@ macro_rules! objects {
         $(with { $($(#[$extra_doc:meta])+ $extra:ident: $extra_count:ident $extra_type:ty,)+ })?
     )+) => {$(
         $(#[$doc])+
-        #[doc = concat!("\n\nThe ARM calls it `", $arm, "`.")]
+        #[doc = concat!("\n\nIn the ARM, this is the entity `", $arm, "`.")]
         #[derive(Clone, Debug, PartialEq, Eq, Hash)]
         #[cfg_attr(feature = "serde", derive(serde::Serialize))]
         #[non_exhaustive]
@@ -70,7 +70,8 @@ macro_rules! objects {
                 fn from_values(values: FieldValues) -> Option<Self> {
                     let mut fields = values.fields.into_iter();
                     Some(Self {$(
-                        $field: field!(gather $count fields.next()?.into_iter().map(Member::from_datum)),
+                        $field: field!(gather $count
+                            fields.next()?.into_iter().map(Member::from_datum)),
                     )+})
                 }
             }

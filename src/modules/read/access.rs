@@ -25,7 +25,7 @@ pub(super) type Fault = Diagnostic;
 /// The members of an aggregate, or a single value.
 type Members<'g> = SmallVec<[Value<'g>; 1]>;
 
-/// A [`Graph`] together with the accounts of one reading.
+/// A [`Graph`], with the budget, the cache and the notes of usage for one reading of it.
 pub(super) struct Access<'g> {
     graph: &'g Graph<'g>,
     /// The parameters that many objects may ask for, by the index of their instance.

@@ -13,7 +13,7 @@ use crate::{FromValue, Instance, Value};
 
 const NANOS_PER_SECOND: i64 = 1_000_000_000;
 
-/// Reads dates on behalf of a reader of objects, whose accounts and diagnostics it borrows.
+/// Reads dates on behalf of a reader of objects, whose budget and diagnostics it borrows.
 pub(super) struct DateReader<'r, 'g> {
     access: &'r mut Access<'g>,
     diagnostics: &'r mut Diagnostics,
