@@ -1,3 +1,5 @@
+//! Walking a few steps from one instance.
+
 use foldhash::HashSet;
 use indexmap::IndexMap;
 
@@ -10,9 +12,9 @@ use crate::syntax::ExternalName;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Direction {
-    /// To what an instance refers to.
+    /// From an instance to those that it refers to.
     References,
-    /// To what refers to an instance.
+    /// From an instance to those that refer to it.
     Users,
     /// Either way, at every step.
     Both,
@@ -34,16 +36,16 @@ pub enum Direction {
 /// ```
 #[derive(Clone, Debug)]
 pub struct Neighbourhood<'a> {
-    pub(super) document: &'a Document<'a>,
-    /// The fewest steps to each name, nearest first.
-    pub(super) distances: IndexMap<Id, usize, foldhash::fast::RandomState>,
+    document: &'a Document<'a>,
+    /// The fewest steps to each id that was reached, nearest first. The first is the centre.
+    distances: IndexMap<Id, usize, foldhash::fast::RandomState>,
     direction: Direction,
     depth: usize,
     uris: Uris<'a>,
 }
 
 impl<'a> Neighbourhood<'a> {
-    /// Takes up to `depth` steps from `centre`. With `usize::MAX` it goes as far as it can.
+    /// Finds all that is at most `depth` steps from `centre`. With `usize::MAX` there is no limit.
     pub fn new(centre: Instance<'a>, direction: Direction, depth: usize) -> Self {
         let document = centre.document();
         let distances = [(centre.id(), 0)].into_iter().collect();
@@ -61,13 +63,13 @@ impl<'a> Neighbourhood<'a> {
         found
     }
 
-    /// Its instances, each once, the nearest first.
+    /// Returns the instances that were reached, each once, the nearest to the centre first.
     pub fn instances(&self) -> impl Iterator<Item = Instance<'a>> {
         self.distances.keys().filter_map(|&id| self.document.get(id))
     }
 
-    /// The rows of an indented tree. Each instance is expanded once, where it is nearest to the
-    /// centre; elsewhere it is a [repeat](Neighbour::is_repeat).
+    /// Returns the rows of an indented tree. Each instance is expanded once, where it is nearest to
+    /// the centre; elsewhere it is a [repeat](Neighbour::is_repeat).
     pub fn tree(&self) -> impl Iterator<Item = Neighbour<'a>> {
         let mut pending = vec![(self.centre(), 0)];
         let mut shown = HashSet::default();
@@ -77,12 +79,17 @@ impl<'a> Neighbourhood<'a> {
             if !is_repeat && depth < self.depth {
                 pending.extend(self.adjacent(id).into_iter().rev().map(|next| (next, depth + 1)));
             }
-            let (instance, uri) = (self.document.get(id), self.uri(id));
-            Some(Neighbour { id, instance, uri, depth, is_repeat })
+            Some(Neighbour {
+                id,
+                instance: self.document.get(id),
+                uri: self.uri(id),
+                depth,
+                is_repeat,
+            })
         })
     }
 
-    /// An error for each reference that was followed and leads nowhere.
+    /// Returns an error for each reference that was followed and leads nowhere.
     pub fn check_references(&self) -> Diagnostics {
         let mut found = Diagnostics::new(self.document.limits());
         for (user, target) in self.edges() {
@@ -93,7 +100,16 @@ impl<'a> Neighbourhood<'a> {
         found
     }
 
-    /// The references from one member to another, each once.
+    pub(super) fn document(&self) -> &'a Document<'a> {
+        self.document
+    }
+
+    /// Returns the ids that were reached, including those that no instance has.
+    pub(super) fn ids(&self) -> impl Iterator<Item = Id> {
+        self.distances.keys().copied()
+    }
+
+    /// Returns the references that stay within the neighbourhood, each once.
     pub(super) fn edges(&self) -> impl Iterator<Item = (Instance<'a>, Id)> {
         self.instances().flat_map(|user| {
             let inside = user.references().filter(|id| self.distances.contains_key(id));
@@ -105,10 +121,12 @@ impl<'a> Neighbourhood<'a> {
         self.distances.keys()[0]
     }
 
+    /// Returns the URI that the REFERENCE section gives for an id.
     pub(super) fn uri(&self, id: Id) -> Option<&'a str> {
         self.uris.get(&ExternalName::Entity(id)).copied()
     }
 
+    /// Returns the ids that are one step from `id`, each once.
     fn adjacent(&self, id: Id) -> Vec<Id> {
         let Some(instance) = self.document.get(id) else { return Vec::new() };
         let users = || instance.users().map(Instance::id);
@@ -136,27 +154,27 @@ pub struct Neighbour<'a> {
 }
 
 impl<'a> Neighbour<'a> {
-    /// The name that was reached.
+    /// Returns the id that was reached.
     pub fn id(self) -> Id {
         self.id
     }
 
-    /// The instance, unless it is in another file or not defined.
+    /// Returns the instance, unless it is in another file or not defined.
     pub fn instance(self) -> Option<Instance<'a>> {
         self.instance
     }
 
-    /// Where it is, if the REFERENCE section puts it in another file.
+    /// Returns the instance's URI, if the REFERENCE section puts it in another file.
     pub fn uri(self) -> Option<&'a str> {
         self.uri
     }
 
-    /// The level in the tree. The centre has 0.
+    /// Returns the row's level in the tree, which is 0 for the centre.
     pub fn depth(self) -> usize {
         self.depth
     }
 
-    /// Whether another row, above or below, shows and expands it.
+    /// Returns whether another row, above or below this one, shows and expands the same id.
     pub fn is_repeat(self) -> bool {
         self.is_repeat
     }

@@ -1,3 +1,5 @@
+//! Instances and values as text for people.
+
 use std::fmt::{self, Write};
 
 use crate::diagnostic::printable;
@@ -47,17 +49,26 @@ impl fmt::Display for Readable<'_> {
 }
 
 fn write_instance(out: &mut impl Write, instance: Instance<'_>) -> fmt::Result {
-    let (opening, closing) = if instance.is_complex() { ("(", ")") } else { ("", "") };
-    write!(out, "{} = {opening}", instance.id())?;
+    write!(out, "{} = ", instance.id())?;
+    if instance.is_complex() {
+        out.write_char('(')?;
+    }
     for (position, part) in instance.parts().enumerate() {
-        write!(out, "{}{}", if position > 0 { " " } else { "" }, printable(part.keyword()))?;
+        if position > 0 {
+            out.write_char(' ')?;
+        }
+        out.write_str(&printable(part.keyword()))?;
         write_list(out, part.params())?;
     }
-    out.write_str(closing)
+    if instance.is_complex() {
+        out.write_char(')')?;
+    }
+    Ok(())
 }
 
 fn write_list(out: &mut impl Write, list: List<'_>) -> fmt::Result {
     out.write_char('(')?;
+    // The first member of a list has no comma before it.
     let mut is_first = true;
     for event in list.events() {
         if !is_first && !matches!(event, Event::End) {

@@ -1,4 +1,4 @@
-//! Names that no instance of the file has.
+//! References to names that no instance has: they are either external or dangling.
 
 use foldhash::HashMap;
 
@@ -9,11 +9,12 @@ use crate::syntax::ExternalName;
 /// The URI of each entry of the REFERENCE section.
 pub(super) type Uris<'a> = HashMap<ExternalName, &'a str>;
 
+/// Returns the URIs that the REFERENCE section of a document defines.
 pub(super) fn uris<'a>(document: &'a Document<'_>) -> Uris<'a> {
     document.outline().references().iter().map(|entry| (entry.name(), entry.uri())).collect()
 }
 
-/// The `#1` and `@1` among the parameters that are no instances of the file.
+/// Returns each `#1` and `@1` among an instance's parameters that names no instance of the file.
 pub(super) fn undefined_names(instance: Instance<'_>) -> impl Iterator<Item = ExternalName> {
     let document = instance.document();
     let entities = instance.references().filter(|&id| document.index_of(id).is_none());
@@ -21,6 +22,7 @@ pub(super) fn undefined_names(instance: Instance<'_>) -> impl Iterator<Item = Ex
     entities.map(ExternalName::Entity).chain(values.into_iter().flatten())
 }
 
+/// Reports that `user` refers to a name that is defined nowhere.
 pub(super) fn report_dangling(found: &mut Diagnostics, user: Instance<'_>, name: ExternalName) {
     let code = Code::DANGLING_REFERENCE;
     found.report(code, || user.locate(Diagnostic::new(code, format!("{name} is not defined"))));

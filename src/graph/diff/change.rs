@@ -3,9 +3,9 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::compare::Comparison;
+use super::compare::{Comparison, ParameterChange};
+use super::pairs::{NEW, OLD};
 use crate::document::Instance;
-use crate::syntax::Value;
 
 /// One finding of a [`Diff`](super::Diff).
 #[derive(Clone, Debug)]
@@ -26,6 +26,23 @@ pub enum Difference<'a> {
 }
 
 /// An instance of the old file and its counterpart, which differs.
+///
+/// ```
+/// use part21::graph::{Diff, Difference};
+/// use part21::{Document, Value};
+///
+/// let file = |data| format!("ISO-10303-21;HEADER;ENDSEC;DATA;{data}ENDSEC;END-ISO-10303-21;");
+/// let [old, new] = ["#1=PIN('a',4.);", "#5=PIN('a',4.5);"].map(file);
+/// let (old, new) = (Document::parse(&old)?, Document::parse(&new)?);
+///
+/// let diff = Diff::new(&old, &new);
+/// let [Difference::Changed(change)] = diff.differences() else { panic!() };
+/// let parameters = change.parameters().unwrap();
+/// assert_eq!(parameters.len(), 1);
+/// assert_eq!(parameters[0].index(), 1);
+/// assert_eq!(parameters[0].after(), Some(Value::Real(4.5)));
+/// # Ok::<(), part21::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct Change<'a> {
     instances: [Instance<'a>; 2],
@@ -37,17 +54,17 @@ impl<'a> Change<'a> {
         Self { instances, comparison }
     }
 
-    /// The instance in the old file.
+    /// Returns the instance in the old file.
     pub fn before(&self) -> Instance<'a> {
-        self.instances[0]
+        self.instances[OLD]
     }
 
-    /// The instance in the new file.
+    /// Returns the instance in the new file.
     pub fn after(&self) -> Instance<'a> {
-        self.instances[1]
+        self.instances[NEW]
     }
 
-    /// The parameters that differ, or `None` if the keywords do.
+    /// Returns the parameters that differ, or `None` if the instances have different keywords.
     pub fn parameters(&self) -> Option<Vec<ParameterChange<'a>>> {
         self.comparison.changed_parameters(self.instances)
     }
@@ -56,35 +73,5 @@ impl<'a> Change<'a> {
 impl fmt::Debug for Change<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_tuple("Change").field(&self.before()).field(&self.after()).finish()
-    }
-}
-
-/// One parameter of a [`Change`].
-#[derive(Clone, Copy, Debug)]
-pub struct ParameterChange<'a> {
-    pub(super) keyword: &'a str,
-    pub(super) index: usize,
-    pub(super) values: [Option<Value<'a>>; 2],
-}
-
-impl<'a> ParameterChange<'a> {
-    /// The keyword of the instance or part, in its long form if that is known.
-    pub fn keyword(self) -> &'a str {
-        self.keyword
-    }
-
-    /// Its place among the parameters of that keyword, from 0.
-    pub fn index(self) -> usize {
-        self.index
-    }
-
-    /// The value in the old file, unless the instance has too few parameters there.
-    pub fn before(self) -> Option<Value<'a>> {
-        self.values[0]
-    }
-
-    /// The value in the new file, unless the instance has too few parameters there.
-    pub fn after(self) -> Option<Value<'a>> {
-        self.values[1]
     }
 }

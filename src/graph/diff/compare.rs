@@ -2,24 +2,22 @@
 
 use smallvec::SmallVec;
 
-use super::ParameterChange;
-use super::matching::{Pair, Pairs};
-use super::side::Side;
+use super::pairs::{NEW, OLD, Pair, Pairs};
 use crate::diagnostic::Id;
 use crate::document::lists::Node;
 use crate::document::{Document, Instance};
 use crate::graph::undefined::{self, Uris};
 use crate::syntax::{Event, ExternalName, List, Value};
 
-/// Everything in two is for the old file and then the new one.
+/// The two documents, and all that is needed to compare a value of one with a value of the other.
 pub(super) struct Comparison<'a> {
-    pub(super) documents: [&'a Document<'a>; 2],
-    pub(super) pairs: Pairs,
+    documents: [&'a Document<'a>; 2],
+    pairs: Pairs,
     uris: [Uris<'a>; 2],
     tolerance: f64,
 }
 
-/// The long keyword and the parameters of each part, ordered by keyword.
+/// Returns the long keyword and the parameters of each part, ordered by keyword.
 pub(super) fn sorted_parts(instance: Instance<'_>) -> SmallVec<[(&str, List<'_>); 1]> {
     let names = instance.document().short_names();
     let parts = instance.parts().map(|part| (names.long(part.keyword()), part.params()));
@@ -29,38 +27,50 @@ pub(super) fn sorted_parts(instance: Instance<'_>) -> SmallVec<[(&str, List<'_>)
 }
 
 impl<'a> Comparison<'a> {
+    /// Starts without any pairs.
     pub(super) fn new(documents: [&'a Document<'a>; 2], tolerance: f64) -> Self {
         let pairs = Pairs::new(documents.map(Document::len));
         Self { documents, pairs, uris: documents.map(undefined::uris), tolerance }
     }
 
+    pub(super) fn documents(&self) -> [&'a Document<'a>; 2] {
+        self.documents
+    }
+
+    #[inline]
+    pub(super) fn pairs(&self) -> &Pairs {
+        &self.pairs
+    }
+
+    #[inline]
+    pub(super) fn pairs_mut(&mut self) -> &mut Pairs {
+        &mut self.pairs
+    }
+
     pub(super) fn instances(&self, pair: Pair) -> [Instance<'a>; 2] {
-        [0, 1].map(|side| self.documents[side].at(pair[side] as usize))
+        [OLD, NEW].map(|side| self.documents[side].at(pair[side] as usize))
     }
 
-    /// The hashes have a random seed, so no file can be made to collide.
-    pub(super) fn is_same_by_hash(&self, [old, new]: &[Side; 2], [a, b]: Pair) -> bool {
-        let partners = old.references.of(a).iter().map(|&it| self.pairs.partner(0, it));
-        old.own[a as usize] == new.own[b as usize]
-            && partners.eq(new.references.of(b).iter().copied().map(Some))
-    }
-
+    /// Whether two instances have the same keywords and equal parameters.
     pub(super) fn is_same(&self, before: Instance<'a>, after: Instance<'a>) -> bool {
         let [old, new] = [before, after].map(sorted_parts);
         old.len() == new.len()
             && old.iter().zip(&new).all(|(a, b)| a.0 == b.0 && self.is_same_list(a.1, b.1))
     }
 
-    /// `None` if the keywords differ.
+    /// Returns the parameters in which two instances differ, or `None` if their keywords do.
     pub(super) fn changed_parameters(
         &self,
         instances: [Instance<'a>; 2],
     ) -> Option<Vec<ParameterChange<'a>>> {
         let [old, new] = instances.map(sorted_parts);
-        old.iter().map(|part| part.0).eq(new.iter().map(|part| part.0)).then_some(())?;
+        if !old.iter().map(|(keyword, _)| keyword).eq(new.iter().map(|(keyword, _)| keyword)) {
+            return None;
+        }
         let mut changes = Vec::new();
         for ((keyword, old), (_, new)) in old.into_iter().zip(new) {
-            let (mut old, mut new) = (old.iter(), new.iter());
+            let mut old = old.iter();
+            let mut new = new.iter();
             for index in 0.. {
                 match [old.next(), new.next()] {
                     [None, None] => break,
@@ -83,9 +93,10 @@ impl<'a> Comparison<'a> {
     }
 
     fn is_same_keyword(&self, old: &str, new: &str) -> bool {
-        self.documents[0].short_names().long(old) == self.documents[1].short_names().long(new)
+        self.documents[OLD].short_names().long(old) == self.documents[NEW].short_names().long(new)
     }
 
+    /// Whether a value of the old file equals one of the new file.
     pub(super) fn is_same_value(&self, old: Value<'_>, new: Value<'_>) -> bool {
         match (old, new) {
             (Value::Real(a), Value::Real(b)) => {
@@ -104,16 +115,48 @@ impl<'a> Comparison<'a> {
         }
     }
 
+    /// Two references are equal if they lead to a pair, or to the same URI.
     fn is_same_target(&self, old: Id, new: Id) -> bool {
-        match (self.documents[0].index_of(old), self.documents[1].index_of(new)) {
-            (Some(a), Some(b)) => self.pairs.partner(0, a as Node) == Some(b as Node),
+        match (self.documents[OLD].index_of(old), self.documents[NEW].index_of(new)) {
+            (Some(a), Some(b)) => self.pairs.contains([a as Node, b as Node]),
             (None, None) => self.is_same_uri([old, new].map(ExternalName::Entity)),
             _ => false,
         }
     }
 
-    /// Dangling references have no content, so all are equal.
+    /// Compares two names that no instance has. Dangling ones have no URI, so they are all equal.
     fn is_same_uri(&self, [old, new]: [ExternalName; 2]) -> bool {
-        self.uris[0].get(&old) == self.uris[1].get(&new)
+        self.uris[OLD].get(&old) == self.uris[NEW].get(&new)
+    }
+}
+
+/// One parameter of a [`Change`](super::Change).
+#[derive(Clone, Copy, Debug)]
+pub struct ParameterChange<'a> {
+    keyword: &'a str,
+    index: usize,
+    values: [Option<Value<'a>>; 2],
+}
+
+impl<'a> ParameterChange<'a> {
+    /// Returns the keyword of the instance or part that has the parameter, in its long form if
+    /// that is known.
+    pub fn keyword(self) -> &'a str {
+        self.keyword
+    }
+
+    /// Returns the parameter's position among those of its keyword, from 0.
+    pub fn index(self) -> usize {
+        self.index
+    }
+
+    /// Returns the value in the old file, unless the instance has too few parameters there.
+    pub fn before(self) -> Option<Value<'a>> {
+        self.values[OLD]
+    }
+
+    /// Returns the value in the new file, unless the instance has too few parameters there.
+    pub fn after(self) -> Option<Value<'a>> {
+        self.values[NEW]
     }
 }

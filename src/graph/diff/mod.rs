@@ -3,32 +3,45 @@
 //! First the instances of the two files are paired, by hashes and along references. Then each
 //! pair is compared on its own, and two references are equal if their targets are a pair. So a
 //! change does not spread upwards, and a poor pairing can lengthen the report but never hide a
-//! difference.
+//! difference. `pairing/mod.rs` explains how the pairs are found.
 
 mod change;
-mod colours;
 mod compare;
-mod components;
-mod content;
-mod matching;
+mod cycles;
+mod hashed_file;
 mod outline;
-mod side;
+mod pairing;
+mod pairs;
+mod refinement;
 mod tolerance;
 
 use std::fmt;
 use std::sync::Arc;
 
-pub use change::{Change, Difference, ParameterChange};
+pub use change::{Change, Difference};
+pub use compare::ParameterChange;
 
 use self::compare::Comparison;
-use self::content::Hashing;
-use self::side::Side;
+use self::hashed_file::{HashedFile, Hashing};
+use self::pairs::{NEW, OLD, Pair, Pairs};
 use crate::diagnostic::{Code, Diagnostic, Result};
-use crate::document::Threads;
 use crate::document::lists::Node;
-use crate::document::{Document, Instance};
+use crate::document::{Document, Instance, Threads};
 
-/// Choices for a [`Diff`].
+/// Options for a [`Diff`].
+///
+/// ```
+/// use part21::Document;
+/// use part21::graph::DiffOptions;
+///
+/// let file = |data| format!("ISO-10303-21;HEADER;ENDSEC;DATA;{data}ENDSEC;END-ISO-10303-21;");
+/// let [old, new] = ["#1=POINT(1.);", "#1=POINT(1.0004);"].map(file);
+/// let (old, new) = (Document::parse(&old)?, Document::parse(&new)?);
+///
+/// assert!(!DiffOptions::new().diff(&old, &new)?.is_empty());
+/// assert!(DiffOptions::new().tolerance(0.001).diff(&old, &new)?.is_empty());
+/// # Ok::<(), part21::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default)]
 #[must_use]
 pub struct DiffOptions {
@@ -37,7 +50,7 @@ pub struct DiffOptions {
 }
 
 impl DiffOptions {
-    /// The defaults: reals must be equal, and the header is not compared.
+    /// Returns the defaults: reals must be equal, and the header is not compared.
     pub fn new() -> Self {
         Self::default()
     }
@@ -48,23 +61,23 @@ impl DiffOptions {
         self
     }
 
-    /// Compares the header too.
+    /// Sets whether the headers are compared too.
     pub fn header(mut self, compare: bool) -> Self {
         self.header = compare;
         self
     }
 
-    /// As [`Diff::new`].
+    /// Compares two documents as [`Diff::new`] does, but with these options.
     ///
     /// # Errors
     ///
-    /// If the tolerance is negative or not finite.
+    /// Fails if the tolerance is negative or not finite.
     pub fn diff<'a>(self, old: &'a Document<'a>, new: &'a Document<'a>) -> Result<Diff<'a>> {
         if !(0.0..f64::INFINITY).contains(&self.tolerance) {
             let message = format!("expected a tolerance of 0 or more, found {}", self.tolerance);
             return Err(Diagnostic::new(Code::BAD_TOLERANCE, message).into());
         }
-        Ok(Diff::with([old, new], self))
+        Ok(Diff::with_options([old, new], self))
     }
 }
 
@@ -92,61 +105,73 @@ pub struct Diff<'a> {
 }
 
 impl<'a> Diff<'a> {
-    /// Compares the instances, anchors and external references. Of a document that is not
-    /// [complete](Document::is_complete), it compares what was recovered.
+    /// Compares the instances, anchors and external references of two documents. Of a document
+    /// that is not [complete](Document::is_complete), it compares what was recovered.
     pub fn new(old: &'a Document<'a>, new: &'a Document<'a>) -> Self {
-        Self::with([old, new], DiffOptions::new())
+        Self::with_options([old, new], DiffOptions::new())
     }
 
-    fn with(documents: [&'a Document<'a>; 2], options: DiffOptions) -> Self {
+    fn with_options(documents: [&'a Document<'a>; 2], options: DiffOptions) -> Self {
         let [old, new] = documents;
         let hashing = Hashing::new(documents, options.tolerance);
-        let sides =
-            Threads::Pool.map_both(old.len() + new.len(), documents, |it| Side::new(it, &hashing));
+        let files = Threads::Pool
+            .map_both(old.len() + new.len(), documents, |it| HashedFile::new(it, &hashing));
         let comparison = Comparison::new(documents, options.tolerance);
-        let comparison = Arc::new(matching::pair_up(&sides, comparison));
+        let comparison = Arc::new(pairing::pair_up(&files, comparison));
 
         let mut differences = outline::differences(&comparison, options.header);
         for before in old {
             let node = before.index() as Node;
-            let Some(partner) = comparison.pairs.partner(0, node) else {
+            let Some(partner) = comparison.pairs().partner(OLD, node) else {
                 differences.push(Difference::Removed(before));
                 continue;
             };
             let after = new.at(partner as usize);
             // Under a tolerance, equal hashes only mean that the reals may be near enough.
-            let is_same = match options.tolerance > 0.0 {
-                true => comparison.is_same(before, after),
-                false => comparison.is_same_by_hash(&sides, [node, partner]),
+            let is_same = if options.tolerance > 0.0 {
+                comparison.is_same(before, after)
+            } else {
+                is_same_by_hash(&files, comparison.pairs(), [node, partner])
             };
             if !is_same {
                 let change = Change::new([before, after], Arc::clone(&comparison));
                 differences.push(Difference::Changed(change));
             }
         }
-        let added = new.instances().filter(|it| comparison.pairs.is_free(1, it.index() as Node));
+        let added =
+            new.instances().filter(|it| comparison.pairs().is_free(NEW, it.index() as Node));
         differences.extend(added.map(Difference::Added));
         Self { comparison, differences }
     }
 
-    /// Those of the header and the other sections, then the changed and removed instances in the
-    /// order of the old file, then the added ones in the order of the new file.
+    /// Returns all differences. Those of the header, the anchors and the external references come
+    /// first, then the changed and removed instances in the order of the old file, and then the
+    /// added ones in the order of the new file.
     pub fn differences(&self) -> &[Difference<'a>] {
         &self.differences
     }
 
-    /// Whether the files have the same content.
+    /// Returns whether the files have the same content.
     pub fn is_empty(&self) -> bool {
         self.differences.is_empty()
     }
 
-    /// The counterpart in the other document of an instance of either, changed or not.
+    /// Takes an instance of either document, and returns its counterpart in the other, whether
+    /// changed or not. An instance that was added or removed has none.
     pub fn counterpart(&self, instance: Instance<'_>) -> Option<Instance<'a>> {
-        let documents = self.comparison.documents;
+        let documents = self.comparison.documents();
         let side = documents.iter().position(|&it| std::ptr::eq(it, instance.document()))?;
-        let partner = self.comparison.pairs.partner(side, instance.index() as Node)?;
+        let partner = self.comparison.pairs().partner(side, instance.index() as Node)?;
         Some(documents[1 - side].at(partner as usize))
     }
+}
+
+/// Compares two instances without reading their text again. The hashes have a random seed, so no
+/// file can be made to collide.
+fn is_same_by_hash(files: &[HashedFile; 2], pairs: &Pairs, [old, new]: Pair) -> bool {
+    let partners = files[OLD].references.of(old).iter().map(|&target| pairs.partner(OLD, target));
+    files[OLD].own[old as usize] == files[NEW].own[new as usize]
+        && partners.eq(files[NEW].references.of(new).iter().copied().map(Some))
 }
 
 impl fmt::Debug for Diff<'_> {

@@ -2,16 +2,19 @@
 
 use std::collections::BTreeMap;
 
-use super::Difference;
+use super::change::Difference;
 use super::compare::Comparison;
 use crate::syntax::{Anchor, Outline, OwnedValue, Value};
 
+/// Named values from one section of an outline. A name may occur more than once.
 type Entries = Vec<(String, OwnedValue)>;
 
+/// Compares the anchors, the external references and, if `header` is set, the header.
 pub(super) fn differences<'a>(comparison: &Comparison<'_>, header: bool) -> Vec<Difference<'a>> {
+    // Returns the sorted names whose values differ, or that only one file has.
     let differing = |entries: fn(&Outline) -> Entries| {
         let mut by_name = BTreeMap::<_, [Vec<_>; 2]>::new();
-        for (side, document) in comparison.documents.iter().enumerate() {
+        for (side, document) in comparison.documents().iter().enumerate() {
             for (name, value) in entries(document.outline()) {
                 by_name.entry(name).or_default()[side].push(value);
             }
@@ -35,6 +38,7 @@ fn header_entities(outline: &Outline) -> Entries {
     entities.map(|it| (it.keyword().to_owned(), OwnedValue::List(it.params().to_vec()))).collect()
 }
 
+/// Makes one value of all that an anchor says. The order of its tags does not count.
 fn anchor(anchor: &Anchor) -> (String, OwnedValue) {
     let mut tags = anchor.tags().to_vec();
     tags.sort_by(|a, b| a.0.cmp(&b.0));
@@ -42,10 +46,12 @@ fn anchor(anchor: &Anchor) -> (String, OwnedValue) {
     (anchor.name().to_owned(), OwnedValue::List(tags.chain([anchor.item().clone()]).collect()))
 }
 
+/// Only the URI of an external reference counts, because its name is as arbitrary as an id.
 fn uris(outline: &Outline) -> Entries {
     outline.references().iter().map(|it| (it.uri().to_owned(), OwnedValue::Unset)).collect()
 }
 
+/// Whether two lists of values are equal, by the same rules as the parameters of instances.
 fn are_same(comparison: &Comparison<'_>, old: &[OwnedValue], new: &[OwnedValue]) -> bool {
     use OwnedValue::{List, Real, Reference, Typed, ValueReference};
     let is_same = |pair: (&OwnedValue, &OwnedValue)| match pair {

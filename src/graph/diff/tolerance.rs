@@ -4,9 +4,13 @@ use crate::document::Document;
 use crate::document::Threads;
 use crate::syntax::{Event, Value};
 
-/// The reals of both files, split wherever two neighbours are further apart than the tolerance.
-/// Unlike rounding, this never separates two that are near enough.
+/// The reals of both files, sorted and split wherever two neighbours are further apart than the
+/// tolerance. All reals of a cluster get the same hash.
+///
+/// Unlike rounding, this never separates two reals that are near enough. It may join two that are
+/// not, through others between them, so equal hashes prove nothing under a tolerance.
 pub(super) struct Clusters {
+    /// The lowest real of each cluster, in ascending order.
     lowest: Vec<f64>,
 }
 
@@ -19,7 +23,7 @@ impl Clusters {
         Self { lowest: clusters.map(|cluster| cluster[0]).collect() }
     }
 
-    /// The real that stands for the cluster of `real`.
+    /// Returns the real that stands for the cluster of `real`.
     pub(super) fn representative(&self, real: f64) -> f64 {
         match self.lowest.partition_point(|&lowest| lowest <= real).checked_sub(1) {
             Some(cluster) if real.is_finite() => self.lowest[cluster],
@@ -28,6 +32,7 @@ impl Clusters {
     }
 }
 
+/// Returns the distinct finite reals of a document, in ascending order.
 fn sorted_reals(document: &Document<'_>) -> Vec<f64> {
     let mut reals = Vec::new();
     for part in document.instances().flat_map(|instance| instance.parts()) {
@@ -41,19 +46,34 @@ fn sorted_reals(document: &Document<'_>) -> Vec<f64> {
     reals
 }
 
-/// A blend of the reals in and below an instance. A small change in them moves it only a little,
-/// so it tells apart instances whose reals are in the same clusters.
+/// Two weighted sums of the reals in and below an instance: a point in a plane.
+///
+/// Unlike a hash, it moves only a little when the reals do. It thus tells which candidate is the
+/// nearest, among instances whose reals are in the same clusters.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Position(pub(super) [f64; 2]);
+pub(super) struct Blend([f64; 2]);
 
-impl Position {
-    /// Blends in the real or the referenced instance that is at `place` among its like.
-    pub(super) fn add(&mut self, place: usize, other: Self) {
-        // Multiples of irrational numbers give each place weights of its own.
+impl Blend {
+    /// Returns the blend of a single real.
+    pub(super) fn of(real: f64) -> Self {
+        Self([real; 2])
+    }
+
+    /// Returns a number to sort by, which is near for blends that are near.
+    pub(super) fn sort_key(self) -> f64 {
+        self.0[0]
+    }
+
+    /// Adds the blend of the instance's real, or of its target, that has this position among its
+    /// reals or its targets.
+    pub(super) fn add(&mut self, position: usize, other: Self) {
+        // Multiples of irrational numbers give each position weights of its own.
         let steps = [std::f64::consts::SQRT_2, std::f64::consts::E];
         for ((sum, value), step) in self.0.iter_mut().zip(other.0).zip(steps) {
-            let blended = *sum + value * (0.25 + 0.75 * (step * (place + 1) as f64).fract());
-            *sum = if blended.is_finite() { blended } else { *sum };
+            let blended = *sum + value * (0.25 + 0.75 * (step * (position + 1) as f64).fract());
+            if blended.is_finite() {
+                *sum = blended;
+            }
         }
     }
 

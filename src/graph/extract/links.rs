@@ -7,8 +7,10 @@ use crate::document::Document;
 use crate::graph::undefined::{self, undefined_names};
 use crate::syntax::{Anchor, ExternalName, Outline, OwnLinks, OwnTarget, OwnedValue};
 
+/// The entries of the REFERENCE and ANCHOR sections that the kept instances depend on.
 #[derive(Clone, Default)]
 pub(super) struct Links<'a> {
+    /// The names that the REFERENCE section must go on defining.
     references: HashSet<ExternalName>,
     /// The anchors through which the file refers to itself.
     anchors: HashSet<&'a str>,
@@ -25,16 +27,19 @@ impl<'a> Links<'a> {
     /// file, and then what it names is kept too.
     pub(super) fn follow(document: &'a Document<'a>, is_kept: &mut [bool]) -> Self {
         let mut links = Self::default();
-        let (uris, own) = (undefined::uris(document), OwnLinks::new(document.outline()));
+        let uris = undefined::uris(document);
         if uris.is_empty() {
             return links;
         }
+        let own = OwnLinks::new(document.outline());
         let kept = document.instances().filter(|instance| is_kept[instance.index()]);
         let mut pending: Vec<_> = kept.flat_map(undefined_names).map(Target::Name).collect();
         while let Some(target) = pending.pop() {
             match target {
                 Target::Name(name) if uris.contains_key(&name) => {
-                    pending.extend(links.references.insert(name).then(|| Target::Uri(uris[&name])));
+                    if links.references.insert(name) {
+                        pending.push(Target::Uri(uris[&name]));
+                    }
                 }
                 Target::Name(ExternalName::Entity(id)) => {
                     if let Some(instance) = document.get(id)
@@ -65,16 +70,18 @@ impl<'a> Links<'a> {
         self.references.contains(name)
     }
 
-    /// The outline with these links, and with the anchors that name only what is kept.
+    /// Returns the extract's outline. It has these links, and the anchors that name only what is
+    /// kept. An anchor that names both what is kept and what is not is dropped with a warning.
     pub(super) fn outline(
         &self,
         document: &Document<'_>,
         is_kept: &[bool],
         warnings: &mut Diagnostics,
     ) -> Outline {
+        // A URI counts neither for nor against an anchor.
         let is_taken = |target: Target<'_>| match target {
             Target::Name(name @ ExternalName::Entity(id)) => {
-                Some(document.index_of(id).map_or_else(|| self.has(&name), |place| is_kept[place]))
+                Some(document.index_of(id).map_or_else(|| self.has(&name), |index| is_kept[index]))
             }
             Target::Name(name) => Some(self.has(&name)),
             Target::Uri(_) => None,
@@ -83,7 +90,8 @@ impl<'a> Links<'a> {
         outline.references.retain(|reference| self.has(&reference.name()));
         outline.anchors.retain(|anchor| {
             let verdicts: Vec<_> = targets(anchor).into_iter().filter_map(is_taken).collect();
-            let (names_kept, names_other) = (verdicts.contains(&true), verdicts.contains(&false));
+            let names_kept = verdicts.contains(&true);
+            let names_other = verdicts.contains(&false);
             let is_needed = self.anchors.contains(anchor.name());
             if names_kept && names_other && !is_needed {
                 let name = quoted(anchor.name());
@@ -97,6 +105,7 @@ impl<'a> Links<'a> {
     }
 }
 
+/// Returns all that an anchor and its tags refer to.
 fn targets(anchor: &Anchor) -> Vec<Target<'_>> {
     let mut targets = Vec::new();
     for item in anchor.items() {

@@ -31,6 +31,7 @@ use crate::write::{Copying, RECOVER_HINT};
 #[derive(Clone)]
 pub struct Extract<'a> {
     document: &'a Document<'a>,
+    /// For each instance, by its index, whether it is taken.
     is_kept: Vec<bool>,
     links: Links<'a>,
     keep_recovered: bool,
@@ -43,7 +44,7 @@ impl<'a> Extract<'a> {
     ///
     /// # Errors
     ///
-    /// If the document has no instance with one of the ids.
+    /// Fails if the document has no instance with one of the ids.
     pub fn new(
         document: &'a Document<'a>,
         ids: impl IntoIterator<Item = impl Into<Id>>,
@@ -63,7 +64,7 @@ impl<'a> Extract<'a> {
     ///
     /// # Errors
     ///
-    /// As [`new`](Self::new).
+    /// Fails if the document has no instance with one of the ids.
     pub fn references_only(
         document: &'a Document<'a>,
         ids: impl IntoIterator<Item = impl Into<Id>>,
@@ -71,30 +72,33 @@ impl<'a> Extract<'a> {
         Ok(Self::with_links(document, reachable_from(document, instances(document, ids)?)))
     }
 
+    /// Completes a selection with the anchors and external references that it needs.
     fn with_links(document: &'a Document<'a>, mut is_kept: Vec<bool>) -> Self {
         let links = Links::follow(document, &mut is_kept);
         Self { document, is_kept, links, keep_recovered: false }
     }
 
-    /// Writes even from a damaged file, or with dangling references, instead of refusing.
+    /// Sets whether to write even from a damaged file, or with dangling references. By default
+    /// [`write_to`](Self::write_to) refuses.
     #[must_use]
     pub fn keep_recovered(mut self, keep: bool) -> Self {
         self.keep_recovered = keep;
         self
     }
 
-    /// The instances that are taken, in file order.
+    /// Returns the instances that are taken, in file order.
     pub fn instances(&self) -> impl Iterator<Item = Instance<'a>> {
         let kept = self.is_kept.iter().enumerate().filter(|(_, is_kept)| **is_kept);
         kept.map(|(index, _)| self.document.at(index))
     }
 
-    /// Writes a normalized file with the same header and ids, and returns the findings. A list
+    /// Writes a normalized file with the same header and ids, and returns its diagnostics. A list
     /// that is shared with other products, such as a layer, keeps only the members that are taken.
     ///
     /// # Errors
     ///
-    /// As [`Document::normalize`], and if an instance that is taken has a dangling reference.
+    /// Fails where [`Document::normalize`] does, and if an instance that is taken has a dangling
+    /// reference.
     pub fn write_to(&self, out: impl Write) -> Result<Diagnostics> {
         let mut findings = self.dangling_references();
         if !self.keep_recovered
@@ -103,9 +107,10 @@ impl<'a> Extract<'a> {
         {
             return Err(refusal.clone().with_hint(RECOVER_HINT).into());
         }
+        // Ids stay as they are. A reference that gets no id is dropped from its list.
         let unless_left_out = |number| {
-            let place = self.document.index_of(Id::new(number));
-            place.is_none_or(|place| self.is_kept[place]).then_some(number)
+            let index = self.document.index_of(Id::new(number));
+            index.is_none_or(|index| self.is_kept[index]).then_some(number)
         };
         let copying = Copying {
             outline: self.links.outline(self.document, &self.is_kept, &mut findings),
@@ -118,6 +123,7 @@ impl<'a> Extract<'a> {
         Ok(findings)
     }
 
+    /// Reports the references of the taken instances that the extract would not define.
     fn dangling_references(&self) -> Diagnostics {
         let mut found = Diagnostics::new(self.document.limits());
         for instance in self.instances() {
@@ -129,7 +135,7 @@ impl<'a> Extract<'a> {
     }
 }
 
-/// For each instance, whether `pending` leads to it by references.
+/// Tells for each instance whether it is in `pending`, or can be reached from there by references.
 fn reachable_from<'a>(document: &'a Document<'a>, mut pending: Vec<Instance<'a>>) -> Vec<bool> {
     let mut is_kept = vec![false; document.len()];
     while let Some(instance) = pending.pop() {
@@ -146,6 +152,7 @@ impl fmt::Debug for Extract<'_> {
     }
 }
 
+/// Looks up the instances with these ids, and fails at the first that is missing.
 fn instances<'a>(
     document: &'a Document<'a>,
     ids: impl IntoIterator<Item = impl Into<Id>>,
