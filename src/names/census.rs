@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::ShortNames;
 use super::built_in::{LONGEST_SHORT_NAME, is_vowel};
 use crate::diagnostic::{Code, Diagnostic, Id, abridged};
-use crate::syntax::bytes::{first_marked, mark_below};
+use crate::syntax::spelling::{keyword_length_in, opens_complex_instance};
 use crate::syntax::view::Cursor;
 use crate::syntax::{Encoding, RecordParts};
 
@@ -92,7 +92,7 @@ impl Census {
     #[inline(always)]
     fn may_be_new(&mut self, body: Cursor<'_>) -> bool {
         let word = body.word();
-        let length = first_marked(mark_below(word, b'0'));
+        let length = keyword_length_in(word);
         // All long keywords share the key 0. A table is quicker than a branch that is hard to predict.
         const MASKS: [u64; 9] =
             [0, 0xFF, 0xFFFF, 0xFF_FFFF, 0xFFFF_FFFF, 0xFF_FFFF_FFFF, 0xFFFF_FFFF_FFFF, 0, 0];
@@ -112,7 +112,7 @@ impl Census {
         let parts = RecordParts::new(Id::new(0), Cursor::new(body, 0, encoding));
         let mut keywords = parts.map(|part| part.keyword());
         match keywords.next() {
-            Some(keyword) if !body.starts_with(b"(") => {
+            Some(keyword) if !opens_complex_instance(body) => {
                 insert(&mut self.of_simple_instances, keyword)
             }
             // Stepping over the parts is not worth it in a file of long names.

@@ -139,7 +139,7 @@ impl ShortNames {
     }
 
     /// Whether writers keep to this long name, though they know its short one.
-    pub(crate) fn is_read_only(&self, long: &str) -> bool {
+    pub(crate) fn stays_long(&self, long: &str) -> bool {
         self.read_only.contains(long)
     }
 

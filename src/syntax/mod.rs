@@ -14,6 +14,7 @@ mod outline;
 mod owned;
 pub(crate) mod parser;
 pub(crate) mod spans;
+pub(crate) mod spelling;
 pub(crate) mod text;
 mod token;
 pub(crate) mod view;

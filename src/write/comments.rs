@@ -5,82 +5,82 @@ use std::ops::Range;
 
 use crate::diagnostic::{Code, Diagnostic};
 use crate::document::{Document, Instance, Instances};
-use crate::syntax::bytes::word_end;
-use crate::syntax::lexer::{Lexeme, Lexemes};
+use crate::syntax::spans::CommentFinder;
 
 /// The search runs this far ahead of the copy, so that the text is fetched from memory only once.
-const STRIDE: usize = 32 * 1024;
+const LOOKAHEAD_BYTES: usize = 32 * 1024;
 
-/// The comments before the first instance, and those in or after each instance that is copied.
-pub(super) struct Comments<'a> {
+/// Counts the comments before the first instance, and those in or after each instance that is
+/// copied. The comments of an instance that is left out go with it, and are no loss.
+pub(super) struct DroppedComments<'a> {
     document: &'a Document<'a>,
+    /// Whether each instance is copied, by index. `None` means that all are.
     is_kept: Option<&'a [bool]>,
+    finder: CommentFinder<'a>,
     searched_until: usize,
-    /// A boundary between tokens, before which all comments have been counted.
-    lexed_until: usize,
-    /// The last instance that starts before the place in question, and those after it.
+    /// The last instance that starts before the latest candidate for a comment.
     owner: Option<Instance<'a>>,
-    later: Peekable<Instances<'a>>,
+    /// The instances after `owner`.
+    later_instances: Peekable<Instances<'a>>,
     first: Option<Range<usize>>,
     count: u64,
 }
 
-impl<'a> Comments<'a> {
+impl<'a> DroppedComments<'a> {
     pub(super) fn new(document: &'a Document<'a>, is_kept: Option<&'a [bool]>) -> Self {
-        let later = document.instances().peekable();
         Self {
             document,
             is_kept,
+            finder: CommentFinder::new(document.as_bytes(), document.raw_encoding()),
             searched_until: 0,
-            lexed_until: 0,
             owner: None,
-            later,
+            later_instances: document.instances().peekable(),
             first: None,
             count: 0,
         }
     }
 
+    /// Searches on if the copy, which has reached `offset`, has caught up with the search.
     #[inline]
-    pub(super) fn keep_ahead_of(&mut self, offset: usize) {
+    pub(super) fn stay_ahead_of(&mut self, offset: usize) {
         if offset >= self.searched_until {
-            self.search_until(offset + STRIDE);
+            self.search_until(offset + LOOKAHEAD_BYTES);
         }
     }
 
+    /// Searches the rest of the file, and returns a warning at the first comment, if there is one.
     pub(super) fn into_warning(mut self) -> Option<Diagnostic> {
         self.search_until(usize::MAX);
+        let first = self.first?;
         let message = format!("comments are not written ({} in all)", self.count);
-        Some(self.document.locate(Diagnostic::new(Code::COMMENTS_DROPPED, message).at(self.first?)))
+        Some(self.document.locate(Diagnostic::new(Code::COMMENTS_DROPPED, message).at(first)))
     }
 
     fn search_until(&mut self, end: usize) {
-        let text = self.document.as_bytes();
-        let (start, end) = (self.searched_until, end.min(text.len()));
-        self.searched_until = end;
-        for slash in memchr::memchr_iter(b'/', &text[start..end]).map(|at| start + at) {
-            if slash >= self.lexed_until && word_end(text, slash, "/*").is_some() {
-                self.lex_through(slash);
+        let end = end.min(self.document.as_bytes().len());
+        for candidate in self.finder.candidates(self.searched_until..end) {
+            if !self.finder.has_passed(candidate) {
+                self.count_through(candidate);
             }
         }
+        self.searched_until = end;
     }
 
-    /// `/*` may also stand in a string, so the lexer reads up to it from the start of its record.
-    fn lex_through(&mut self, slash: usize) {
-        while let Some(instance) = self.later.next_if(|it| it.start() <= slash) {
-            self.lexed_until = self.lexed_until.max(instance.start());
+    /// Lexes from the start of the instance before `candidate`, to see whether it is a comment.
+    fn count_through(&mut self, candidate: usize) {
+        while let Some(instance) = self.later_instances.next_if(|next| next.start() <= candidate) {
+            self.finder.skip_to(instance.start());
             self.owner = Some(instance);
         }
-        let is_copied =
-            self.owner.zip(self.is_kept).is_none_or(|(it, is_kept)| is_kept[it.index()]);
-        let mut lexemes =
-            Lexemes::new(self.document.as_bytes(), self.lexed_until, self.document.raw_encoding());
-        while self.lexed_until <= slash {
-            let token = lexemes.next_lexeme();
-            self.lexed_until = token.end;
-            if token.lexeme == Lexeme::Comment && is_copied {
-                self.first.get_or_insert(token.range());
+        let is_loss = match (self.owner, self.is_kept) {
+            (Some(owner), Some(is_kept)) => is_kept[owner.index()],
+            _ => true,
+        };
+        self.finder.lex_through(candidate, |comment| {
+            if is_loss {
+                self.first.get_or_insert(comment);
                 self.count += 1;
             }
-        }
+        });
     }
 }

@@ -1,27 +1,33 @@
-//! Rewriting instances of a document in conforming spelling, and accounting for all else in it.
+//! Copying a document section by section, in conforming spelling, with a warning for whatever the
+//! copy lacks. Normalizing and extracting both do their writing here.
 
 use std::io::Write;
 
 use foldhash::HashSet;
 
-use super::WriteOptions;
-use super::comments::Comments;
+use super::comments::DroppedComments;
+use super::encoder::{Encoder, Settings};
+use super::naming::Naming;
+use super::writer::Writer;
 use crate::diagnostic::{Code, Diagnostic, Diagnostics, Result};
 use crate::document::{Document, Instance};
-use crate::names::NameForm;
-use crate::syntax::{Level, Outline, schema_key};
+use crate::names::{NameForm, ShortNames};
+use crate::syntax::{Level, Outline, Record, schema_key};
 
+/// The hint for a copy that is refused because it would lack something.
 pub(crate) const RECOVER_HINT: &str = "ask to keep what can be recovered (`--recover` in p21)";
 
-/// What normalizing and extracting each decide.
+/// What to copy of a document, and how.
 pub(crate) struct Copying<'a> {
+    /// The outline of the copy, which has the DATA sections of the document.
     pub(crate) outline: Outline,
+    /// The form of entity names. `None` leaves them as they are.
     pub(crate) form: Option<NameForm>,
     /// Whether to go on though something of the file could not be read.
     pub(crate) keep_recovered: bool,
-    /// Whether each instance is copied, by its place in file order. `None` takes all.
+    /// Whether each instance is copied, by index. `None` means that all are.
     pub(crate) is_kept: Option<&'a [bool]>,
-    /// The new number of each name, or `None` to take a reference out of its list.
+    /// Gives the new number of each `#1` and `@1`, or `None` to take a reference out of its list.
     pub(crate) renumbering: Option<&'a dyn Fn(u64) -> Option<u64>>,
 }
 
@@ -33,12 +39,15 @@ impl Copying<'_> {
 }
 
 impl Document<'_> {
+    /// Writes the copy, and returns the warnings.
     pub(crate) fn write_copy(
         &self,
         out: impl Write,
         mut copying: Copying<'_>,
     ) -> Result<Diagnostics> {
-        if let Some(refusal) = self.refusal().filter(|_| !copying.keep_recovered) {
+        if !copying.keep_recovered
+            && let Some(refusal) = self.reason_to_refuse_copy()
+        {
             return Err(refusal.with_hint(RECOVER_HINT).into());
         }
         let mut warnings = Diagnostics::new(self.limits());
@@ -46,20 +55,20 @@ impl Document<'_> {
         name_sections(&mut outline, &mut warnings);
         let sections = outline.data_sections.clone();
 
-        let options = WriteOptions::new().short_names(self.short_names().clone());
-        let mut options = copying.form.into_iter().fold(options, WriteOptions::names);
-        options.limits = self.limits();
-        options.keeps_irregular = true;
-        let mut writer = options.start(out, outline, self.level_of_instances())?;
-        writer.is_copy = true;
+        let table = ShortNames::for_file(outline.header(), Some(self.short_names()));
+        let settings =
+            Settings { writes_utf8: false, keeps_irregular: true, limits: self.limits() };
+        let encoder = Encoder::new(Naming::new(table, copying.form), settings);
+        let mut writer = Writer::start_copy(out, outline, encoder, self.level_of_instances())?;
         let kept = self.instances().filter(|&instance| copying.keeps(instance));
         let mut records = kept.map(Instance::record).peekable();
-        let mut comments = Comments::new(self, copying.is_kept);
+        let mut comments = DroppedComments::new(self, copying.is_kept);
         for section in &sections {
-            writer.follow(section);
-            while let Some(record) = records.next_if(|it| it.section().index() == section.index()) {
-                comments.keep_ahead_of(record.offset() as usize);
-                writer.copy_into_section(record, copying.renumbering)?;
+            writer.follow_section(section);
+            let is_in_section = |record: &Record<'_>| record.section().index() == section.index();
+            while let Some(record) = records.next_if(is_in_section) {
+                comments.stay_ahead_of(record.offset() as usize);
+                writer.copy_into_open_section(record, copying.renumbering)?;
             }
         }
         warnings.extend(writer.finish()?.into_iter().map(|warning| self.locate(warning)));
@@ -67,8 +76,8 @@ impl Document<'_> {
         Ok(warnings)
     }
 
-    /// Why a copy would lack something that the file says.
-    fn refusal(&self) -> Option<Diagnostic> {
+    /// The error to give if a copy would lack something that the file says.
+    fn reason_to_refuse_copy(&self) -> Option<Diagnostic> {
         if !self.is_complete() {
             let message = "the file has errors, so a copy would lack something";
             return Some(Diagnostic::new(Code::INCOMPLETE_DOCUMENT, message));
@@ -79,6 +88,7 @@ impl Document<'_> {
         Some(self.locate(refusal.at(span)))
     }
 
+    /// The lowest level that allows the contents of the DATA sections.
     fn level_of_instances(&self) -> Level {
         if self.layout().has_named_values {
             Level::NamedValues
@@ -91,11 +101,15 @@ impl Document<'_> {
     }
 }
 
-/// Gives each of several sections a name of its own and a schema that the header lists.
+/// Gives each section a name of its own and a schema that the header lists, as the standard
+/// demands. Only a sole section may have neither.
 fn name_sections(outline: &mut Outline, warnings: &mut Diagnostics) {
     let mut adjust = |message| warnings.push(Diagnostic::new(Code::OUTLINE_ADJUSTED, message));
     match outline.data_sections() {
-        [] => return adjust("the file has no DATA section, and is given an empty one"),
+        [] => {
+            adjust("the file has no DATA section, and is given an empty one");
+            return;
+        }
         [sole] if sole.name().is_none() && sole.schema().is_none() => return,
         _ => {}
     }
@@ -108,20 +122,21 @@ fn name_sections(outline: &mut Outline, warnings: &mut Diagnostics) {
             adjust("the schema of a DATA section is added to the header");
         }
     }
-    let first_schema = schemas.iter().find(|it| !is_blank(it)).cloned().unwrap_or_default();
+    let first_schema = schemas.iter().find(|schema| !is_blank(schema)).cloned().unwrap_or_default();
     outline.header.set_schemas(schemas);
 
     let mut taken: HashSet<_> =
         outline.data_sections.iter().filter_map(|section| section.name.clone()).collect();
-    let (mut seen, mut numbers) = (HashSet::default(), 1_u64..);
+    let mut seen = HashSet::default();
+    let mut invented_names = (1_u64..).map(|number| format!("section {number}"));
     for section in &mut outline.data_sections {
-        if section.schema.as_ref().is_none_or(|it| is_blank(it) && *it != first_schema) {
+        if section.schema.as_ref().is_none_or(|own| is_blank(own) && *own != first_schema) {
             section.schema = Some(first_schema.clone());
             adjust("a DATA section is given the first schema of the header");
         }
-        if !section.name.clone().is_some_and(|name| seen.insert(name)) {
-            let mut names = numbers.by_ref().map(|number| format!("section {number}"));
-            section.name = names.find(|name| taken.insert(name.clone()));
+        let has_own_name = section.name.clone().is_some_and(|name| seen.insert(name));
+        if !has_own_name {
+            section.name = invented_names.find(|name| taken.insert(name.clone()));
             adjust("a DATA section is given a name of its own");
         }
     }

@@ -10,10 +10,12 @@
 mod comments;
 mod copy;
 mod edit;
-mod encode;
+mod encoder;
+mod naming;
 mod normalize;
 mod opening;
 mod output_file;
+mod sections;
 mod writer;
 
 pub(crate) use copy::{Copying, RECOVER_HINT};

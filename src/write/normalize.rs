@@ -5,13 +5,27 @@ use std::io::Write;
 
 use foldhash::HashMap;
 
-use super::Copying;
+use super::copy::Copying;
 use crate::diagnostic::{Diagnostics, Id, Result};
 use crate::document::Document;
 use crate::names::NameForm;
 use crate::syntax::{ExternalName, Outline, OwnLinks, OwnTarget, OwnedValue};
 
 /// Choices for [`Document::normalize`].
+///
+/// ```
+/// use part21::write::NormalizeOptions;
+/// use part21::{Document, NameForm};
+///
+/// let doc = Document::open("tests/data/hinge.stp")?;
+/// let mut text = Vec::new();
+/// doc.normalize(&mut text, NormalizeOptions::new().names(NameForm::Short).renumber(true))?;
+///
+/// let copy = Document::parse(&text)?;
+/// assert!(copy.instances().all(|instance| instance.id().get() == instance.index() as u64 + 1));
+/// assert_eq!(copy.instances_of("PRODUCT").next().unwrap().keyword(), Some("PRDCT"));
+/// # Ok::<(), part21::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default)]
 #[must_use]
 pub struct NormalizeOptions {
@@ -21,12 +35,12 @@ pub struct NormalizeOptions {
 }
 
 impl NormalizeOptions {
-    /// The defaults: keywords and ids stay, and a damaged file is refused.
+    /// Returns the default options, which keep keywords and ids and refuse a damaged file.
     pub fn new() -> Self {
         Self::default()
     }
 
-    /// Writes entity names in this form, where a table knows them.
+    /// Writes entity names in this form, where a table of short names knows them.
     pub fn names(mut self, form: NameForm) -> Self {
         self.form = Some(form);
         self
@@ -65,7 +79,8 @@ impl Document<'_> {
     /// If writing fails, the document is not [complete](Self::is_complete), or its header has text
     /// that cannot be read or values that have no place.
     pub fn normalize(&self, out: impl Write, options: NormalizeOptions) -> Result<Diagnostics> {
-        // Names that no instance has get the numbers after the last.
+        // External names and the targets of dangling references get the numbers after the last
+        // instance, in the order in which they are met.
         let others = RefCell::new(HashMap::default());
         let renumber = |number: u64| match self.index_of(Id::new(number)) {
             Some(index) => index as u64 + 1,
@@ -91,6 +106,8 @@ impl Document<'_> {
     }
 }
 
+/// Renumbers the ids in the header, the anchors and the external references, including those in
+/// URIs such as `<#20>`.
 fn renumber_outline(outline: &mut Outline, links: &OwnLinks<'_>, renumber: &impl Fn(u64) -> u64) {
     let renumber_uri = |uri: &mut String| {
         if let Some(OwnTarget::Instance(id)) = links.target(uri) {
@@ -104,12 +121,14 @@ fn renumber_outline(outline: &mut Outline, links: &OwnLinks<'_>, renumber: &impl
         }
         renumber_uri(&mut reference.uri);
     }
-    let of_anchors = outline
-        .anchors
-        .iter_mut()
-        .flat_map(|anchor| anchor.tags.iter_mut().map(|(_, item)| item).chain([&mut anchor.item]));
-    let of_header = outline.header.other_entities_mut().iter_mut().flat_map(|it| &mut it.params);
-    let mut pending: Vec<_> = of_anchors.chain(of_header).collect();
+    let mut pending = Vec::new();
+    for anchor in &mut outline.anchors {
+        pending.extend(anchor.tags.iter_mut().map(|(_, item)| item));
+        pending.push(&mut anchor.item);
+    }
+    for entity in outline.header.other_entities_mut() {
+        pending.extend(&mut entity.params);
+    }
     while let Some(value) = pending.pop() {
         match value {
             OwnedValue::Reference(id) => *id = Id::new(renumber(id.get())),

@@ -84,7 +84,7 @@ impl Level {
     }
 
     /// What to declare: `declared` if that is valid and allows this level, or else this level.
-    pub(crate) fn declare(self, declared: &str) -> &str {
+    pub(crate) fn declaration_in_place_of(self, declared: &str) -> &str {
         if Self::parse(declared).is_some_and(|level| level >= self) {
             declared
         } else {

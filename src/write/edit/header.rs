@@ -1,137 +1,189 @@
-//! Changes to the header, down to single parameters.
+//! The splices for an edited header, which change as little as single parameters, and for text
+//! outside the instances that cannot be read.
 
-use super::splices::Splices;
+use super::splices::{Rank, Splices};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::document::Document;
 use crate::syntax::spans::SourceRecord;
-use crate::syntax::{Header, HeaderEntity};
-use crate::write::encode::Position;
+use crate::syntax::{Header, HeaderEntity, Level, Outline};
+use crate::write::encoder::Encoder;
+use crate::write::opening::{conforming_entity, raise_level, write_header, write_header_entity};
 
-impl Splices<'_> {
-    pub(super) fn change_header(
-        &mut self,
-        document: &Document<'_>,
-        new: &Header,
+/// Makes the splices outside the instances, once those for the instances have been made.
+pub(super) struct HeaderSplicer<'a, 'd> {
+    document: &'d Document<'d>,
+    encoder: &'a mut Encoder,
+    splices: &'a mut Splices<'d>,
+}
+
+impl<'a, 'd> HeaderSplicer<'a, 'd> {
+    pub(super) fn new(
+        document: &'d Document<'d>,
+        encoder: &'a mut Encoder,
+        splices: &'a mut Splices<'d>,
+    ) -> Self {
+        Self { document, encoder, splices }
+    }
+
+    /// Splices in the `edited` header, with the level that all edits need, and repairs whatever
+    /// the edits would make dangerous. `adds_section` says whether they add a DATA section.
+    pub(super) fn splice(
+        mut self,
+        edited: Option<&Header>,
+        adds_section: bool,
     ) -> Result<(), Diagnostic> {
-        let (old, layout) = (document.header(), document.layout());
-        self.encoder.subject = None;
-        self.drop_unreadable(document);
+        let layout = self.document.layout();
+        let new_header = self.changed_header(edited);
+        // Text that cannot be read may hold an unclosed string or comment. It must go if an edit
+        // lies within its reach, because the edit might close it and so give it a meaning.
+        let may_swallow_edit = self.splices.touches_any(&layout.failed_parses);
+        let has_unreadable_header = !layout.unreadable_header.is_empty();
+
+        let changes_header = new_header.is_some() || (may_swallow_edit && has_unreadable_header);
+        if changes_header {
+            self.drop_unreadable_header_text();
+            self.splice_header(new_header.as_ref().unwrap_or(self.document.header()))?;
+        }
+        if may_swallow_edit || (changes_header && has_unreadable_header) {
+            self.drop_stray_text();
+        }
+        // A statement may get by without its semicolon only thanks to the text after it.
+        if changes_header || may_swallow_edit || adds_section {
+            self.splices.supply_semicolons(&layout.missing_semicolons);
+        }
+        Ok(())
+    }
+
+    /// The header to write, or `None` if it equals that of the document.
+    fn changed_header(&mut self, edited: Option<&Header>) -> Option<Header> {
+        let old = self.document.header();
+        let mut needed = self.encoder.needed_level();
+        if let Some(edited) = edited {
+            let is_old = |entity| old.other_entities().iter().any(|other| other.is_same(entity));
+            if !edited.other_entities().iter().all(is_old) {
+                needed = needed.max(Level::needed_by(&Outline::from(edited)));
+            }
+        } else if needed == Level::Edition1 {
+            return None;
+        }
+        let mut header = edited.unwrap_or(old).clone();
+        if needed > Level::Edition1 {
+            raise_level(self.encoder, &mut header, needed);
+        }
+        (header != *old).then_some(header)
+    }
+
+    fn splice_header(&mut self, new: &Header) -> Result<(), Diagnostic> {
+        let layout = self.document.layout();
+        let header_end = layout.header_end as usize;
+        self.encoder.begin_piece(None);
         if !layout.has_header {
-            self.encoder.header(new)?;
-            self.insert_lines(layout.header_end as usize);
+            write_header(self.encoder, new)?;
+            self.splices.insert_lines(header_end, self.encoder.text(), Rank::Header);
             return Ok(());
         }
-        let mut unclaimed: Vec<_> = layout.header_entities.iter().collect();
-        let mut insert_at =
-            unclaimed.first().map_or(layout.header_end, |(_, span)| span.start()) as usize;
-        for (before, after) in old.required_entities().iter().zip(&new.required_entities()) {
-            let written =
-                unclaimed.iter().position(|(entity, _)| entity.keyword() == after.keyword());
-            match written.map(|position| unclaimed.remove(position)) {
-                Some((entity, span)) => {
-                    let record = SourceRecord {
-                        source: self.source,
-                        start: span.range().start,
-                        encoding: document.raw_encoding(),
-                    };
-                    let is_rewritten =
-                        before != after && entity.params().len() != after.params().len();
-                    if is_rewritten {
-                        self.rewrite_entity(record, after)?;
-                        self.warn_of_loss(
-                            document,
-                            *span,
-                            Code::TEXT_DROPPED,
-                            "the surplus values of this entity",
-                        );
-                    } else {
-                        self.change_parameters(record, before, after)?;
-                    }
-                    insert_at =
-                        unclaimed.first().map_or(layout.header_end, |(_, span)| span.start())
-                            as usize;
+
+        // The entities of the source that no entity of the new header has been matched with yet.
+        let mut unmatched: Vec<_> = layout.header_entities.iter().collect();
+        let old_required = self.document.header().required_entities();
+        for (before, after) in old_required.iter().zip(&new.required_entities()) {
+            let keyword = after.keyword();
+            if let Some(position) = unmatched.iter().position(|(old, _)| old.keyword() == keyword) {
+                let (written, span) = unmatched.remove(position);
+                if before != after {
+                    self.change_entity(written, *span, before, after)?;
                 }
-                None if before != after
-                    || layout.salvaged.iter().any(|it| it == after.keyword()) =>
-                {
-                    self.insert_entity(after, insert_at)?
-                }
-                None => {}
+            } else if before != after || layout.salvaged.iter().any(|saved| saved == keyword) {
+                // The source lacks the entity, or has it only in the text that was just dropped.
+                let offset = unmatched.first().map_or(header_end, |(_, span)| span.range().start);
+                self.insert_entity(after, offset)?;
             }
         }
         for entity in new.other_entities() {
-            match unclaimed.iter().position(|(written, _)| written.is_same(entity)) {
-                Some(position) => _ = unclaimed.remove(position),
-                None => {
-                    let entity = self.encoder.conforming(entity)?;
-                    self.insert_entity(&entity, layout.header_end as usize)?;
-                }
+            if let Some(position) = unmatched.iter().position(|(old, _)| old.is_same(entity)) {
+                unmatched.remove(position);
+            } else {
+                let entity = conforming_entity(self.encoder, entity)?;
+                self.insert_entity(&entity, header_end)?;
             }
         }
-        unclaimed.into_iter().for_each(|(_, span)| self.delete(span.range()));
+        for (_, span) in unmatched {
+            self.splices.delete(span.range());
+        }
         Ok(())
     }
 
-    /// Such text may be unfinished, and could swallow what an edit puts after it.
-    fn drop_unreadable(&mut self, document: &Document<'_>) {
-        for &span in &document.layout().unreadable_header {
-            self.delete(span.range());
-            self.warn_of_loss(document, span, Code::OUTLINE_ADJUSTED, "text that cannot be read");
-        }
-    }
-
-    pub(super) fn drop_stray_text(&mut self, document: &Document<'_>) {
-        for &span in &document.layout().stray_text {
-            self.delete(span.range());
-            let what = "this text, which cannot be read and might swallow them";
-            self.warn_of_dropping(document, span, Code::TEXT_DROPPED, what);
-        }
-    }
-
-    /// Warns if the reader could not keep all of the statement at `span`, which is being replaced.
-    fn warn_of_loss(&mut self, document: &Document<'_>, span: Span, code: Code, what: &str) {
-        if document.header().origin.has_loss_at(span) {
-            self.warn_of_dropping(document, span, code, what);
-        }
-    }
-
-    fn warn_of_dropping(&mut self, document: &Document<'_>, span: Span, code: Code, what: &str) {
-        self.encoder.warnings.report(code, || {
-            document.locate(Diagnostic::new(code, format!("the edits drop {what}")).at(span))
-        });
-    }
-
-    fn insert_entity(&mut self, entity: &HeaderEntity, at: usize) -> Result<(), Diagnostic> {
-        self.encoder.header_entity(entity)?;
-        self.end_line();
-        self.insert_lines(at);
-        Ok(())
-    }
-
-    fn rewrite_entity(
+    /// Changes a required entity, which is `written` at `span`. `before` is what it means, in the
+    /// form that conforms, and `after` is what it should mean.
+    fn change_entity(
         &mut self,
-        record: SourceRecord<'_>,
-        new: &HeaderEntity,
-    ) -> Result<(), Diagnostic> {
-        self.encoder.push(new.keyword());
-        self.encoder.list(new.params(), Position::Parameter, 0)?;
-        self.replace(record.range());
-        Ok(())
-    }
-
-    /// `before` is what `record` means, in the form that conforms.
-    fn change_parameters(
-        &mut self,
-        record: SourceRecord<'_>,
+        written: &HeaderEntity,
+        span: Span,
         before: &HeaderEntity,
         after: &HeaderEntity,
     ) -> Result<(), Diagnostic> {
-        for (index, (old, new)) in before.params().iter().zip(after.params()).enumerate() {
-            if let Some(range) = record.param(0, index).filter(|_| old != new) {
-                self.encoder.value(new, Position::Parameter, 1)?;
-                self.replace(range);
+        let record = SourceRecord {
+            source: self.document.as_bytes(),
+            start: span.range().start,
+            encoding: self.document.raw_encoding(),
+        };
+        if written.params().len() != after.params().len() {
+            // Its parameters are not in their places, so all of it is written anew.
+            self.encoder.begin_piece(None);
+            write_header_entity(self.encoder, after)?;
+            self.splices.replace(record.range(), self.encoder.text());
+            self.warn_if_lossy(span, Code::TEXT_DROPPED, "the surplus values of this entity");
+            return Ok(());
+        }
+        for (position, (old, new)) in before.params().iter().zip(after.params()).enumerate() {
+            if old != new
+                && let Some(range) = record.param(0, position)
+            {
+                self.encoder.begin_piece(None);
+                self.encoder.parameter(new, 1)?;
+                self.splices.replace(range, self.encoder.text());
             }
         }
         Ok(())
+    }
+
+    /// Inserts `entity` on a line of its own, before the statement at `offset`.
+    fn insert_entity(&mut self, entity: &HeaderEntity, offset: usize) -> Result<(), Diagnostic> {
+        self.encoder.begin_piece(None);
+        write_header_entity(self.encoder, entity)?;
+        self.encoder.push(";");
+        self.encoder.push(self.splices.line_break());
+        self.splices.insert_lines(offset, self.encoder.text(), Rank::Header);
+        Ok(())
+    }
+
+    /// Deletes the header text that cannot be read, which could swallow what is put after it.
+    fn drop_unreadable_header_text(&mut self) {
+        for &span in &self.document.layout().unreadable_header {
+            self.splices.delete(span.range());
+            self.warn_if_lossy(span, Code::OUTLINE_ADJUSTED, "text that cannot be read");
+        }
+    }
+
+    /// Deletes the text between sections that cannot be read.
+    fn drop_stray_text(&mut self) {
+        for &span in &self.document.layout().stray_text {
+            self.splices.delete(span.range());
+            let what = "this text, which cannot be read and might swallow them";
+            self.warn_of_dropping(span, Code::TEXT_DROPPED, what);
+        }
+    }
+
+    /// Warns if the header lacks something of the statement at `span`, which is being replaced.
+    fn warn_if_lossy(&mut self, span: Span, code: Code, what: &str) {
+        if self.document.header().origin.has_loss_at(span) {
+            self.warn_of_dropping(span, code, what);
+        }
+    }
+
+    fn warn_of_dropping(&mut self, span: Span, code: Code, what: &str) {
+        self.encoder.warnings_mut().report(code, || {
+            self.document.locate(Diagnostic::new(code, format!("the edits drop {what}")).at(span))
+        });
     }
 }

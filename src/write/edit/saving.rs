@@ -1,221 +1,163 @@
-//! From edits to bytes.
+//! Turning edits into splices, and writing the edited file.
 
 use std::io::{BufWriter, Write};
-use std::path::Path;
 
-use super::splices::Splices;
-use super::{Change, Editor};
+use super::changes::{Change, Changes};
+use super::header::HeaderSplicer;
+use super::splices::{Rank, Splices};
 use crate::diagnostic::{Code, Diagnostic, Diagnostics, Result};
 use crate::document::{Document, Instance};
-use crate::syntax::{Level, Outline};
-use crate::write::OutputFile;
-use crate::write::encode::Position;
+use crate::syntax::Header;
+use crate::write::encoder::Encoder;
 
-impl Document<'_> {
-    /// Writes the document byte for byte as it was read, but not packed.
-    ///
-    /// # Errors
-    ///
-    /// If writing fails.
-    pub fn write_to(&self, out: impl Write) -> Result<()> {
-        self.edit().write_to(out).map(drop)
-    }
+/// One attempt to save the edits of a document.
+pub(super) struct Saving<'d> {
+    document: &'d Document<'d>,
+    /// Spells the text of each splice, and gathers the warnings.
+    encoder: Encoder,
+    splices: Splices<'d>,
 }
 
-impl Editor<'_> {
-    /// Replaces the file at `path` as an [`OutputFile`] does, and returns the warnings, such as
-    /// that a signature is void. It may be the file that the document came from. From a ZIP
-    /// archive to another, the other members are carried over.
-    ///
-    /// # Errors
-    ///
-    /// As [`write_to`](Self::write_to). The old file is then as it was.
-    pub fn save(&self, path: impl AsRef<Path>) -> Result<Diagnostics> {
-        OutputFile::save(path, self.document.archive(), |file| self.write_to(file))
-    }
-
-    /// The edited file, without the warnings.
-    ///
-    /// # Errors
-    ///
-    /// As [`write_to`](Self::write_to).
-    pub fn to_vec(&self) -> Result<Vec<u8>> {
-        let mut bytes = Vec::with_capacity(self.document.as_bytes().len() + 4096);
-        self.write_to(&mut bytes).map(|_| bytes)
+impl<'d> Saving<'d> {
+    /// Works out the splices for `changes`, and for the `header` if the caller has edited it.
+    pub(super) fn prepare(
+        document: &'d Document<'d>,
+        changes: &Changes,
+        header: Option<&Header>,
+        encoder: Encoder,
+    ) -> Result<Self, Diagnostic> {
+        changes.check_new_references(document)?;
+        let mut saving = Self { document, encoder, splices: Splices::new(document.as_bytes()) };
+        for (index, change) in changes.changed() {
+            saving.splice_change(document.at(index), change)?;
+        }
+        if saving.encoder.naming_mut().renames() {
+            for instance in document.instances().filter(|&old| changes.keeps_keywords(old)) {
+                saving.splice_keywords(instance);
+            }
+        }
+        let adds_section = changes.has_added() && document.layout().data_sections.is_empty();
+        if changes.has_added() {
+            saving.splice_added(changes, adds_section)?;
+        }
+        // This comes last, because the instances may need a higher implementation level.
+        HeaderSplicer::new(document, &mut saving.encoder, &mut saving.splices)
+            .splice(header, adds_section)?;
+        Ok(saving)
     }
 
     /// Writes the edited file, and returns the warnings.
-    ///
-    /// # Errors
-    ///
-    /// If writing fails, a reserved id is not filled in, a new reference leads nowhere, or a
-    /// document that is not [complete](Document::is_complete) has been edited.
-    pub fn write_to(&self, mut out: impl Write) -> Result<Diagnostics> {
-        let document = &*self.document;
-        let mut splices = self.splices()?;
-        splices.encoder.warnings.extend(document.header().origin.attachments_left_behind());
-        if let Some(original) = document.lossy_original().filter(|_| splices.is_empty()) {
-            out.write_all(original).and_then(|()| out.flush())?;
-            return Ok(splices.encoder.into_warnings());
+    pub(super) fn write(self, mut out: impl Write) -> Result<Diagnostics> {
+        let Self { document, mut encoder, splices } = self;
+        let is_edited = !splices.is_empty();
+        if is_edited && !document.is_complete() {
+            let message = "the file has errors, so edits are not safe";
+            let hint = "first normalize it, keeping what can be recovered";
+            return Err(Diagnostic::new(Code::INCOMPLETE_DOCUMENT, message).with_hint(hint).into());
         }
-        if !splices.is_empty() && !document.is_complete() {
-            let refusal = Diagnostic::new(
-                Code::INCOMPLETE_DOCUMENT,
-                "the file has errors, so edits are not safe",
-            );
-            return Err(refusal
-                .with_hint("first normalize it, keeping what can be recovered")
-                .into());
+
+        let warnings = encoder.warnings_mut();
+        warnings.extend(document.header().origin.attachments_left_behind());
+        // Invalid UTF-16 cannot be had back from the text, but an exact copy can use the original.
+        if !is_edited && let Some(original) = document.lossy_original() {
+            out.write_all(original)?;
+            out.flush()?;
+            return Ok(encoder.into_warnings());
         }
         splices.write(BufWriter::with_capacity(64 * 1024, out), document.wide())?;
         if document.lossy_original().is_some() {
             let message = "bytes that are not valid in the file's encoding are written as U+FFFD";
-            splices.encoder.warnings.push(Diagnostic::new(Code::TEXT_DROPPED, message));
+            warnings.push(Diagnostic::new(Code::TEXT_DROPPED, message));
         }
-        if !splices.is_empty() && !document.outline().signatures().is_empty() {
-            splices
-                .encoder
-                .warnings
-                .push(Diagnostic::new(Code::SIGNATURE_VOID, "the edits make the signature void"));
+        if is_edited && !document.outline().signatures().is_empty() {
+            let message = "the edits make the signature void";
+            warnings.push(Diagnostic::new(Code::SIGNATURE_VOID, message));
         }
-        Ok(splices.encoder.into_warnings())
+        Ok(encoder.into_warnings())
     }
 
-    fn splices(&self) -> Result<Splices<'_>, Diagnostic> {
-        self.check_new_references()?;
-        let document = &*self.document;
-        let mut encoder = self.encoder.restarted(document.limits());
-        encoder.warnings.extend(self.outline_warnings.iter().cloned());
-        let mut splices = Splices::new(document.as_bytes(), encoder);
-        for (&place, change) in &self.changes {
-            splices.change(document.at(place), change)?;
-        }
-        if self.encoder.form.is_some() {
-            let keeps_keywords = |instance: &Instance<'_>| {
-                matches!(self.changes.get(&instance.index()), None | Some(Change::Params(_)))
-            };
-            document
-                .instances()
-                .filter(keeps_keywords)
-                .for_each(|instance| splices.rename(instance));
-        }
-        self.append_added(&mut splices)?;
-
-        let mut outline = Outline::new(self.header.as_ref().unwrap_or(document.header()).clone());
-        let has_new_entities = self.header.as_ref().is_some_and(|new| {
-            new.other_entities().iter().any(|entity| {
-                !document.header().other_entities().iter().any(|old| old.is_same(entity))
-            })
-        });
-        let needed = splices.encoder.level.max(if has_new_entities {
-            Level::needed_by(&outline)
-        } else {
-            Level::Edition1
-        });
-        if needed > Level::Edition1 {
-            splices.encoder.raise_level(&mut outline.header, needed);
-        }
-        // Text that could not be read must go if an edit might complete it, and so give it meaning.
-        let layout = document.layout();
-        let is_disturbed = splices.touches_any(&layout.failed_parses);
-        let is_edited = (self.header.is_some() || needed > Level::Edition1)
-            && outline.header != *document.header();
-        let changes_header = is_edited || (is_disturbed && !layout.unreadable_header.is_empty());
-        if changes_header {
-            splices.ahead_of_others(|splices| splices.change_header(document, &outline.header))?;
-        }
-        if is_disturbed || (changes_header && !layout.unreadable_header.is_empty()) {
-            splices.drop_stray_text(document);
-        }
-        if changes_header
-            || is_disturbed
-            || (!self.added.is_empty() && layout.data_sections.is_empty())
-        {
-            splices.supply_semicolons(&layout.missing_semicolons);
-        }
-        Ok(splices)
-    }
-
-    fn append_added(&self, splices: &mut Splices<'_>) -> Result<(), Diagnostic> {
-        if self.added.is_empty() {
-            return Ok(());
-        }
-        let layout = self.document.layout();
-        let section_end = layout.data_sections.last().map(|section| section.end());
-        if section_end.is_none() {
-            splices.encoder.push("DATA;");
-            splices.end_line();
-        }
-        for (&id, body) in &self.added {
-            let unfilled = || {
-                Diagnostic::new(
-                    Code::UNFILLED_RESERVATION,
-                    "this id was reserved but given no instance",
-                )
-                .about(id)
-            };
-            let body = body.as_ref().ok_or_else(unfilled)?;
-            splices.encoder.subject = Some(id);
-            splices.encoder.name(b'#', id.get());
-            splices.encoder.push("=");
-            splices.encoder.new_body(&body.parts, body.is_complex)?;
-            splices.encoder.push(";");
-            splices.end_line();
-        }
-        if section_end.is_none() {
-            splices.encoder.push("ENDSEC;");
-            splices.end_line();
-        }
-        splices.insert_lines(
-            section_end.or(layout.file_end).map_or(splices.source.len(), |at| at as usize),
-        );
-        Ok(())
-    }
-}
-
-impl Splices<'_> {
-    fn change(&mut self, instance: Instance<'_>, change: &Change) -> Result<(), Diagnostic> {
-        self.encoder.subject = Some(instance.id());
+    fn splice_change(&mut self, instance: Instance<'_>, change: &Change) -> Result<(), Diagnostic> {
         match change {
             Change::Params(params) => {
-                for (&(part, index), value) in params {
-                    if let Some(range) = instance.source().param(part, index) {
-                        self.encoder.value(
-                            value,
-                            Position::Parameter,
-                            1 + usize::from(instance.is_complex()),
-                        )?;
-                        self.replace(range);
+                let depth = if instance.is_complex() { 2 } else { 1 };
+                for (&(part, position), value) in params {
+                    let range = instance.source().param(part, position);
+                    debug_assert!(range.is_some(), "only a parameter that exists can be set");
+                    if let Some(range) = range {
+                        self.encoder.begin_piece(Some(instance.id()));
+                        self.encoder.parameter(value, depth)?;
+                        self.splices.replace(range, self.encoder.text());
                     }
                 }
             }
             Change::Replaced(body) => {
+                self.encoder.begin_piece(Some(instance.id()));
                 self.encoder.new_body(&body.parts, body.is_complex)?;
-                self.replace(instance.source().range());
+                self.splices.replace(instance.source().range(), self.encoder.text());
             }
             Change::Removed => {
-                let spans = instance.scope_opening().into_iter().chain([instance.span()]);
-                spans.for_each(|span| self.delete(span.range()));
+                // The instances inside its scope stay, and become ordinary ones.
+                if let Some(opening) = instance.scope_opening() {
+                    self.splices.delete(opening.range());
+                }
+                self.splices.delete(instance.span().range());
             }
         }
         Ok(())
     }
 
-    fn rename(&mut self, instance: Instance<'_>) {
-        let form = self.encoder.form_for(instance.parts().map(|part| part.keyword()));
-        let names = instance.document().short_names();
+    /// Puts the keywords of an instance into the form that the caller asked for.
+    fn splice_keywords(&mut self, instance: Instance<'_>) {
+        let naming = self.encoder.naming_mut();
+        let form = naming.form_for(instance.parts().map(|part| part.keyword()));
+        // The source is lexed only as far as the last keyword that changes.
         let mut ranges = instance.source().keywords();
-        let mut passed = 0;
-        for (position, part) in instance.parts().enumerate() {
-            let renamed = form.map_or(part.keyword(), |form| names.in_form(part.keyword(), form));
-            if renamed == part.keyword() {
-                self.encoder.keep_keyword(renamed);
-            } else if let Some(range) =
-                ranges.nth(position - std::mem::replace(&mut passed, position + 1))
-            {
-                self.encoder.push(renamed);
-                self.replace(range);
+        let mut unchanged_since_last = 0;
+        for part in instance.parts() {
+            let keyword = part.keyword();
+            let renamed = naming.rename(keyword, form);
+            if renamed == keyword {
+                unchanged_since_last += 1;
+            } else if let Some(range) = ranges.nth(unchanged_since_last) {
+                self.splices.replace(range, renamed.as_bytes());
+                unchanged_since_last = 0;
             }
         }
+    }
+
+    /// Inserts the new instances at the end of the last DATA section, or in a section of their own.
+    fn splice_added(&mut self, changes: &Changes, adds_section: bool) -> Result<(), Diagnostic> {
+        let line_break = self.splices.line_break().as_bytes();
+        let mut lines = Vec::new();
+        let mut push_line = |line: &[u8]| {
+            lines.extend_from_slice(line);
+            lines.extend_from_slice(line_break);
+        };
+        if adds_section {
+            push_line(b"DATA;");
+        }
+        for (id, body) in changes.added() {
+            let Some(body) = body else {
+                let message = "this id was reserved but given no instance";
+                return Err(Diagnostic::new(Code::UNFILLED_RESERVATION, message).about(id));
+            };
+            self.encoder.begin_piece(Some(id));
+            self.encoder.new_id(id)?;
+            self.encoder.new_body(&body.parts, body.is_complex)?;
+            self.encoder.push(";");
+            push_line(self.encoder.text());
+        }
+        if adds_section {
+            push_line(b"ENDSEC;");
+        }
+
+        let layout = self.document.layout();
+        let offset = match (layout.data_sections.last(), layout.file_end) {
+            (Some(section), _) => section.end() as usize,
+            (None, Some(file_end)) => file_end as usize,
+            (None, None) => self.document.as_bytes().len(),
+        };
+        self.splices.insert_lines(offset, &lines, Rank::Data);
+        Ok(())
     }
 }

@@ -1,48 +1,80 @@
-//! Replacements of byte ranges, and writing the source with them applied.
+//! Splices, which each replace a range of the source with new text, and writing the source with
+//! them applied.
+//!
+//! No two splices may overlap. Each one replaces tokens of a single statement, deletes a statement,
+//! or inserts between two statements. Two things reach further, and are settled where they are
+//! made:
+//!
+//! - A deletion may take its whole line, indentation included. Lines that are inserted before the
+//!   same statement go to the start of that line, and so stay outside the deletion.
+//! - A missing semicolon would fall inside the deletion of its statement, so it is not supplied.
 
 use std::io::{self, Write};
 use std::ops::Range;
 
-use crate::diagnostic::Span;
+use crate::diagnostic::{Code, Diagnostic, Result, Span};
 use crate::read::source::Wide;
 use crate::syntax::bytes::is_line_break;
-use crate::write::encode::Encoder;
 
+/// The order of splices that start at the same offset, as they do in a file that lacks a header,
+/// a DATA section or a semicolon. Those of equal rank stay in the order in which they were made.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Rank {
+    /// A missing semicolon, which ends the statement before the offset.
+    Semicolon,
+    /// New header entities, or a whole HEADER section.
+    Header,
+    /// New instances, or a whole DATA section.
+    Data,
+    /// A replacement or deletion of the text at the offset, which follows all that is inserted.
+    Replacement,
+}
+
+#[derive(Debug)]
+struct Splice {
+    /// The range of the source that is replaced. It is empty for an insertion.
+    old: Range<usize>,
+    /// The range of [`Splices::new_text`] that takes its place. It is empty for a deletion.
+    new: Range<usize>,
+    rank: Rank,
+}
+
+/// The splices for one source, which may be made in any order.
 pub(super) struct Splices<'a> {
-    pub(super) source: &'a [u8],
-    /// Holds the new text of all splices, one after another.
-    pub(super) encoder: Encoder,
-    /// A range of the source, and the range of the new text that replaces it.
-    ranges: Vec<(Range<usize>, Range<usize>)>,
-    /// How much of the new text belongs to a splice.
-    spliced: usize,
+    source: &'a [u8],
+    splices: Vec<Splice>,
+    /// The new text of all splices, one after another.
+    new_text: Vec<u8>,
     line_break: &'static str,
 }
 
-fn is_indent(byte: &&u8) -> bool {
-    matches!(byte, b' ' | b'\t')
-}
-
 impl<'a> Splices<'a> {
-    pub(super) fn new(source: &'a [u8], encoder: Encoder) -> Self {
+    pub(super) fn new(source: &'a [u8]) -> Self {
         let line_break = match memchr::memchr2(b'\r', b'\n', source).map(|at| &source[at..]) {
             Some([b'\r', b'\n', ..]) => "\r\n",
             Some([b'\r', ..]) => "\r",
             _ => "\n",
         };
-        Self { source, encoder, ranges: Vec::new(), spliced: 0, line_break }
+        Self { source, splices: Vec::new(), new_text: Vec::new(), line_break }
     }
 
+    /// Whether the output will equal the source.
     pub(super) fn is_empty(&self) -> bool {
-        self.ranges.is_empty()
+        self.splices.is_empty()
     }
 
-    /// Whether a splice starts within one of these stretches, or at its end.
+    /// The line break that ends the first line of the source, for new lines to use.
+    pub(super) fn line_break(&self) -> &'static str {
+        self.line_break
+    }
+
+    /// Whether a splice starts inside one of these stretches of the source, or at its end.
     pub(super) fn touches_any(&self, stretches: &[Span]) -> bool {
         if stretches.is_empty() {
             return false;
         }
-        let mut starts: Vec<_> = self.ranges.iter().map(|(old, _)| old.start as u64).collect();
+        let mut starts: Vec<_> =
+            self.splices.iter().map(|splice| splice.old.start as u64).collect();
         starts.sort_unstable();
         stretches.iter().any(|stretch| {
             let next = starts.get(starts.partition_point(|&start| start <= stretch.start()));
@@ -50,86 +82,146 @@ impl<'a> Splices<'a> {
         })
     }
 
-    /// Puts what has been encoded since the last splice in the place of `old`.
-    pub(super) fn replace(&mut self, old: Range<usize>) {
-        let new = self.spliced..self.encoder.out.len();
-        if self.source[old.clone()] == self.encoder.out[new.clone()] {
-            return self.encoder.out.truncate(new.start);
+    /// Puts `text` in the place of `old`, unless the source has that very text there.
+    pub(super) fn replace(&mut self, old: Range<usize>, text: &[u8]) {
+        debug_assert!(!old.is_empty(), "an insertion needs a rank");
+        if self.source[old.clone()] != *text {
+            self.push(old, text, Rank::Replacement);
         }
-        self.spliced = new.end;
-        self.ranges.push((old, new));
     }
 
-    /// Makes the splices of `build` come first among those that insert at one place.
-    pub(super) fn ahead_of_others<T>(&mut self, build: impl FnOnce(&mut Self) -> T) -> T {
-        let count = self.ranges.len();
-        let outcome = build(self);
-        self.ranges.rotate_left(count);
-        outcome
+    /// Inserts whole lines before the statement that starts at `offset`.
+    pub(super) fn insert_lines(&mut self, offset: usize, lines: &[u8], rank: Rank) {
+        let offset = self.line_start(offset).unwrap_or(offset);
+        self.push(offset..offset, lines, rank);
     }
 
-    /// Ends the statements that got by without a semicolon, since what follows them may change.
-    pub(super) fn supply_semicolons(&mut self, statement_ends: &[u64]) {
-        let deleted = self.ranges.iter().filter(|(_, new)| new.is_empty());
-        let mut deleted: Vec<_> = deleted.map(|(old, _)| old.clone()).collect();
-        deleted.sort_unstable_by_key(|old| old.start);
-        self.ahead_of_others(|splices| {
-            for end in statement_ends.iter().map(|&end| end as usize) {
-                let before = &deleted[..deleted.partition_point(|old| old.start < end)];
-                if before.last().is_none_or(|old| old.end < end) {
-                    splices.encoder.push(";");
-                    splices.replace(end..end);
-                }
-            }
-        });
-    }
-
-    /// Where the line starts, if only indentation stands before `at`.
-    fn line_start(&self, at: usize) -> Option<usize> {
-        let start = at - self.source[..at].iter().rev().take_while(is_indent).count();
-        self.source[..start].last().copied().is_none_or(is_line_break).then_some(start)
-    }
-
-    /// Puts the lines that have been encoded before the statement at `at`.
-    pub(super) fn insert_lines(&mut self, at: usize) {
-        let at = self.line_start(at).unwrap_or(at);
-        self.replace(at..at);
-    }
-
-    pub(super) fn end_line(&mut self) {
-        self.encoder.push(self.line_break);
-    }
-
-    /// Deletes a statement, with its line if it has that to itself.
+    /// Deletes a statement, and its line too if nothing else stands on it.
     pub(super) fn delete(&mut self, statement: Range<usize>) {
-        let end = statement.end + self.source[statement.end..].iter().take_while(is_indent).count();
-        let line_end = match self.source[end..] {
+        let old = match (self.line_start(statement.start), self.line_end(statement.end)) {
+            (Some(start), Some(end)) => start..end,
+            _ => statement,
+        };
+        self.replace(old, b"");
+    }
+
+    /// Inserts a semicolon at each of `statement_ends`, except for the statements that are
+    /// deleted. All deletions must have been made.
+    pub(super) fn supply_semicolons(&mut self, statement_ends: &[u64]) {
+        let deletions = self.splices.iter().filter(|splice| splice.new.is_empty());
+        let mut deleted: Vec<_> = deletions.map(|splice| splice.old.clone()).collect();
+        deleted.sort_unstable_by_key(|old| old.start);
+        for &end in statement_ends {
+            let end = end as usize;
+            let earlier = &deleted[..deleted.partition_point(|old| old.start < end)];
+            let is_deleted = earlier.last().is_some_and(|old| old.end >= end);
+            if !is_deleted {
+                self.push(end..end, b";", Rank::Semicolon);
+            }
+        }
+    }
+
+    fn push(&mut self, old: Range<usize>, text: &[u8], rank: Rank) {
+        let start = self.new_text.len();
+        self.new_text.extend_from_slice(text);
+        self.splices.push(Splice { old, new: start..self.new_text.len(), rank });
+    }
+
+    /// The start of the line, if only spaces and tabs stand between it and `offset`.
+    fn line_start(&self, offset: usize) -> Option<usize> {
+        let before = self.source[..offset].iter().rev();
+        let start = offset - before.take_while(|&&byte| is_space_or_tab(byte)).count();
+        (start == 0 || is_line_break(self.source[start - 1])).then_some(start)
+    }
+
+    /// The offset after the line break, if only spaces and tabs stand between `offset` and it.
+    fn line_end(&self, offset: usize) -> Option<usize> {
+        let after = self.source[offset..].iter();
+        let end = offset + after.take_while(|&&byte| is_space_or_tab(byte)).count();
+        match self.source[end..] {
             [b'\r', b'\n', ..] => Some(end + 2),
             [b'\r' | b'\n', ..] => Some(end + 1),
             _ => None,
-        };
-        let whole_lines = self.line_start(statement.start).zip(line_end);
-        self.replace(whole_lines.map_or(statement, |(start, end)| start..end));
+        }
     }
 
-    pub(super) fn write(&mut self, mut out: impl Write, wide: Option<Wide>) -> io::Result<()> {
+    /// Writes the source with all splices applied, as UTF-16 or UTF-32 if `wide` says so.
+    pub(super) fn write(mut self, mut out: impl Write, wide: Option<Wide>) -> Result<()> {
+        self.splices.sort_by_key(|splice| (splice.old.start, splice.rank));
+        self.check_disjoint()?;
+
         let mut widened = Vec::new();
-        let mut write = |text: &[u8]| match wide {
-            None => out.write_all(text),
-            Some(wide) => {
-                widened.clear();
-                wide.widen(&String::from_utf8_lossy(text), &mut widened);
-                out.write_all(&widened)
-            }
+        let mut write = |text: &[u8]| -> io::Result<()> {
+            let Some(wide) = wide else { return out.write_all(text) };
+            widened.clear();
+            wide.widen(&String::from_utf8_lossy(text), &mut widened);
+            out.write_all(&widened)
         };
-        self.ranges.sort_by_key(|(old, _)| (old.start, old.end));
-        let mut at = 0;
-        for (old, new) in &self.ranges {
-            write(&self.source[at..old.start.max(at)])?;
-            write(&self.encoder.out[new.clone()])?;
-            at = old.end.max(at);
+        let mut copied_until = 0;
+        for splice in &self.splices {
+            write(&self.source[copied_until..splice.old.start])?;
+            write(&self.new_text[splice.new.clone()])?;
+            copied_until = splice.old.end;
         }
-        write(&self.source[at..])?;
-        out.flush()
+        write(&self.source[copied_until..])?;
+        Ok(out.flush()?)
+    }
+
+    /// An overlap among the sorted splices is a bug. A release build reports it before anything is
+    /// written, because it must neither panic nor lose an edit.
+    fn check_disjoint(&self) -> Result<(), Diagnostic> {
+        let overlap = self.splices.windows(2).find(|pair| pair[0].old.end > pair[1].old.start);
+        debug_assert!(overlap.is_none(), "splices overlap: {overlap:?}");
+        match overlap {
+            None => Ok(()),
+            Some(pair) => {
+                let fault = Diagnostic::new(Code::UNWRITABLE, "two edits change the same text");
+                Err(fault.with_hint("normalize the file first").at(pair[1].old.clone()))
+            }
+        }
+    }
+}
+
+fn is_space_or_tab(byte: u8) -> bool {
+    matches!(byte, b' ' | b'\t')
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn written(splices: Splices<'_>) -> Result<String> {
+        let mut text = Vec::new();
+        splices.write(&mut text, None)?;
+        Ok(String::from_utf8(text).unwrap())
+    }
+
+    #[test]
+    fn the_rank_orders_splices_at_one_offset() {
+        let mut splices = Splices::new(b"A()B();");
+        splices.replace(3..4, b"C");
+        splices.insert_lines(3, b"data ", Rank::Data);
+        splices.insert_lines(3, b"first ", Rank::Header);
+        splices.insert_lines(3, b"second ", Rank::Header);
+        splices.supply_semicolons(&[3]);
+        assert_eq!(written(splices).unwrap(), "A();first second data C();");
+    }
+
+    #[test]
+    fn nothing_is_inserted_into_a_deleted_line() {
+        let mut splices = Splices::new(b"A()\n  B() \r\nC()");
+        splices.delete(6..9);
+        splices.insert_lines(6, b"NEW();\n", Rank::Header);
+        splices.supply_semicolons(&[3, 9, 15]);
+        assert_eq!(written(splices).unwrap(), "A();\nNEW();\nC();");
+    }
+
+    #[test]
+    #[cfg_attr(debug_assertions, should_panic = "splices overlap")]
+    fn an_overlap_is_never_written() {
+        let mut splices = Splices::new(b"A(1);");
+        splices.delete(0..5);
+        splices.replace(2..3, b"2");
+        assert!(written(splices).is_err());
     }
 }

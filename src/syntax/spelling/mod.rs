@@ -1,0 +1,19 @@
+//! The conforming spelling of each token.
+//!
+//! The `push_` functions append one token to a buffer, and [`ListCopier`] copies whole lists. They
+//! neither warn nor refuse: what to do about a value that Part 21 cannot express is for `write/`
+//! to decide, with the predicates here.
+
+mod copier;
+mod names;
+mod numbers;
+mod strings;
+
+pub(crate) use copier::ListCopier;
+pub(crate) use names::{
+    NameKind, has_constant_prefix, is_base64, is_uri, is_user_defined, keyword_length_in,
+    opens_complex_instance, push_enumeration, push_id, push_uri, push_value_name,
+    starts_like_a_name, user_defined,
+};
+pub(crate) use numbers::{digits_to_keep, push_integer, push_real};
+pub(crate) use strings::{LONGEST_STRING, push_binary, push_string};
