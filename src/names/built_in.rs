@@ -2,20 +2,23 @@
 
 use std::borrow::Cow;
 
+/// The two names of an entity.
 pub(super) struct Pair {
     pub(super) long: &'static str,
     pub(super) short: Cow<'static, str>,
-    /// Whether writers keep to the long name; `built_in.txt` says why.
-    pub(super) is_read_only: bool,
+    /// Whether the short name is read but never written; `built_in.txt` says why.
+    pub(super) stays_long: bool,
 }
 
+/// The entries of `built_in.txt`, each of which is `LONG` or `LONG=SHORT`, perhaps with a star.
 pub(super) fn pairs() -> impl Iterator<Item = Pair> {
     let lines = include_str!("built_in.txt").lines().filter(|line| !line.starts_with('#'));
     lines.flat_map(str::split_ascii_whitespace).map(|entry| {
-        let (names, is_read_only) = (entry.trim_end_matches('*'), entry.ends_with('*'));
+        let stays_long = entry.ends_with('*');
+        let names = entry.trim_end_matches('*');
         match names.split_once('=') {
-            Some((long, short)) => Pair { long, short: short.into(), is_read_only },
-            None => Pair { long: names, short: by_rule(names).into(), is_read_only },
+            Some((long, short)) => Pair { long, short: short.into(), stays_long },
+            None => Pair { long: names, short: by_rule(names).into(), stays_long },
         }
     })
 }
@@ -26,17 +29,18 @@ pub(crate) const LONGEST_SHORT_NAME: usize = 6;
 /// The short form of an upper-case name, by the rule that 96% of the registered ones follow.
 ///
 /// One word that is short enough stays. Up to three words share the six characters evenly, and
-/// each loses the vowels after its first letter. Four or more words give their initials.
+/// each loses the vowels after its first letter: `CARTESIAN_POINT` gives `CRT` and `PNT`. Four or
+/// more words give their initials.
 pub(crate) fn by_rule(long: &str) -> String {
     let words = long.split('_').filter(|word| !word.is_empty());
-    let share = match words.clone().count() {
+    let letters_per_word = match words.clone().count() {
         0 | 1 if long.len() <= LONGEST_SHORT_NAME => return long.to_owned(),
         count @ 1..=3 => LONGEST_SHORT_NAME / count,
         _ => 1,
     };
     let kept = words.flat_map(|word| {
         let is_kept = |&(at, letter): &(usize, char)| at == 0 || !is_vowel(letter);
-        word.char_indices().filter(is_kept).map(|(_, letter)| letter).take(share)
+        word.char_indices().filter(is_kept).map(|(_, letter)| letter).take(letters_per_word)
     });
     kept.take(LONGEST_SHORT_NAME).collect()
 }
@@ -45,8 +49,8 @@ pub(super) fn is_vowel(letter: char) -> bool {
     matches!(letter, 'A' | 'E' | 'I' | 'O' | 'U')
 }
 
-/// The schemas of application protocols, and of their companions, whose names do not follow the
-/// rule for modules.
+/// How the names start of those STEP schemas that have neither `MIM` nor a number such as `AP214`
+/// in their name.
 const PROTOCOLS: [&str; 19] = [
     "ASSOCIATIVE_DRAUGHTING",
     "AUTOMOTIVE_DESIGN",
@@ -69,8 +73,9 @@ const PROTOCOLS: [&str; 19] = [
     "STRUCTURAL_ANALYSIS_DESIGN",
 ];
 
-/// Whether a schema is built on the integrated resources. ARM schemas reuse their long names for
-/// other entities, and have no short ones.
+/// Whether the schema with this name is built on STEP's integrated resources, so that the built-in
+/// short names apply. ARM schemas are not: they reuse the long names for other entities, and have
+/// no short ones.
 pub(crate) fn applies_to(schema: &str) -> bool {
     let schema = schema.to_ascii_uppercase();
     let words = || schema.split(|character: char| !character.is_ascii_alphanumeric());

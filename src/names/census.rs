@@ -1,4 +1,7 @@
 //! Noticing the short names that no table knows.
+//!
+//! A keyword is *brief* if it could be a short name: two to six letters and digits. Some long
+//! names, such as `LINE`, are brief as well, so the other keywords of the file help to decide.
 
 use std::collections::BTreeSet;
 
@@ -12,31 +15,38 @@ use crate::syntax::{Encoding, RecordParts};
 /// Long names in the published STEP schemas that are as brief as short ones, but have none.
 const UNREGISTERED_WORDS: [&str; 4] = ["CUTOUT", "SUBSET", "UNION", "VIA"];
 
-/// More than all the short names that are registered. A stream's memory must not grow with a file.
+/// A census keeps no more keywords of each kind than this, so that its memory is bounded. It is
+/// more than all the short names that are registered.
 const MOST_KEPT: usize = 4096;
+/// The size of the cache of keywords that have been noted.
 const RECENT_SLOTS: usize = 256;
 
 impl ShortNames {
-    /// A warning if the `keywords` of a file plainly include short names that are not in this
-    /// table. Look-ups by long name miss those instances.
+    /// Returns a warning if the `keywords` of a file evidently include short names that are not in
+    /// this table. A look-up by long name would miss those instances.
     pub fn unknown_among<'a>(
         &self,
         keywords: impl IntoIterator<Item = &'a str>,
     ) -> Option<Diagnostic> {
-        let brief: BTreeSet<_> = keywords.into_iter().filter(|it| is_brief(it)).collect();
-        let has_known = brief.iter().any(|&keyword| self.long(keyword) != keyword);
-        let is_step = self.knows("CARTESIAN_POINT");
-        // Beside known short names, any brief keyword is suspect. Otherwise it must look the part.
-        let is_suspect = |keyword: &str| match has_known && is_step {
-            true => !UNREGISTERED_WORDS.contains(&keyword),
-            false => looks_short(keyword),
+        let brief: BTreeSet<_> = keywords.into_iter().filter(|keyword| is_brief(keyword)).collect();
+        let uses_known_short_name = brief.iter().any(|&keyword| self.long(keyword) != keyword);
+        let is_step_table = self.knows("CARTESIAN_POINT");
+        // In a STEP file that uses short names, any unknown brief keyword is likely to be one.
+        // Elsewhere it must also look like an abbreviation.
+        let is_suspect = |keyword: &str| {
+            if uses_known_short_name && is_step_table {
+                !UNREGISTERED_WORDS.contains(&keyword)
+            } else {
+                looks_short(keyword)
+            }
         };
         let unknown: Vec<_> = brief
             .into_iter()
             .filter(|keyword| !self.knows(keyword) && is_suspect(keyword))
             .collect();
-        let least = if has_known || is_step { 1 } else { 3 };
-        (unknown.len() >= least).then(|| {
+        // In an unknown schema, one or two odd keywords may well be long names.
+        let enough = if uses_known_short_name || is_step_table { 1 } else { 3 };
+        (unknown.len() >= enough).then(|| {
             let message =
                 format!("the file uses short names that no table knows: {}", abridged(unknown));
             Diagnostic::new(Code::UNKNOWN_SHORT_NAMES, message)
@@ -50,24 +60,28 @@ fn is_brief(keyword: &str) -> bool {
         && keyword.bytes().all(|byte| byte.is_ascii_alphanumeric())
 }
 
-/// Short names drop the vowels within words.
+/// Whether a brief keyword looks like an abbreviation, which drops the vowels within words.
 fn looks_short(keyword: &str) -> bool {
     keyword.len() >= 4 && !keyword[1..].contains(is_vowel)
 }
 
-/// The keywords of a file that are brief enough to be short names.
+/// Gathers the brief keywords of a file, record by record.
 #[derive(Debug)]
 pub(crate) struct Census {
     of_simple_instances: BTreeSet<Box<str>>,
+    /// The keywords of the parts of complex instances.
     of_parts: BTreeSet<Box<str>>,
-    /// Brief keywords that have been noted, each as one word of bytes.
+    /// A cache of keywords that have been noted, each packed into an integer and stored by hash.
     recent: Box<[u64; RECENT_SLOTS]>,
 }
 
 impl Census {
     pub(crate) fn new() -> Self {
-        let (of_simple_instances, of_parts) = Default::default();
-        Self { of_simple_instances, of_parts, recent: Box::new([0; _]) }
+        Self {
+            of_simple_instances: BTreeSet::new(),
+            of_parts: BTreeSet::new(),
+            recent: Box::new([0; _]),
+        }
     }
 
     /// Whether a file with these keywords of simple instances can draw a warning at all.
@@ -75,8 +89,10 @@ impl Census {
         names: &ShortNames,
         mut keywords: impl Iterator<Item = &'a str>,
     ) -> bool {
-        keywords.any(|it| {
-            is_brief(it) && (names.long(it) != it || (looks_short(it) && !names.knows(it)))
+        let is_known_short = |keyword| names.long(keyword) != keyword;
+        let is_unknown_short = |keyword| looks_short(keyword) && !names.knows(keyword);
+        keywords.any(|keyword| {
+            is_brief(keyword) && (is_known_short(keyword) || is_unknown_short(keyword))
         })
     }
 
@@ -88,18 +104,21 @@ impl Census {
         }
     }
 
+    /// Whether the record may have a brief keyword that has not been noted yet.
+    ///
     /// A stream asks this of every record, so the usual answer takes one predictable branch.
     #[inline(always)]
     fn may_be_new(&mut self, body: Cursor<'_>) -> bool {
         let word = body.word();
         let length = keyword_length_in(word);
-        // All long keywords share the key 0. A table is quicker than a branch that is hard to predict.
+        // The masks keep the bytes of a keyword of each length, and give all that are too long the
+        // key 0. A table is quicker than a branch that is hard to predict.
         const MASKS: [u64; 9] =
             [0, 0xFF, 0xFFFF, 0xFF_FFFF, 0xFFFF_FFFF, 0xFF_FFFF_FFFF, 0xFFFF_FFFF_FFFF, 0, 0];
         let key = word & MASKS[length];
         let slot = key.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (64 - RECENT_SLOTS.ilog2());
         let recent = &mut self.recent[slot as usize];
-        // A complex instance has a name of no length.
+        // A complex instance starts with no keyword, so its parts must always be looked at.
         let may_be_new = (*recent != key) | (length == 0);
         if may_be_new {
             *recent = key;
@@ -113,11 +132,13 @@ impl Census {
         let mut keywords = parts.map(|part| part.keyword());
         match keywords.next() {
             Some(keyword) if !opens_complex_instance(body) => {
-                insert(&mut self.of_simple_instances, keyword)
+                insert_if_brief(&mut self.of_simple_instances, keyword)
             }
-            // Stepping over the parts is not worth it in a file of long names.
+            // If the first part has a long name, stepping over the others is not worth its time.
             Some(first) if is_brief(first) => {
-                keywords.chain([first]).for_each(|keyword| insert(&mut self.of_parts, keyword));
+                for keyword in keywords.chain([first]) {
+                    insert_if_brief(&mut self.of_parts, keyword);
+                }
             }
             _ => {}
         }
@@ -129,14 +150,19 @@ impl Census {
         self.of_simple_instances.iter().any(|keyword| names.long(keyword) != &**keyword)
     }
 
+    /// The warning about the noted keywords that seem to be short names missing from `names`.
     pub(crate) fn warning(&self, names: &ShortNames) -> Option<Diagnostic> {
-        let parts = self.needs_parts(names).then_some(&self.of_parts).into_iter().flatten();
-        names.unknown_among(self.of_simple_instances.iter().chain(parts).map(|keyword| &**keyword))
+        let mut keywords: Vec<_> = self.of_simple_instances.iter().collect();
+        if self.needs_parts(names) {
+            keywords.extend(&self.of_parts);
+        }
+        names.unknown_among(keywords.into_iter().map(|keyword| &**keyword))
     }
 }
 
-/// Keeps the first keywords of the alphabet, which do not depend on the order of the file.
-fn insert(keywords: &mut BTreeSet<Box<str>>, keyword: &str) {
+/// Adds `keyword` if it is brief. A full set keeps those that come first in the alphabet, so that
+/// the result does not depend on the order of the file.
+fn insert_if_brief(keywords: &mut BTreeSet<Box<str>>, keyword: &str) {
     if is_brief(keyword) && !keywords.contains(keyword) {
         keywords.insert(keyword.into());
         if keywords.len() > MOST_KEPT {

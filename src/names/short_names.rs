@@ -1,3 +1,5 @@
+//! Tables of long and short entity names.
+
 use std::borrow::Cow;
 use std::path::Path;
 use std::str::FromStr;
@@ -5,22 +7,23 @@ use std::str::FromStr;
 use foldhash::{HashMap, HashSet};
 
 use super::{built_in, table_text};
-use crate::diagnostic::{Code, Diagnostic, Error, Result};
+use crate::diagnostic::{Code, Diagnostic, Error, Result, quoted};
 use crate::syntax::Header;
+use crate::syntax::bytes::is_standard_keyword;
 use crate::syntax::view::Synonyms;
 
 /// Which of an entity's two names to use.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum NameForm {
-    /// `CARTESIAN_POINT`
+    /// The name that the schema declares, such as `CARTESIAN_POINT`.
     Long,
-    /// `CRTPNT`
+    /// The registered abbreviation, such as `CRTPNT`.
     Short,
 }
 
-/// Pairs of long and short entity names.
+/// A table of long and short entity names, such as `CARTESIAN_POINT` and `CRTPNT`.
 ///
-/// A table is text with a pair on each line, in either order and either case. Commas,
+/// It can be parsed from text with a pair on each line, in either order and either case. Commas,
 /// semicolons, blanks, `=`, `:` or `|` separate the two. Comments, a title row and further columns
 /// are skipped.
 ///
@@ -40,17 +43,17 @@ pub struct ShortNames {
     /// The length of the longest short name. Two keywords that are both longer are no pair.
     longest_short: usize,
     /// The long names of built-in pairs that writers do not shorten.
-    read_only: HashSet<&'static str>,
+    never_shortened: HashSet<&'static str>,
 }
 
 impl ShortNames {
-    /// No pairs.
+    /// Creates an empty table.
     pub fn new() -> Self {
         Self::default()
     }
 
-    /// The pairs for the entities of mechanical CAD and of the application modules. They apply by
-    /// themselves to files in a STEP application protocol or module, and to no others.
+    /// Returns the table for the entities of mechanical CAD and of the application modules. It is
+    /// used automatically for files in a STEP application protocol or module, and for no others.
     ///
     /// Writers leave some of the newer names long, such as those of tessellation, because
     /// OpenCASCADE does not know their short forms. A table of your own overrides that.
@@ -59,7 +62,9 @@ impl ShortNames {
             let mut table = ShortNames::new();
             for pair in built_in::pairs() {
                 table.set(pair.long.into(), pair.short);
-                table.read_only.extend(pair.is_read_only.then_some(pair.long));
+                if pair.stays_long {
+                    table.never_shortened.insert(pair.long);
+                }
             }
             table
         });
@@ -72,11 +77,12 @@ impl ShortNames {
     ///
     /// If the file cannot be read, a line is no pair, or two pairs clash.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        let read = |path| table_text::parse(&table_text::decode(&std::fs::read(path)?));
-        read(path.as_ref()).map_err(|error| error.in_file(path.as_ref()))
+        let path = path.as_ref();
+        let read = || table_text::decode(&std::fs::read(path)?).parse();
+        read().map_err(|error: Error| error.in_file(path))
     }
 
-    /// Adds a pair.
+    /// Adds a pair of names, which may be in either case.
     ///
     /// # Errors
     ///
@@ -94,17 +100,19 @@ impl ShortNames {
         other.iter().try_for_each(|(long, short)| self.insert(long, short))
     }
 
-    /// The long form of an upper-case keyword, or the keyword itself.
+    /// Returns the long form of an upper-case keyword, or the keyword itself if it is no short name
+    /// in this table.
     pub fn long<'a>(&'a self, keyword: &'a str) -> &'a str {
         self.long_of.get(keyword).map_or(keyword, |long| long)
     }
 
-    /// The short form of an upper-case keyword, or the keyword itself.
+    /// Returns the short form of an upper-case keyword, or the keyword itself if it is no long name
+    /// in this table.
     pub fn short<'a>(&'a self, keyword: &'a str) -> &'a str {
         self.short_of.get(keyword).map_or(keyword, |short| short)
     }
 
-    /// [`long`](Self::long) or [`short`](Self::short).
+    /// Returns the [`long`](Self::long) or [`short`](Self::short) form of an upper-case keyword.
     pub fn in_form<'a>(&'a self, keyword: &'a str, form: NameForm) -> &'a str {
         match form {
             NameForm::Long => self.long(keyword),
@@ -112,7 +120,7 @@ impl ShortNames {
         }
     }
 
-    /// The pairs as (long, short), ordered by long name.
+    /// Returns the pairs as `(long, short)`, ordered by long name.
     pub fn iter(&self) -> impl Iterator<Item = (&str, &str)> {
         let mut pairs: Vec<_> =
             self.short_of.iter().map(|(long, short)| (&**long, &**short)).collect();
@@ -120,12 +128,12 @@ impl ShortNames {
         pairs.into_iter()
     }
 
-    /// The number of pairs.
+    /// Returns the number of pairs in the table.
     pub fn len(&self) -> usize {
         self.short_of.len()
     }
 
-    /// Whether there are no pairs.
+    /// Returns whether the table has no pairs.
     pub fn is_empty(&self) -> bool {
         self.short_of.is_empty()
     }
@@ -140,7 +148,7 @@ impl ShortNames {
 
     /// Whether writers keep to this long name, though they know its short one.
     pub(crate) fn stays_long(&self, long: &str) -> bool {
-        self.read_only.contains(long)
+        self.never_shortened.contains(long)
     }
 
     /// Whether `keyword` is either name of a pair.
@@ -148,30 +156,35 @@ impl ShortNames {
         self.long_of.contains_key(keyword) || self.short_of.contains_key(keyword)
     }
 
-    /// The pairs in effect for a file: the caller's, then the built-in ones where they apply.
+    /// The table in effect for a file. It has the caller's pairs and, if all the file's schemas are
+    /// STEP schemas, those built-in pairs that do not clash with them.
     pub(crate) fn for_file(header: &Header, callers: Option<&Self>) -> Cow<'static, Self> {
         let mut schemas = header.schema_names().peekable();
         let is_step = schemas.peek().is_some() && schemas.all(built_in::applies_to);
-        match callers {
-            None if is_step => Cow::Borrowed(Self::built_in()),
-            None => Cow::Owned(Self::new()),
-            Some(callers) => {
-                let mut table = callers.clone();
-                for (long, short) in Self::built_in().short_of.iter().filter(|_| is_step) {
-                    if !callers.knows(long) && !callers.knows(short) {
-                        table.set(long.clone(), short.clone());
-                        table.read_only.extend(Self::built_in().read_only.get(&**long));
-                    }
+        if !is_step {
+            return Cow::Owned(callers.cloned().unwrap_or_default());
+        }
+        let built_in = Self::built_in();
+        let Some(callers) = callers else { return Cow::Borrowed(built_in) };
+        let mut table = callers.clone();
+        for (long, short) in &built_in.short_of {
+            if !callers.knows(long) && !callers.knows(short) {
+                table.set(long.clone(), short.clone());
+                if let Some(long) = built_in.never_shortened.get(&**long) {
+                    table.never_shortened.insert(long);
                 }
-                Cow::Owned(table)
             }
         }
+        Cow::Owned(table)
     }
 
-    pub(super) fn try_insert(&mut self, long: &str, short: &str) -> Result<(), Diagnostic> {
+    /// Adds a pair of upper-case names, unless one is no keyword or is in another pair.
+    fn try_insert(&mut self, long: &str, short: &str) -> Result<(), Diagnostic> {
         let fault = |message: String| Err(Diagnostic::new(Code::BAD_NAME_TABLE, message));
-        if let Some(bad) = [long, short].into_iter().find(|name| !table_text::is_name(name)) {
-            return fault(format!("{} is no keyword", crate::diagnostic::quoted(bad)));
+        if let Some(bad) =
+            [long, short].into_iter().find(|name| !is_standard_keyword(name.as_bytes()))
+        {
+            return fault(format!("{} is no keyword", quoted(bad)));
         }
         for name in [long, short] {
             let as_long = self.short_of.get(name).map(|short| (name, &**short));
@@ -180,11 +193,13 @@ impl ShortNames {
                 return fault(format!("the pair {long}, {short} clashes with the pair {a}, {b}"));
             }
         }
-        self.read_only.remove(long);
+        // A caller who supplies a pair wants it to be written too.
+        self.never_shortened.remove(long);
         self.set(long.to_owned().into(), short.to_owned().into());
         Ok(())
     }
 
+    /// Adds a pair that is known not to clash.
     fn set(&mut self, long: Cow<'static, str>, short: Cow<'static, str>) {
         self.longest_short = self.longest_short.max(short.len());
         self.long_of.insert(short.clone(), long.clone());
@@ -202,6 +217,8 @@ impl FromStr for ShortNames {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        table_text::parse(text)
+        let mut table = Self::new();
+        table_text::for_each_pair(text, |long, short| table.try_insert(long, short))?;
+        Ok(table)
     }
 }

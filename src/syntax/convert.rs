@@ -1,4 +1,4 @@
-//! From values to Rust types.
+//! Converting values to Rust types.
 
 use std::borrow::Cow;
 use std::fmt;
@@ -6,7 +6,7 @@ use std::fmt;
 use super::{Binary, List, OwnedValue, Value};
 use crate::diagnostic::{Code, Diagnostic, Id, MAX_OWNED_NESTING};
 
-/// A Rust type that a [`Value`] converts to.
+/// A Rust type that a [`Value`] converts to, and that `get` can therefore return.
 ///
 /// | Type | Takes |
 /// |---|---|
@@ -24,43 +24,84 @@ use crate::diagnostic::{Code, Diagnostic, Id, MAX_OWNED_NESTING};
 /// All but the last row look through typed parameters, so `LENGTH_MEASURE(2.)` is an `f64`.
 ///
 /// `R` is what resolves references: `&Document` in a document and `()` in a stream. An
-/// implementation that follows no reference should be generic over it.
+/// implementation that follows no reference should be generic over it, as this one is:
+///
+/// ```
+/// use part21::syntax::Mismatch;
+/// use part21::{Document, FromValue, Value};
+///
+/// #[derive(Debug, PartialEq)]
+/// enum Hand {
+///     Left,
+///     Right,
+/// }
+///
+/// impl<'a, R> FromValue<'a, R> for Hand {
+///     fn from_value(value: Value<'a>, _: R) -> Result<Self, Mismatch> {
+///         match value.untyped() {
+///             Value::Enumeration("LEFT") => Ok(Self::Left),
+///             Value::Enumeration("RIGHT") => Ok(Self::Right),
+///             found => Err(Mismatch::new("`.LEFT.` or `.RIGHT.`", found)),
+///         }
+///     }
+/// }
+///
+/// let doc = Document::parse("ISO-10303-21; HEADER; ENDSEC; DATA;
+///     #1=DOOR(.LEFT.,(.RIGHT.),7); ENDSEC; END-ISO-10303-21;")?;
+/// let door = doc.instance(1)?;
+/// assert_eq!(door.get::<Hand>(0)?, Hand::Left);
+/// assert_eq!(door.get::<Vec<Hand>>(1)?, [Hand::Right]);
+/// assert!(door.get::<Hand>(2).unwrap_err().to_string().contains("found the integer 7"));
+/// # Ok::<(), part21::Error>(())
+/// ```
 pub trait FromValue<'a, R = ()>: Sized {
-    /// Converts `value`.
+    /// Converts `value` to this type, and uses `resolver` to follow references.
     ///
     /// # Errors
     ///
-    /// If the value is of another kind. The caller adds the instance and the parameter.
+    /// If the value is of another kind. `get` adds the instance and the parameter to the message.
     fn from_value(value: Value<'a>, resolver: R) -> Result<Self, Mismatch>;
 }
 
-/// Why a [`Value`] did not convert: what was wanted and what was found.
+/// The error of [`FromValue`], which says what was wanted and what was found instead.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{}", .0.1)]
-pub struct Mismatch(Box<(Code, String)>);
+#[error("{}", .0.message)]
+pub struct Mismatch(Box<Fault>);
+
+/// The contents of a [`Mismatch`]. They are boxed to keep the result of a conversion small.
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct Fault {
+    code: Code,
+    message: String,
+}
 
 impl Mismatch {
-    /// `wanted` reads like "a real" or "a list of 3".
+    /// Creates the error for the value `found`. `wanted` describes what should have been there,
+    /// in words such as "a real" or "a list of 3".
     #[cold]
     pub fn new(wanted: impl fmt::Display, found: Value<'_>) -> Self {
         Self::coded(Code::WRONG_VALUE, format!("expected {wanted}, found {}", found.describe()))
     }
 
+    /// A mismatch with a code and a message of its own.
     pub(crate) fn coded(code: Code, message: String) -> Self {
-        Self(Box::new((code, message)))
+        Self(Box::new(Fault { code, message }))
     }
 
+    /// Adds which member of a list is at fault.
     #[cold]
     fn in_member(self, index: usize) -> Self {
-        Self::coded(self.0.0, format!("member {index}: {self}"))
+        Self::coded(self.0.code, format!("member {index}: {self}"))
     }
 
+    /// Makes it a diagnostic whose message starts with `subject`, such as "parameter 1 of LINE".
     #[cold]
     pub(crate) fn into_diagnostic(self, subject: impl fmt::Display) -> Diagnostic {
-        Diagnostic::new(self.0.0, format!("{subject}: {self}"))
+        Diagnostic::new(self.0.code, format!("{subject}: {self}"))
     }
 }
 
+/// Implements [`FromValue`] for each type, given its description and the variants that it takes.
 macro_rules! from_variants {
     ($($type:ty, $wanted:literal: $($pattern:pat => $converted:expr),+;)+) => {$(
         impl<'a, R> FromValue<'a, R> for $type {
@@ -86,6 +127,7 @@ from_variants! {
     Binary<'a>, "a binary": Value::Binary(binary) => binary;
 }
 
+/// Implements [`FromValue`] for integer types that cannot hold every `i64`.
 macro_rules! from_integer {
     ($($type:ty),+) => {$(
         impl<'a, R> FromValue<'a, R> for $type {
@@ -134,6 +176,7 @@ impl<'a, R, T: FromValue<'a, R>> FromValue<'a, R> for Option<T> {
     }
 }
 
+/// Converts each member of `list`.
 fn members<'a, R: Copy, T: FromValue<'a, R>>(
     list: List<'a>,
     resolver: R,

@@ -5,51 +5,67 @@ use std::borrow::Cow;
 use super::{List, Value};
 use crate::diagnostic::Id;
 
-/// A [`Value`] that owns its data. Rust values convert into one; see [`params!`](crate::params).
+/// A [`Value`] that owns its data, as writing and editing need.
+///
+/// Numbers, strings, booleans, ids, options and collections convert into one, and
+/// [`params!`](crate::params) converts a whole list of them.
+///
+/// ```
+/// use part21::{Document, OwnedValue};
+///
+/// let doc = Document::parse("ISO-10303-21; HEADER; ENDSEC; DATA;
+///     #1=PIN('M4',(0.,1.5),LENGTH_MEASURE(20.),$); ENDSEC; END-ISO-10303-21;")?;
+/// let pin = doc.instance(1)?;
+/// assert_eq!(pin.get::<OwnedValue>(0)?.as_str(), Some("M4"));
+/// assert_eq!(pin.get::<OwnedValue>(1)?, OwnedValue::from([0.0, 1.5]));
+/// assert_eq!(pin.get::<OwnedValue>(2)?, OwnedValue::typed("LENGTH_MEASURE", 20.0));
+/// assert_eq!(pin.get::<OwnedValue>(3)?, OwnedValue::Unset);
+/// # Ok::<(), part21::Error>(())
+/// ```
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub enum OwnedValue {
-    /// `$`
+    /// No value is given, which is written `$`.
     #[default]
     Unset,
-    /// `*`
+    /// The schema derives the value, which is written `*`.
     Derived,
-    /// `3`
+    /// An integer, such as `3`.
     Integer(i64),
-    /// `3.`
+    /// A real, such as `3.`.
     Real(f64),
-    /// Any text, not escaped.
+    /// A string of any characters. It holds no escapes; writing adds them.
     String(String),
-    /// `.LEFT.`, without the points.
+    /// An enumeration value such as `.LEFT.`, without its points. Booleans are `T` and `F`.
     Enumeration(String),
-    /// The bits, from the left.
+    /// A binary, as its bits from left to right.
     Binary(Vec<bool>),
-    /// `#5`
+    /// A reference to an instance, such as `#5`.
     Reference(Id),
-    /// `@9`
+    /// A reference to a value in another file, such as `@9`.
     ValueReference(u64),
-    /// `#ORIGIN` or `@MAX_LOAD`, with its first character.
+    /// A constant of the schema, such as `#ORIGIN` or `@MAX_LOAD`, with its first character.
     Constant(String),
-    /// `<lib.stp#nut>`, without the brackets. Only anchors may hold these.
+    /// A URI such as `<lib.stp#nut>`, without its angle brackets. Only an anchor may hold one.
     Resource(String),
-    /// `(1,2)`
+    /// A list, such as `(1,2)`.
     List(Vec<OwnedValue>),
-    /// `LABEL('a')`
+    /// A value with the name of its type, such as `LABEL('a')`.
     Typed(String, Box<OwnedValue>),
 }
 
 impl OwnedValue {
-    /// The enumeration value with this name.
+    /// Creates the enumeration value with this name, which is given without its points.
     pub fn enumeration(name: impl Into<String>) -> Self {
         Self::Enumeration(name.into())
     }
 
-    /// A value with the name of its type, as a SELECT needs.
+    /// Wraps `value` in the name of its type, as an attribute of a SELECT type needs.
     pub fn typed(keyword: impl Into<String>, value: impl Into<Self>) -> Self {
         Self::Typed(keyword.into(), Box::new(value.into()))
     }
 
-    /// The text, if this is a string.
+    /// Returns the text if this value is a string.
     pub fn as_str(&self) -> Option<&str> {
         match self {
             Self::String(text) => Some(text),
@@ -57,7 +73,7 @@ impl OwnedValue {
         }
     }
 
-    /// The members, if this is a list.
+    /// Returns the members if this value is a list.
     pub fn as_list(&self) -> Option<&[Self]> {
         match self {
             Self::List(members) => Some(members),
@@ -90,10 +106,10 @@ impl OwnedValue {
 }
 
 impl List<'_> {
-    /// Copies the members out of the input.
+    /// Copies the list's members out of the input, as owned values.
     ///
-    /// This recurses into nested lists. If you raise `Limits::nesting`
-    /// for untrusted input, use `get::<OwnedValue>`, which refuses what is too deep.
+    /// This recurses into nested lists. If you raise [`Limits::nesting`](crate::Limits::nesting)
+    /// for untrusted input, use `get::<OwnedValue>` instead, which refuses what is too deep.
     pub fn to_vec(self) -> Vec<OwnedValue> {
         self.iter().map(OwnedValue::from).collect()
     }
@@ -119,6 +135,7 @@ impl From<Value<'_>> for OwnedValue {
     }
 }
 
+/// Implements `From` for each Rust type that goes straight into a variant.
 macro_rules! into_variant {
     ($($variant:ident: $($type:ty),+;)+) => {$($(
         impl From<$type> for OwnedValue {

@@ -1,4 +1,4 @@
-//! gzip and ZIP.
+//! Reading and writing files that are packed with gzip or ZIP.
 
 use std::fs;
 use std::io::{Cursor, Read, Write};
@@ -41,7 +41,8 @@ fn members(path: &Path) -> Vec<(Vec<u8>, Vec<u8>)> {
     let mut archive = zip::ZipArchive::new(fs::File::open(path).unwrap()).unwrap();
     let count = archive.len();
     let member = |index| {
-        let (mut member, mut contents) = (archive.by_index(index).unwrap(), Vec::new());
+        let mut member = archive.by_index(index).unwrap();
+        let mut contents = Vec::new();
         member.read_to_end(&mut contents).unwrap();
         (member.name_raw().to_vec(), contents)
     };
@@ -50,7 +51,9 @@ fn members(path: &Path) -> Vec<(Vec<u8>, Vec<u8>)> {
 
 #[test]
 fn the_exchange_file_is_found_in_any_container() {
-    let (wanted, other, picture) = (file("#1=A('the one');"), file("#2=A();"), vec![7; 9000]);
+    let wanted = file("#1=A('the one');");
+    let other = file("#2=A();");
+    let picture = vec![7; 9000];
     let rows = [
         (gzip(&wanted), vec![]),
         ([gzip(&wanted[..50]), gzip(&wanted[50..]), vec![0; 9]].concat(), vec![]),
@@ -105,7 +108,8 @@ fn unpacking_is_refused_only_beyond_both_limits() {
 
 #[test]
 fn saving_packs_by_extension() {
-    let (folder, doc) = (tempfile::tempdir().unwrap(), Document::open(SAMPLE).unwrap());
+    let folder = tempfile::tempdir().unwrap();
+    let doc = Document::open(SAMPLE).unwrap();
     for (name, start) in
         [("a.stpZ", &b"\x1F\x8B"[..]), ("a.gz", b"\x1F\x8B"), ("a.zip", b"PK"), ("a.ifczip", b"PK")]
     {
@@ -116,6 +120,7 @@ fn saving_packs_by_extension() {
     }
 }
 
+/// An archive with two other members, and then a model of 23 instances.
 const ATTACHMENTS: &str = "tests/data/faults/attachments.ifczip";
 
 #[test]
@@ -137,7 +142,8 @@ fn every_way_of_saving_carries_an_archive_over() {
             })
         },
     ];
-    let (folder, before) = (tempfile::tempdir().unwrap(), members(ATTACHMENTS.as_ref()));
+    let folder = tempfile::tempdir().unwrap();
+    let before = members(ATTACHMENTS.as_ref());
     for save in savers {
         for [from, to] in [["a.ifczip"; 2], ["a.ifczip", "b.zip"], ["a.stpZ"; 2], ["a.ifc"; 2]] {
             let [from, to] = [from, to].map(|name| folder.path().join(name));
@@ -147,7 +153,7 @@ fn every_way_of_saving_carries_an_archive_over() {
             assert_eq!((&after[..2], &after[2].0, after.len()), (&before[..2], &before[2].0, 3));
             assert_eq!(Document::open(&to).unwrap().len(), 23);
         }
-        for name in ["plain.ifc", "packed.ifc.gz"] {
+        for name in ["unpacked.ifc", "packed.ifc.gz"] {
             let warnings = save(ATTACHMENTS.as_ref(), &folder.path().join(name)).unwrap();
             let [warning] = &*warnings else { panic!("{warnings:?}") };
             assert!(
@@ -230,7 +236,8 @@ fn members_keep_their_flags_and_the_model_its_date_permissions_and_comment() {
 fn saving_warns_when_another_member_will_be_read_in_place_of_the_model() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("a.zip");
-    let (model, other) = (file(format!("#1=A();{:200}", "")), file(format!("#1=B();{:99}", "")));
+    let model = file(format!("#1=A();{:200}", ""));
+    let other = file(format!("#1=B();{:99}", ""));
     fs::write(&path, zip(Deflated, &[("a.stp", &model), ("b.stp", &other)])).unwrap();
     let doc = Document::open(&path).unwrap();
     assert!(doc.edit().save(&path).unwrap().is_empty());
@@ -286,7 +293,8 @@ fn an_archive_can_be_written_into_a_pipe() {
 fn an_archive_can_hold_more_than_4_gib() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("huge.ifczip");
-    let (mut output, blanks) = (OutputFile::create(&path).unwrap(), vec![b' '; 1 << 20]);
+    let mut output = OutputFile::create(&path).unwrap();
+    let blanks = vec![b' '; 1 << 20];
     (0..4097).for_each(|_| output.write_all(&blanks).unwrap());
     output.commit().unwrap();
     let mut archive = zip::ZipArchive::new(fs::File::open(&path).unwrap()).unwrap();
@@ -296,7 +304,8 @@ fn an_archive_can_hold_more_than_4_gib() {
 
 #[test]
 fn a_container_in_a_container_is_named() {
-    let (text, picture) = (file("#1=A();"), vec![7; 9000]);
+    let text = file("#1=A();");
+    let picture = vec![7; 9000];
     let inner = zip(Stored, &[("a.stp", &text)]);
     let outers =
         [gzip(&inner), gzip(&gzip(&text)), zip(Stored, &[("a.png", &picture), ("a.zip", &inner)])];

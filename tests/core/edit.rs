@@ -7,6 +7,7 @@ use crate::laws::{CLOSING, file};
 use crate::sections::EDITION_3;
 use crate::{data_of, fault, recovered};
 
+/// Edits a file with these instances, and returns the instances of the result as text.
 fn edited(
     data: &str,
     edit: impl FnOnce(&mut Editor<'_>) -> part21::Result<()>,
@@ -35,15 +36,18 @@ fn only_the_edited_bytes_change() {
 
 #[test]
 fn new_ids_are_above_all_that_were_ever_mentioned() {
-    let add =
-        |editor: &mut Editor<'_>| editor.remove(7).and_then(|()| editor.add("N", []).map(drop));
+    let add = |editor: &mut Editor<'_>| {
+        editor.remove(7)?;
+        editor.add("N", [])?;
+        Ok(())
+    };
     assert_eq!(edited("#7=A();", add).unwrap(), "#8=N();");
     assert!(edited("#7=A();#1=B(#2\n0,'#99');", add).unwrap().ends_with("#21=N();"));
     assert_eq!(fault(edited("#7=A();#18446744073709551615=B();", add)).code(), Code::UNWRITABLE);
 }
 
 #[test]
-fn removing_minds_the_users_as_they_are_now() {
+fn removing_checks_the_users_as_earlier_edits_left_them() {
     let data = "#1=A();#2=B(#1,#3);#3=C(#1,#2);";
     let found = fault(edited(data, |editor| editor.remove(1)));
     assert_eq!(
@@ -134,7 +138,8 @@ fn unreadable_header_text_cannot_swallow_an_edit() {
     for unfinished in ["FILE_NAME", "NOTE('open"] {
         let text = format!("ISO-10303-21;\nHEADER;\n{unfinished}\nDATA;\n#1=A(1);{CLOSING}");
         let doc = Document::parse(&text).unwrap();
-        let (mut editor, mut saved) = (doc.edit(), Vec::new());
+        let mut editor = doc.edit();
+        let mut saved = Vec::new();
         editor.header_mut().set_name(");");
         let warnings = editor.write_to(&mut saved).unwrap();
         assert_eq!((warnings[0].code(), warnings[0].line()), (Code::OUTLINE_ADJUSTED, Some(3)));
@@ -168,7 +173,8 @@ fn a_statement_without_its_semicolon_survives_edits_after_it() {
 
 #[test]
 fn an_instance_of_another_document_is_refused() {
-    let (ours, theirs) = (recovered("#1=A(1);#2=(B(1));"), recovered("#1=A(1);#2=(B(1));"));
+    let ours = recovered("#1=A(1);#2=(B(1));");
+    let theirs = recovered("#1=A(1);#2=(B(1));");
     let [one, two] = [1, 2].map(|id| theirs.instance(id).unwrap());
     let mut editor = ours.edit();
     let outcomes = [

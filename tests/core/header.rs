@@ -1,4 +1,4 @@
-//! Imperfect headers: what is kept of them, and what writing them takes.
+//! Imperfect headers: what is kept of them, and what must change when they are written.
 
 use part21::write::NormalizeOptions;
 use part21::{Code, Document, Editor, Mode, Reader, Writer};
@@ -8,7 +8,9 @@ use crate::{codes, fault, ids, normalized, recovered_file};
 
 const NAME: &str = "FILE_NAME('','',(''),(''),'','','');";
 
-fn with(sound: &str, faulty: &str) -> Document<'static> {
+/// Loads a file whose opening has `faulty` in the place of `sound`, after checking that it streams
+/// and writes correctly.
+fn with_fault(sound: &str, faulty: &str) -> Document<'static> {
     let text = format!("{}#1=A('x');{CLOSING}", OPENING.replace(sound, faulty));
     laws::streaming_equals_loading(text.as_bytes(), Mode::Recover, 3);
     laws::what_is_written_reads_back(text.as_bytes());
@@ -17,7 +19,7 @@ fn with(sound: &str, faulty: &str) -> Document<'static> {
 
 #[test]
 fn undoubled_apostrophes_cost_nothing() {
-    let doc = with(
+    let doc = with_fault(
         NAME,
         "FILE_NAME('6' pipe','t',('O'Neil','D'Arcy'),/* it's */('l'usine'),'p','s','z');",
     );
@@ -30,7 +32,8 @@ fn undoubled_apostrophes_cost_nothing() {
     assert_eq!(codes(&doc), [Code::BAD_HEADER]);
     assert_eq!(normalized(&doc, NormalizeOptions::new()).unwrap().1, []);
 
-    let (mut editor, mut saved) = (doc.edit(), Vec::new());
+    let mut editor = doc.edit();
+    let mut saved = Vec::new();
     editor.header_mut().set_description(["edited"]);
     assert!(editor.write_to(&mut saved).unwrap().is_empty());
     assert_eq!(Document::parse(&saved).unwrap().header().authors(), header.authors());
@@ -45,7 +48,7 @@ fn only_values_that_are_surely_in_place_are_saved() {
         ("FILE_NAME('n','t',('a'", ["n", "t", ""]),
     ];
     for (faulty, expected) in rows {
-        let doc = with(NAME, faulty);
+        let doc = with_fault(NAME, faulty);
         let header = doc.header();
         assert_eq!([header.name(), header.time_stamp(), header.originating_system()], expected);
         assert_eq!(codes(&doc), [Code::BAD_HEADER], "{faulty}");
@@ -54,7 +57,7 @@ fn only_values_that_are_surely_in_place_are_saved() {
 
 #[test]
 fn a_missing_time_stamp_does_not_shift_the_values_after_it() {
-    let doc = with(NAME, "FILE_NAME('n',('a','b'),('o'),'p','s','z');");
+    let doc = with_fault(NAME, "FILE_NAME('n',('a','b'),('o'),'p','s','z');");
     let header = doc.header();
     assert_eq!([header.name(), header.time_stamp(), header.originating_system()], ["n", "", "s"]);
     assert_eq!(header.authors(), ["a", "b"]);
@@ -85,7 +88,7 @@ fn dropping_header_text_or_values_must_be_asked_for_and_is_reported() {
         ("DATA;", "DATA('a',('WORKSHOP','OTHER'));"),
     ];
     for (sound, faulty) in rows {
-        let doc = with(sound, faulty);
+        let doc = with_fault(sound, faulty);
         let refusal = fault(normalized(&doc, NormalizeOptions::new()));
         assert!(
             refusal.code() == Code::INCOMPLETE_DOCUMENT && refusal.line().is_some(),
@@ -99,13 +102,13 @@ fn dropping_header_text_or_values_must_be_asked_for_and_is_reported() {
         let built = Editor::new(doc.header()).unwrap().write_to(Vec::new()).unwrap();
         assert!(piped.has(Code::TEXT_DROPPED) && built.has(Code::TEXT_DROPPED), "{faulty}");
     }
-    let blank_surplus = with(NAME, "FILE_NAME('','',(''),(''),'','',$,'');");
+    let blank_surplus = with_fault(NAME, "FILE_NAME('','',(''),(''),'','',$,'');");
     assert_eq!(normalized(&blank_surplus, NormalizeOptions::new()).unwrap().1, []);
 }
 
 #[test]
 fn an_edit_that_drops_surplus_values_says_so() {
-    let doc = with(NAME, "FILE_NAME('','',(''),(''),'','','','eighth');");
+    let doc = with_fault(NAME, "FILE_NAME('','',(''),(''),'','','','eighth');");
     let mut editor = doc.edit();
     editor.header_mut().set_name("new");
     assert!(editor.write_to(Vec::new()).unwrap().has(Code::TEXT_DROPPED));
@@ -121,7 +124,7 @@ fn whatever_is_invented_for_the_header_is_reported() {
         ("DATA;", "DATA('a',('OTHER'));"),
     ];
     for (sound, faulty) in rows {
-        let warnings = normalized(&with(sound, faulty), NormalizeOptions::new()).unwrap().1;
+        let warnings = normalized(&with_fault(sound, faulty), NormalizeOptions::new()).unwrap().1;
         assert!(warnings.contains(&Code::OUTLINE_ADJUSTED), "{faulty}");
     }
 }
@@ -136,8 +139,8 @@ fn the_level_must_allow_the_contents() {
         ("4;1", "4;2", "DATA;", "REFERENCE;#2=<a#b>;ENDSEC;DATA;"),
         ("4;2", "4;3", "A()", "A(#ORIGIN);#2=A(@MOST)"),
     ];
-    for (too_low, enough, plain, advanced) in rows {
-        let text = format!("{OPENING}#1=A();{CLOSING}").replace(plain, advanced);
+    for (too_low, enough, ordinary, advanced) in rows {
+        let text = format!("{OPENING}#1=A();{CLOSING}").replace(ordinary, advanced);
         assert_eq!(codes(&recovered_file(text.replace("2;1", too_low))), [Code::WRONG_LEVEL]);
         assert_eq!(codes(&recovered_file(text.replace("2;1", enough))), [], "{advanced}");
     }
@@ -146,7 +149,7 @@ fn the_level_must_allow_the_contents() {
 #[test]
 fn a_file_may_start_at_any_statement_before_its_instances() {
     for start in ["HEADER;", "FILE_DESCRIPTION", "FILE_NAME", "FILE_SCHEMA", "DATA;"] {
-        let doc = with(&OPENING[..OPENING.find(start).unwrap()], "/* cut */\n");
+        let doc = with_fault(&OPENING[..OPENING.find(start).unwrap()], "/* cut */\n");
         assert_eq!((ids(&doc), codes(&doc)[0]), (vec![1], Code::MISPLACED_SECTION), "{start}");
     }
     let headless = format!("#1=A();{CLOSING}");

@@ -1,4 +1,4 @@
-//! Short names.
+//! Short names: reading their tables, looking instances up by them, and writing either form.
 
 use part21::write::NormalizeOptions;
 use part21::{Code, Document, Mode, NameForm, ReadOptions, Reader, ShortNames};
@@ -6,10 +6,12 @@ use part21::{Code, Document, Mode, NameForm, ReadOptions, Reader, ShortNames};
 use crate::laws::file;
 use crate::{data_of, fault};
 
+/// A whole file in this schema, around the contents of a DATA section.
 fn in_schema(schema: &str, data: &str) -> Vec<u8> {
     String::from_utf8(file(data)).unwrap().replace("WORKSHOP", schema).into()
 }
 
+/// The instances of `doc` as text, after an edit that puts their names in this form.
 fn renamed(doc: &Document<'_>, form: NameForm) -> String {
     let mut editor = doc.edit();
     editor.set_names(form);
@@ -17,7 +19,7 @@ fn renamed(doc: &Document<'_>, form: NameForm) -> String {
 }
 
 #[test]
-fn either_name_finds_both() {
+fn either_name_finds_the_instances_of_both() {
     let bytes = in_schema(
         "Message_mim",
         "#1 = STRMSS(); /* kept */ #2=STRUCTURED_MESSAGE(PRDCT(1));#3=(X()PRDCT()STRMSS());",
@@ -110,7 +112,8 @@ fn further_columns_of_a_table_are_skipped() {
 #[test]
 fn geometry_in_short_names_needs_no_table() {
     let long = Document::open(crate::SAMPLE).unwrap();
-    let (mut editor, mut text) = (long.edit(), Vec::new());
+    let mut editor = long.edit();
+    let mut text = Vec::new();
     editor.set_names(NameForm::Short);
     assert!(editor.write_to(&mut text).unwrap().is_empty());
     let short = Document::parse(&text).unwrap();
@@ -137,7 +140,8 @@ fn geometry_in_short_names_needs_no_table() {
 fn a_stream_selects_by_either_name() {
     let bytes =
         in_schema("AP242", "#1=PRDCT();#2=PRODUCT();#3=(NMDUNT(*)SUNT($,.METRE.));#4=LINE();");
-    let (mut reader, mut found) = (Reader::new(&bytes[..]).unwrap(), Vec::new());
+    let mut reader = Reader::new(&bytes[..]).unwrap();
+    let mut found = Vec::new();
     while let Some(record) = reader.next_record().unwrap() {
         let unit = record.part("si_unit").map(|part| part.params().len());
         found.push((record.is("PRODUCT"), record.is("prdct"), unit));

@@ -1,4 +1,4 @@
-//! Replacing a file, so that it stays the same file to its users.
+//! Replacing a file safely, so that it keeps its owner, permissions and links.
 
 use std::fs;
 use std::io::Write;
@@ -28,7 +28,8 @@ fn an_unfinished_output_leaves_the_old_file_and_nothing_else() {
 fn saving_keeps_links_and_permissions() {
     use std::os::unix::fs::{PermissionsExt, symlink};
     let folder = tempfile::tempdir().unwrap();
-    let (path, link) = (folder.path().join("real.stp"), folder.path().join("link.stp"));
+    let path = folder.path().join("real.stp");
+    let link = folder.path().join("link.stp");
     fs::write(&path, "old").unwrap();
     fs::set_permissions(&path, fs::Permissions::from_mode(0o640)).unwrap();
     symlink(&path, &link).unwrap();

@@ -5,6 +5,7 @@ use part21::{Code, Document, Id, Mode, OwnedValue, ReadOptions, params};
 
 use crate::{codes, fault, ids, laws, recovered, recovered_file};
 
+/// A conforming file with every kind of section and header entity, spelled as a writer spells it.
 pub(crate) const EDITION_3: &str = "ISO-10303-21;
 HEADER;
 FILE_DESCRIPTION(('one','two'),'4;3');
@@ -38,7 +39,8 @@ ENDSEC;
 #[test]
 fn every_section_is_kept() {
     let doc = ReadOptions::new().mode(Mode::Strict).parse(EDITION_3).unwrap();
-    let (header, outline) = (doc.header(), doc.outline());
+    let header = doc.header();
+    let outline = doc.outline();
     assert_eq!(header.description(), ["one", "two"]);
     assert!(header.schema_names().eq(["ONE", "TWO"]));
     let library = header.schema_population().next().unwrap();
@@ -46,14 +48,21 @@ fn every_section_is_kept() {
         (library.address(), library.time_stamp(), library.digest()),
         ("lib.stp", None, Some("QUJD"))
     );
-    assert!(header.file_populations().flat_map(|it| it.governed_sections()).eq(["first"]));
+    assert!(
+        header
+            .file_populations()
+            .flat_map(|population| population.governed_sections())
+            .eq(["first"])
+    );
     assert!(
         header
             .section_languages()
-            .map(|it| (it.section(), it.default_language()))
+            .map(|language| (language.section(), language.default_language()))
             .eq([(None, "ger")])
     );
-    assert!(header.section_contexts().flat_map(|it| it.context_identifiers()).eq(["shop"]));
+    assert!(
+        header.section_contexts().flat_map(|context| context.context_identifiers()).eq(["shop"])
+    );
 
     let also = params![OwnedValue::Resource("a(b.stp#it's".into()), OwnedValue::Unset];
     assert_eq!(
@@ -66,7 +75,9 @@ fn every_section_is_kept() {
     );
     assert_eq!(outline.signatures(), ["QUJD"]);
     assert!(
-        doc.instances().map(|it| it.record().section().name()).eq([Some("first"), Some("second")])
+        doc.instances()
+            .map(|instance| instance.record().section().name())
+            .eq([Some("first"), Some("second")])
     );
     assert!(doc.check_references().is_empty());
     assert!(

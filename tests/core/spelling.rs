@@ -1,4 +1,4 @@
-//! One meaning, however it is spelled or encoded.
+//! A file means the same however it is spelled, wrapped or encoded.
 
 use part21::{Code, Document, Mode, ReadOptions};
 
@@ -12,6 +12,7 @@ fn lower_case_outside_strings(text: &str) -> String {
     pieces.collect::<Vec<_>>().join("'")
 }
 
+/// Breaks `text` into lines of `width` bytes, with no regard for its tokens.
 fn wrapped(text: &[u8], width: usize) -> Vec<u8> {
     let unbroken: Vec<u8> = text.iter().copied().filter(|&byte| byte != b'\n').collect();
     unbroken.chunks(width).collect::<Vec<_>>().join(&b"\r\n"[..])
@@ -29,7 +30,7 @@ fn the_sample_reads_the_same_however_it_was_saved() {
         (marked.encode_utf16().flat_map(u16::to_be_bytes).collect(), &[Code::WIDE_ENCODING]),
         (text.encode_utf16().flat_map(u16::to_le_bytes).collect(), &[Code::WIDE_ENCODING]),
         (
-            marked.chars().flat_map(|it| u32::from(it).to_le_bytes()).collect(),
+            marked.chars().flat_map(|character| u32::from(character).to_le_bytes()).collect(),
             &[Code::WIDE_ENCODING],
         ),
         (lower_case_outside_strings(&text).into(), &[Code::LOWER_CASE]),

@@ -9,6 +9,7 @@ use part21::{
 use crate::sections::EDITION_3;
 use crate::{data_of, fault, recovered};
 
+/// Writes a file with `write`, and reads it back in strict mode.
 fn written(
     options: WriteOptions,
     outline: impl Into<Outline>,
@@ -105,6 +106,7 @@ fn a_reader_piped_into_a_writer_keeps_every_section() {
     assert_eq!(String::from_utf8_lossy(doc.as_bytes()), EDITION_3);
 }
 
+/// The normalized instances as text, and the codes of the warnings.
 fn normalized(
     doc: &Document<'_>,
     options: NormalizeOptions,
@@ -165,6 +167,19 @@ fn renumbering_reaches_the_header_and_uris_that_name_an_instance_by_number() {
 }
 
 #[test]
+fn a_copied_string_draws_a_warning_only_beyond_the_longest_allowed() {
+    for (characters, warnings) in [(32767, vec![]), (32768, vec![Code::LONG_STRING])] {
+        let string = format!("'{}'", "x".repeat(characters));
+        // A blank before the string takes it off the path that copies whole stretches.
+        for blank in ["", " "] {
+            let doc = recovered(format!("#1=A({blank}{string},1);"));
+            let expected = (format!("#1=A({string},1);"), warnings.clone());
+            assert_eq!(normalized(&doc, NormalizeOptions::new()).unwrap(), expected);
+        }
+    }
+}
+
+#[test]
 fn reals_that_64_bits_cannot_hold_keep_their_digits() {
     let doc = recovered("#1=A(1.8e308,(-1E-999),L(4.94E-324),0.0E-999);");
     let expected = "#1=A(1.8E308,(-1.E-999),L(4.94E-324),0.);";
@@ -188,15 +203,20 @@ const TWO_SECTIONS: &str = include_str!("../data/faults/two-sections.stp");
 
 /// Copies a record, or writes it anew with the same contents.
 fn pass_on(writer: &mut Writer<&mut Vec<u8>>, record: part21::Record<'_>, is_anew: bool) {
-    let (keyword, params) = (record.keyword().unwrap(), record.params().unwrap().to_vec());
-    if is_anew { writer.instance(record.id(), keyword, params) } else { writer.copy(record) }
-        .unwrap();
+    let keyword = record.keyword().unwrap();
+    let params = record.params().unwrap().to_vec();
+    if is_anew {
+        writer.instance(record.id(), keyword, params).unwrap();
+    } else {
+        writer.copy(record).unwrap();
+    }
 }
 
 #[test]
 fn an_instance_that_is_written_anew_stays_in_its_section() {
     let doc = Document::parse(TWO_SECTIONS).unwrap();
     for choice in 0..8 {
+        // Each bit of `choice` decides for one of the three instances.
         let is_anew = |id: Id| choice >> (id.get() - 1) & 1 == 1;
         let mut reader = Reader::new(TWO_SECTIONS.as_bytes()).unwrap();
         let streamed = written(WriteOptions::new(), reader.outline().clone(), |writer| {
@@ -205,7 +225,9 @@ fn an_instance_that_is_written_anew_stays_in_its_section() {
             }
         });
         let loaded = written(WriteOptions::new(), doc.outline(), |writer| {
-            doc.instances().for_each(|it| pass_on(writer, it.record(), is_anew(it.id())));
+            for instance in &doc {
+                pass_on(writer, instance.record(), is_anew(instance.id()));
+            }
         });
         assert_eq!([streamed.as_bytes(), loaded.as_bytes()], [doc.as_bytes(); 2], "{choice:b}");
     }
@@ -217,8 +239,10 @@ fn instances_that_are_written_after_the_stream_has_moved_on_find_their_sections(
         |at: u64| format!("DATA('s{at}',('A'));\n#{}=A();\n#{at}=A();\nENDSEC;\n", 50 - at);
     let (head, _) = TWO_SECTIONS.split_once("DATA(").unwrap();
     let text = format!("{head}{}END-ISO-10303-21;\n", (1..10).map(section).collect::<String>());
+    // Reads the whole stream first, and then writes each id anew, with the `late` ones last.
     let rewritten = |late: &[u64]| {
-        let (mut reader, mut out) = (Reader::new(text.as_bytes()).unwrap(), Vec::new());
+        let mut reader = Reader::new(text.as_bytes()).unwrap();
+        let mut out = Vec::new();
         let mut writer = Writer::new(&mut out, reader.outline()).unwrap();
         let mut ids = Vec::new();
         while let Some(record) = reader.next_record().unwrap() {
@@ -227,7 +251,8 @@ fn instances_that_are_written_after_the_stream_has_moved_on_find_their_sections(
         ids.sort_by_key(|id| late.contains(id));
         ids.into_iter().for_each(|id| writer.instance(id, "A", params![]).unwrap());
         let warnings = writer.finish().unwrap();
-        let messages: Vec<_> = warnings.iter().map(|it| it.message().to_owned()).collect();
+        let messages: Vec<_> =
+            warnings.iter().map(|warning| warning.message().to_owned()).collect();
         (String::from_utf8(out).unwrap(), messages)
     };
     assert_eq!(rewritten(&[]), (text.clone(), vec![]));
@@ -250,14 +275,19 @@ fn a_caller_who_opens_sections_decides_where_instances_go() {
     let doc = Document::parse(TWO_SECTIONS).unwrap();
     let regrouped = written(WriteOptions::new(), doc.outline(), |writer| {
         writer.begin_section("all", "A").unwrap();
-        doc.instances().for_each(|it| pass_on(writer, it.record(), true));
+        for instance in &doc {
+            pass_on(writer, instance.record(), true);
+        }
     });
-    assert!(regrouped.outline().data_sections().iter().map(|it| it.name()).eq([Some("all")]));
+    assert!(
+        regrouped.outline().data_sections().iter().map(|section| section.name()).eq([Some("all")])
+    );
 }
 
 #[test]
 fn a_filter_keeps_emptied_sections_and_warns_of_a_signature_that_comes_later() {
-    let (mut reader, mut text) = (Reader::new(EDITION_3.as_bytes()).unwrap(), Vec::new());
+    let mut reader = Reader::new(EDITION_3.as_bytes()).unwrap();
+    let mut text = Vec::new();
     let mut writer = Writer::new(&mut text, reader.outline()).unwrap();
     while let Some(record) = reader.next_record().unwrap() {
         if record.is("A") {

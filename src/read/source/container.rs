@@ -1,24 +1,19 @@
-//! gzip and ZIP around an exchange file.
+//! Reading an input that may be packed with gzip or ZIP.
 
 use std::io::{self, Read};
 
+use super::archive::Archive;
+use super::formats::is_packed;
 #[cfg(feature = "compression")]
 use super::packed;
-use super::{Archive, Peeked};
-use crate::diagnostic::{Code, Diagnostic, Limits, Result};
+use super::peeked::Peeked;
+use crate::diagnostic::{Diagnostic, Limits, Result};
 
-pub(super) const GZIP: &[u8] = b"\x1F\x8B";
-
-pub(crate) fn is_packed(start: &[u8]) -> bool {
-    [GZIP, b"PK\x03\x04", b"PK\x05\x06"].iter().any(|magic| start.starts_with(magic))
-}
-
+/// A reader of the input's bytes, which unpacks them if they are packed.
 #[derive(Debug)]
 pub(super) enum Container<R> {
-    None {
-        input: Peeked<R>,
-        size: Option<u64>,
-    },
+    /// The input is not packed.
+    None { input: Peeked<R>, size: Option<u64> },
     #[cfg(feature = "compression")]
     Packed(Box<packed::Packed<R>>),
 }
@@ -34,7 +29,8 @@ impl<R: Read> Container<R> {
         #[cfg(not(feature = "compression"))]
         {
             let _ = limits;
-            Err(damaged("it can be unpacked only with the `compression` feature of part21").into())
+            let cause = "it can be unpacked only with the `compression` feature of part21";
+            Err(super::formats::cannot_unpack(cause).into())
         }
     }
 
@@ -42,10 +38,11 @@ impl<R: Read> Container<R> {
         match self {
             Self::None { .. } => None,
             #[cfg(feature = "compression")]
-            Self::Packed(packed) => packed.archive.as_ref(),
+            Self::Packed(packed) => packed.archive(),
         }
     }
 
+    /// How many bytes have been read, and how many there are if that is known.
     pub(super) fn progress(&self) -> (u64, Option<u64>) {
         match self {
             Self::None { input, size } => (input.position(), *size),
@@ -54,11 +51,11 @@ impl<R: Read> Container<R> {
         }
     }
 
-    pub(super) fn take_findings(&mut self) -> Vec<Diagnostic> {
+    pub(super) fn take_diagnostics(&mut self) -> Vec<Diagnostic> {
         match self {
             Self::None { .. } => Vec::new(),
             #[cfg(feature = "compression")]
-            Self::Packed(packed) => std::mem::take(&mut packed.findings),
+            Self::Packed(packed) => packed.take_diagnostics(),
         }
     }
 }
@@ -71,8 +68,4 @@ impl<R: Read> Read for Container<R> {
             Self::Packed(packed) => packed.read(buffer),
         }
     }
-}
-
-pub(super) fn damaged(cause: impl std::fmt::Display) -> Diagnostic {
-    Diagnostic::new(Code::BAD_CONTAINER, format!("the archive cannot be read: {cause}"))
 }

@@ -1,42 +1,50 @@
-//! From a file's bytes to its text: containers are unpacked, and UTF-16 becomes UTF-8.
+//! Turning a file's bytes into its text: gzip and ZIP are unpacked, and UTF-16 becomes UTF-8.
 //!
 //! Everything is recognised by its first bytes, never by a file's name.
 
 mod archive;
 mod container;
+mod formats;
 #[cfg(feature = "compression")]
 pub(crate) mod member;
 #[cfg(feature = "compression")]
 mod packed;
 mod peeked;
+#[cfg(feature = "compression")]
+mod spool;
 mod wide;
 
 use std::io::{self, Read};
 
 pub use archive::Archive;
 use container::Container;
-pub(crate) use container::is_packed;
+pub(crate) use formats::is_packed;
 use peeked::Peeked;
-use wide::Narrowing;
+use wide::Utf8Converter;
 pub(crate) use wide::Wide;
 
 use super::{Progress, Stage};
 use crate::diagnostic::{Diagnostic, Limits, Result};
 
+/// A reader of the text of an exchange file, however that file is packed or encoded.
 #[derive(Debug)]
 pub(crate) struct Source<R> {
     unpacked: Peeked<Container<R>>,
-    narrowing: Option<Narrowing>,
+    /// It is there only if the text is UTF-16 or UTF-32.
+    converter: Option<Utf8Converter>,
 }
 
 impl<R: Read> Source<R> {
+    /// Looks at the first bytes to see what `input` is. `size` is its length, if that is known.
     pub(crate) fn open(input: R, size: Option<u64>, limits: Limits) -> Result<Self> {
         let unpacked = Peeked::new(Container::open(input, size, limits)?)?;
-        Ok(Self { narrowing: Wide::detect(unpacked.start()).map(Narrowing::new), unpacked })
+        let converter = Wide::detect(unpacked.start()).map(Utf8Converter::new);
+        Ok(Self { unpacked, converter })
     }
 
+    /// The form of UTF-16 or UTF-32 that the text is converted from, if any.
     pub(crate) fn wide(&self) -> Option<Wide> {
-        self.narrowing.as_ref().map(|narrowing| narrowing.wide)
+        self.converter.as_ref().map(Utf8Converter::wide)
     }
 
     pub(crate) fn archive(&self) -> Option<&Archive> {
@@ -48,15 +56,18 @@ impl<R: Read> Source<R> {
         Progress { stage: Stage::Reading, done, total }
     }
 
-    /// What went wrong with the source, once it has ended.
+    /// Takes the diagnostics about the container and the encoding. Call it at the end of the text.
     pub(crate) fn take_findings(&mut self) -> Vec<Diagnostic> {
-        let mut findings = self.unpacked.inner_mut().take_findings();
-        let lossy = self.narrowing.as_ref().filter(|narrowing| narrowing.has_replaced);
-        findings.extend(lossy.map(|narrowing| narrowing.wide.replacement_warning()));
-        findings
+        let mut diagnostics = self.unpacked.inner_mut().take_diagnostics();
+        if let Some(converter) = &self.converter
+            && converter.has_replaced()
+        {
+            diagnostics.push(converter.wide().replacement_warning());
+        }
+        diagnostics
     }
 
-    /// The bytes as they were before packing, not converted.
+    /// A reader of the unpacked bytes, which does not convert UTF-16 or UTF-32.
     pub(crate) fn unpacked(&mut self) -> impl Read {
         &mut self.unpacked
     }
@@ -64,8 +75,8 @@ impl<R: Read> Source<R> {
 
 impl<R: Read> Read for Source<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        match &mut self.narrowing {
-            Some(narrowing) => narrowing.read(&mut self.unpacked, buffer),
+        match &mut self.converter {
+            Some(converter) => converter.read(&mut self.unpacked, buffer),
             None => self.unpacked.read(buffer),
         }
     }

@@ -1,30 +1,33 @@
-//! Unpacking within the limits.
+//! Unpacking gzip or ZIP, within the limits on how much an input may grow.
 
 use std::io::{self, BufRead, BufReader, ErrorKind, Read};
 
 use flate2::bufread::GzDecoder;
 
-use super::container::{GZIP, damaged};
-use super::member::{Member, Opened};
-use super::{Archive, Peeked};
+use super::archive::Archive;
+use super::formats::{GZIP_MAGIC, cannot_unpack};
+use super::member::{Member, OpenedZip};
+use super::peeked::Peeked;
 use crate::diagnostic::{Code, Diagnostic, Error, Limits, Result};
 
 #[derive(Debug)]
 enum Decoder<R> {
-    /// Empty only while one gzip member gives way to the next.
+    /// It is `None` only for a moment, while the input moves to the decoder of the next member.
     Gzip(Option<Box<GzDecoder<BufReader<Peeked<R>>>>>),
     Zip(Member),
 }
 
+/// A reader of the exchange file inside gzip or ZIP.
 #[derive(Debug)]
 pub(super) struct Packed<R> {
     decoder: Decoder<R>,
     packed_size: Option<u64>,
-    unpacked: u64,
+    /// How many bytes have been unpacked so far.
+    unpacked_size: u64,
     limits: Limits,
     has_ended: bool,
-    pub(super) archive: Option<Archive>,
-    pub(super) findings: Vec<Diagnostic>,
+    archive: Option<Archive>,
+    diagnostics: Vec<Diagnostic>,
 }
 
 impl<R: Read> Packed<R> {
@@ -33,27 +36,46 @@ impl<R: Read> Packed<R> {
         mut packed_size: Option<u64>,
         limits: Limits,
     ) -> Result<Self> {
-        let (mut archive, mut findings) = (None, Vec::new());
-        let decoder = if input.start().starts_with(GZIP) {
+        let mut archive = None;
+        let mut diagnostics = Vec::new();
+        let decoder = if input.start().starts_with(GZIP_MAGIC) {
             Decoder::Gzip(Some(GzDecoder::new(BufReader::with_capacity(64 * 1024, input)).into()))
         } else {
-            let opened = Opened::new(input)?;
-            check_growth(opened.model.size, opened.archive_size, limits)?;
+            let opened = OpenedZip::new(input)?;
+            check_growth(opened.model.size(), opened.archive_size, limits)?;
             packed_size = Some(opened.archive_size);
             archive = Some(opened.archive);
-            findings = opened.findings;
+            diagnostics = opened.diagnostics;
             Decoder::Zip(opened.model)
         };
-        Ok(Self { decoder, packed_size, unpacked: 0, limits, has_ended: false, archive, findings })
+        Ok(Self {
+            decoder,
+            packed_size,
+            unpacked_size: 0,
+            limits,
+            has_ended: false,
+            archive,
+            diagnostics,
+        })
     }
 
+    pub(super) fn archive(&self) -> Option<&Archive> {
+        self.archive.as_ref()
+    }
+
+    pub(super) fn take_diagnostics(&mut self) -> Vec<Diagnostic> {
+        std::mem::take(&mut self.diagnostics)
+    }
+
+    /// How many bytes have been read, and how many there are. These are packed bytes for gzip,
+    /// which does not tell its unpacked size in advance.
     pub(super) fn progress(&self) -> (u64, Option<u64>) {
         match &self.decoder {
             Decoder::Gzip(gzip) => {
                 let done = gzip.as_ref().map_or(0, |gzip| gzip.get_ref().get_ref().position());
                 (done, self.packed_size)
             }
-            Decoder::Zip(member) => (self.unpacked, Some(member.size)),
+            Decoder::Zip(member) => (self.unpacked_size, Some(member.size())),
         }
     }
 
@@ -62,17 +84,17 @@ impl<R: Read> Packed<R> {
             Decoder::Zip(member) => return member.read(buffer),
             Decoder::Gzip(slot) => slot,
         };
-        // Members follow one another. Zeros after the last are padding.
+        // A gzip file may be several members in a row. Zeros after the last are padding.
         while let Some(gzip) = slot {
             let count = gzip.read(buffer)?;
             if count > 0 {
                 return Ok(count);
             }
-            if gzip.get_mut().fill_buf()?.first() != GZIP.first() {
-                if gzip.get_mut().bytes().find(|byte| !matches!(byte, Ok(0))).transpose()?.is_some()
-                {
+            if gzip.get_mut().fill_buf()?.first() != GZIP_MAGIC.first() {
+                let after_padding = gzip.get_mut().bytes().find(|byte| !matches!(byte, Ok(0)));
+                if after_padding.transpose()?.is_some() {
                     let message = "bytes after the end of the gzip data are ignored";
-                    self.findings.push(Diagnostic::new(Code::STRAY_TEXT, message));
+                    self.diagnostics.push(Diagnostic::new(Code::STRAY_TEXT, message));
                 }
                 return Ok(0);
             }
@@ -81,7 +103,8 @@ impl<R: Read> Packed<R> {
         Ok(0)
     }
 
-    /// Damage ends the text and becomes a finding, so that what came before can be recovered.
+    /// Reads as [`Read::read`] does. Damage after the first byte ends the text and becomes a
+    /// diagnostic, so that what came before it can be recovered.
     pub(super) fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         use ErrorKind::{InvalidData, InvalidInput, UnexpectedEof};
         if self.has_ended || buffer.is_empty() {
@@ -89,22 +112,23 @@ impl<R: Read> Packed<R> {
         }
         let count = match self.decode(buffer) {
             Err(error) if matches!(error.kind(), InvalidData | InvalidInput | UnexpectedEof) => {
-                if self.unpacked == 0 {
-                    return Err(io::Error::other(Error::from(damaged(error))));
+                if self.unpacked_size == 0 {
+                    return Err(io::Error::other(Error::from(cannot_unpack(error))));
                 }
-                self.findings.push(damaged(error));
+                self.diagnostics.push(cannot_unpack(error));
                 0
             }
             outcome => outcome?,
         };
         self.has_ended = count == 0;
-        self.unpacked += count as u64;
+        self.unpacked_size += count as u64;
         let packed_size = self.packed_size.unwrap_or_else(|| self.progress().0);
-        check_growth(self.unpacked, packed_size, self.limits).map_err(io::Error::other)?;
+        check_growth(self.unpacked_size, packed_size, self.limits).map_err(io::Error::other)?;
         Ok(count)
     }
 }
 
+/// Refuses an input that has unpacked beyond both limits, as a decompression bomb does.
 fn check_growth(unpacked: u64, packed: u64, limits: Limits) -> Result<()> {
     let Limits { unpack_bytes, unpack_ratio, .. } = limits;
     if unpacked <= unpack_bytes || unpacked <= packed.saturating_mul(unpack_ratio) {

@@ -1,3 +1,5 @@
+//! Looking at the first bytes of an input without consuming them.
+
 use std::io::{self, Read};
 
 /// A reader whose first bytes can be looked at. It counts bytes and retries interrupted reads.
@@ -20,6 +22,7 @@ impl<R: Read> Peeked<R> {
         &self.start
     }
 
+    /// How many bytes have been read from this reader.
     pub(super) fn position(&self) -> u64 {
         self.position
     }

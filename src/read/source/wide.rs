@@ -3,14 +3,19 @@
 use std::fmt;
 use std::io::{self, Read};
 
+use crate::diagnostic::{Code, Diagnostic};
+
+/// One of the four forms of UTF-16 and UTF-32. It displays as its name, such as `UTF-16LE`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Wide {
+    /// The size of a code unit: 2 for UTF-16, and 4 for UTF-32.
     unit_bytes: usize,
     is_big_endian: bool,
 }
 
 impl Wide {
-    /// Goes by a byte-order mark, or by the zeros around the first ASCII characters.
+    /// Recognises the form from the first four bytes of a file: by a byte-order mark, or by the
+    /// zeros around the first ASCII characters.
     pub(crate) fn detect(start: &[u8]) -> Option<Self> {
         let (unit_bytes, is_big_endian) = match *start {
             [0xFF, 0xFE, 0, 0, ..] | [b'\t'..=b'~', 0, 0, 0, ..] => (4, false),
@@ -22,6 +27,7 @@ impl Wide {
         Some(Self { unit_bytes, is_big_endian })
     }
 
+    /// The value of the one code unit in `bytes`.
     fn unit(self, bytes: &[u8]) -> u32 {
         let append = |unit: u32, &byte: &u8| unit << 8 | u32::from(byte);
         if self.is_big_endian {
@@ -31,10 +37,13 @@ impl Wide {
         }
     }
 
-    /// Appends `wide` to `text`, and returns how many bytes that took and whether any were
-    /// replaced. An incomplete character is left unless this is the end.
+    /// Converts the bytes of `wide` to UTF-8, and appends them to `text`. Returns how many were
+    /// consumed, and whether any were invalid and became U+FFFD.
+    ///
+    /// Unless `is_last` is set, the last bytes are left over if they may be half a character.
     pub(crate) fn narrow(self, wide: &[u8], is_last: bool, text: &mut String) -> (usize, bool) {
-        let (mut at, mut has_replaced) = (0, false);
+        let mut at = 0;
+        let mut has_replaced = false;
         while at < wide.len() && (is_last || at + 4 <= wide.len()) {
             let unit = |at: usize| wide.get(at..at + self.unit_bytes).map(|bytes| self.unit(bytes));
             let (code, units) = match (unit(at), unit(at + self.unit_bytes)) {
@@ -53,11 +62,14 @@ impl Wide {
         (at, has_replaced)
     }
 
-    /// Appends `text` to `wide` in this encoding.
+    /// Converts `text` to this form, and appends it to `wide`.
     pub(crate) fn widen(self, text: &str, wide: &mut Vec<u8>) {
-        let mut push = |unit: u32| match self.is_big_endian {
-            true => wide.extend_from_slice(&unit.to_be_bytes()[4 - self.unit_bytes..]),
-            false => wide.extend_from_slice(&unit.to_le_bytes()[..self.unit_bytes]),
+        let mut push = |unit: u32| {
+            if self.is_big_endian {
+                wide.extend_from_slice(&unit.to_be_bytes()[4 - self.unit_bytes..]);
+            } else {
+                wide.extend_from_slice(&unit.to_le_bytes()[..self.unit_bytes]);
+            }
         };
         if self.unit_bytes == 2 {
             text.encode_utf16().for_each(|unit| push(unit.into()));
@@ -66,8 +78,8 @@ impl Wide {
         }
     }
 
-    pub(crate) fn replacement_warning(self) -> crate::diagnostic::Diagnostic {
-        use crate::diagnostic::{Code, Diagnostic};
+    /// The warning for a file in which [`Self::narrow`] has found invalid bytes.
+    pub(crate) fn replacement_warning(self) -> Diagnostic {
         Diagnostic::new(
             Code::UNDECODABLE_BYTES,
             format!("some bytes are not valid {self} and become U+FFFD"),
@@ -81,21 +93,34 @@ impl fmt::Display for Wide {
     }
 }
 
-/// Converts a stream to UTF-8.
+/// Converts a stream of UTF-16 or UTF-32 to UTF-8, one chunk at a time.
 #[derive(Debug)]
-pub(super) struct Narrowing {
-    pub(super) wide: Wide,
-    pub(super) has_replaced: bool,
+pub(super) struct Utf8Converter {
+    wide: Wide,
+    has_replaced: bool,
+    /// The bytes that have been read but not converted.
     pending: Vec<u8>,
+    /// The last chunk that was converted.
     text: String,
+    /// How much of `text` the caller has been given.
     delivered: usize,
 }
 
-impl Narrowing {
+impl Utf8Converter {
     pub(super) fn new(wide: Wide) -> Self {
         Self { wide, has_replaced: false, pending: Vec::new(), text: String::new(), delivered: 0 }
     }
 
+    pub(super) fn wide(&self) -> Wide {
+        self.wide
+    }
+
+    /// Whether any bytes so far were invalid and became U+FFFD.
+    pub(super) fn has_replaced(&self) -> bool {
+        self.has_replaced
+    }
+
+    /// Fills `buffer` with converted text from `input`, as [`Read::read`] does.
     pub(super) fn read(&mut self, input: &mut impl Read, buffer: &mut [u8]) -> io::Result<usize> {
         if self.delivered == self.text.len() {
             const CHUNK: u64 = 64 * 1024;
@@ -103,7 +128,8 @@ impl Narrowing {
             self.text.clear();
             let (taken, has_replaced) = self.wide.narrow(&self.pending, is_last, &mut self.text);
             self.pending.drain(..taken);
-            (self.delivered, self.has_replaced) = (0, self.has_replaced || has_replaced);
+            self.delivered = 0;
+            self.has_replaced |= has_replaced;
         }
         let count = (&self.text.as_bytes()[self.delivered..]).read(buffer)?;
         self.delivered += count;

@@ -3,13 +3,16 @@
 use super::{DataSection, Header, HeaderEntity, REQUIRED_HEADER_ENTITIES};
 use crate::diagnostic::quoted;
 use crate::syntax::OwnedValue;
+use crate::syntax::spelling::is_user_defined;
 
+/// The type that the standard gives a parameter of a header entity.
 #[derive(Clone, Copy)]
 enum Shape {
     Text,
     TextOrUnset,
     Texts,
     TextsOrUnset,
+    /// The list of `SCHEMA_POPULATION`, with an address, a time stamp and a digest for each file.
     Files,
 }
 
@@ -31,7 +34,7 @@ impl Shape {
         }
     }
 
-    fn words(self) -> &'static str {
+    fn description(self) -> &'static str {
         match self {
             Self::Text => "a string",
             Self::TextOrUnset => "a string or `$`",
@@ -42,6 +45,7 @@ impl Shape {
     }
 }
 
+/// The name and type of each parameter, if the standard has a header entity with this keyword.
 fn attributes(keyword: &str) -> Option<&'static [(&'static str, Shape)]> {
     use Shape::{Files, Text, TextOrUnset, Texts, TextsOrUnset};
     Some(match keyword {
@@ -74,115 +78,133 @@ impl HeaderEntity {
         attributes(keyword).map(<[_]>::len)
     }
 
-    /// If parameters are missing, a list where a string belongs shows that this string is one of
-    /// them. The result has `$` in its place, so that the later ones keep their meaning.
-    fn aligned(&self) -> Self {
-        let (attributes, mut params) =
-            (attributes(self.keyword()).unwrap_or_default(), self.params().to_vec());
+    /// A copy with `$` for each string that was evidently left out, so that the later parameters
+    /// keep their meaning. In an entity with too few parameters, a list where a string belongs is
+    /// that evidence: `FILE_NAME('n',('author'),...)` lacks its time stamp.
+    fn with_gaps_filled(&self) -> Self {
+        let attributes = attributes(self.keyword()).unwrap_or_default();
+        let mut params = self.params().to_vec();
         let last_list = attributes.iter().rposition(|(_, shape)| matches!(shape, Shape::Texts));
         for (index, (_, shape)) in attributes.iter().enumerate().take(last_list.unwrap_or(0)) {
-            let is_early =
+            let is_list_too_early =
                 matches!((shape, params.get(index)), (Shape::Text, Some(OwnedValue::List(_))));
-            if is_early && params.len() < attributes.len() {
+            if is_list_too_early && params.len() < attributes.len() {
                 params.insert(index, OwnedValue::Unset);
             }
         }
         Self::new(self.keyword(), params)
     }
 
-    /// How many values it holds at any depth, without blank strings, `$` and `*`.
-    fn filled_values(&self) -> usize {
+    /// How many values the entity holds at any depth, other than blank strings, `$` and `*`. If
+    /// the outline ends up with fewer, something has been lost.
+    fn meaningful_values(&self) -> usize {
         let mut count = 0;
         for param in self.params() {
             param.walk(&mut |value| {
-                count += usize::from(match value {
+                let is_meaningful = match value {
                     OwnedValue::String(text) => !text.trim().is_empty(),
                     OwnedValue::Unset | OwnedValue::Derived => false,
                     OwnedValue::List(_) | OwnedValue::Typed(..) => false,
                     _ => true,
-                });
+                };
+                count += usize::from(is_meaningful);
             });
         }
         count
     }
 
-    /// What keeps this entity from conforming, wherever it stands.
+    /// Says what is wrong with the entity's keyword or parameters, if anything is.
     pub(crate) fn fault(&self) -> Option<String> {
         let keyword = self.keyword();
         let Some(attributes) = attributes(keyword) else {
-            let fault = || format!("{} is no header entity of the standard", quoted(keyword));
-            return (!keyword.starts_with('!')).then(fault);
+            if is_user_defined(keyword) {
+                return None;
+            }
+            return Some(format!("{} is no header entity of the standard", quoted(keyword)));
         };
-        let (found, wanted) = (self.params().len(), attributes.len());
+        let found = self.params().len();
+        let wanted = attributes.len();
         if found != wanted {
             return Some(format!("{keyword} has {found} parameters, but should have {wanted}"));
         }
         let mut pairs = attributes.iter().zip(self.params());
         let ((name, shape), _) = pairs.find(|((_, shape), value)| !shape.fits(value))?;
-        Some(format!("the {name} of {keyword} should be {}", shape.words()))
+        Some(format!("the {name} of {keyword} should be {}", shape.description()))
     }
 }
 
+/// Whether one of the required entities has been read.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 enum Seen {
     #[default]
     No,
-    /// Only what could be saved of unreadable text, which gives way to a sound entity.
+    /// Only in text that cannot be read, of which some values were saved. A sound entity that
+    /// comes later replaces those.
     Salvaged,
     Yes,
 }
 
+/// Takes the entities of a header one by one, and checks their order and number.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct HeaderReader {
+    /// One entry for each of [`REQUIRED_HEADER_ENTITIES`].
     required: [Seen; 3],
+    /// Whether any other entity has been read, after which a required one is out of order.
     seen_other: bool,
 }
 
-/// How a header entity, or the parameters of a DATA section, went into the outline.
+/// The outcome of putting a header entity, or the parameters of a DATA section, into the outline.
 #[derive(Default)]
 pub(crate) struct Filed {
-    /// The first thing that does not conform.
+    /// The message about the first thing that does not conform.
     pub(crate) fault: Option<String>,
     /// Whether the outline has no place for some value.
     pub(crate) has_surplus: bool,
 }
 
 impl HeaderReader {
+    /// Puts `entity` into `header`. A required entity that is repeated joins the other entities.
     pub(crate) fn add(&mut self, header: &mut Header, entity: HeaderEntity) -> Filed {
-        let (keyword, fault) = (entity.keyword(), entity.fault());
-        let Some(rank) = rank(keyword) else {
+        let keyword = entity.keyword();
+        let mut fault = entity.fault();
+        let Some(position) = required_position(keyword) else {
             self.seen_other = true;
             header.other_entities_mut().push(entity);
             return Filed { fault, has_surplus: false };
         };
-        let before = std::mem::replace(&mut self.required[rank], Seen::Yes);
+        let before = std::mem::replace(&mut self.required[position], Seen::Yes);
         if before == Seen::Yes {
             let fault = format!("{keyword} occurs again; the first counts");
             header.other_entities_mut().push(entity);
             return Filed { fault: Some(fault), has_surplus: false };
         }
-        let has_surplus = !fill(header, rank, &entity) || before == Seen::Salvaged;
-        let is_late = self.seen_other || self.required[rank + 1..].iter().any(|&it| it != Seen::No);
-        let order = REQUIRED_HEADER_ENTITIES.join(", ");
-        let fault =
-            fault.or_else(|| schemas_fault(header).filter(|_| keyword == "FILE_SCHEMA")).or_else(
-                || is_late.then(|| format!("the header should start with {order}, in that order")),
-            );
+        let holds_all = set_fields(header, position, &entity);
+        let has_surplus = !holds_all || before == Seen::Salvaged;
+        if fault.is_none() && keyword == "FILE_SCHEMA" {
+            fault = schemas_fault(header);
+        }
+        let is_late =
+            self.seen_other || self.required[position + 1..].iter().any(|&later| later != Seen::No);
+        if fault.is_none() && is_late {
+            let order = REQUIRED_HEADER_ENTITIES.join(", ");
+            fault = Some(format!("the header should start with {order}, in that order"));
+        }
         Filed { fault, has_surplus }
     }
 
     /// Takes what was saved of an unreadable entity, unless the header has one of its kind.
     /// Returns whether all its values found a place.
     pub(crate) fn add_salvaged(&mut self, header: &mut Header, entity: &HeaderEntity) -> bool {
-        let Some(rank) = rank(entity.keyword()).filter(|&rank| self.required[rank] == Seen::No)
+        let Some(position) = required_position(entity.keyword())
+            .filter(|&position| self.required[position] == Seen::No)
         else {
             return false;
         };
-        self.required[rank] = Seen::Salvaged;
-        fill(header, rank, entity)
+        self.required[position] = Seen::Salvaged;
+        set_fields(header, position, entity)
     }
 
-    /// The fault of a header that ends here.
+    /// The message about the required entities that have not been read, for the end of the header.
     pub(crate) fn missing(&self) -> Option<String> {
         let pairs = REQUIRED_HEADER_ENTITIES.into_iter().zip(self.required);
         let missing: Vec<_> =
@@ -191,15 +213,17 @@ impl HeaderReader {
     }
 }
 
-fn rank(keyword: &str) -> Option<usize> {
+/// The position of `keyword` among the required entities, if it is one of them.
+fn required_position(keyword: &str) -> Option<usize> {
     REQUIRED_HEADER_ENTITIES.iter().position(|&name| name == keyword)
 }
 
-/// Sets the fields of the required entity with this rank. Returns whether they hold all its values.
-fn fill(header: &mut Header, rank: usize, entity: &HeaderEntity) -> bool {
-    let aligned = entity.fault().map(|_| entity.aligned());
-    let entity = aligned.as_ref().unwrap_or(entity);
-    match rank {
+/// Sets the fields that belong to the required entity at this position. Returns whether they hold
+/// all its values.
+fn set_fields(header: &mut Header, position: usize, entity: &HeaderEntity) -> bool {
+    let conforms = entity.fault().is_none();
+    let entity = if conforms { entity } else { &entity.with_gaps_filled() };
+    match position {
         0 => header.set_description(entity.texts(0)).set_implementation_level(entity.text(1)),
         1 => header
             .set_name(entity.text(0))
@@ -211,13 +235,17 @@ fn fill(header: &mut Header, rank: usize, entity: &HeaderEntity) -> bool {
             .set_authorization(entity.text(6)),
         _ => header.set_schemas((0..entity.params().len()).flat_map(|at| entity.texts(at))),
     };
-    let kept = || match rank {
-        0 | 1 => header.required_entities()[rank].filled_values(),
+    if conforms {
+        return true;
+    }
+    let kept = match position {
+        0 | 1 => header.required_entities()[position].meaningful_values(),
         _ => header.schemas().iter().filter(|name| !name.trim().is_empty()).count(),
     };
-    aligned.is_none() || kept() == entity.filled_values()
+    kept == entity.meaningful_values()
 }
 
+/// The message about a blank or repeated schema name, if there is one.
 fn schemas_fault(header: &Header) -> Option<String> {
     let has_blank = header.schemas().iter().any(|name| name.trim().is_empty());
     let kind = if has_blank { "blank" } else { "repeated" };
@@ -226,7 +254,7 @@ fn schemas_fault(header: &Header) -> Option<String> {
 }
 
 impl DataSection {
-    /// The section that `DATA` opens with these parameters.
+    /// The section with this index that `DATA` opens. `params` is `None` for a bare `DATA;`.
     pub(crate) fn from_params(index: usize, params: Option<Vec<OwnedValue>>) -> (Self, Filed) {
         const FORM: &str =
             "DATA takes a name and a list of one schema, as in `DATA('tools',('WORKSHOP'));`";
@@ -235,12 +263,14 @@ impl DataSection {
         };
         let is_well_formed = matches!(&*params, [OwnedValue::String(_), OwnedValue::List(schemas)]
             if matches!(**schemas, [OwnedValue::String(_)]));
+        // Ill-formed parameters are read as leniently as those of a header entity.
         let entity = HeaderEntity::new("", params);
-        let [name, schema] = [0, 1].map(|at| entity.optional_text(at).map(str::to_owned));
+        let name = entity.optional_text(0).map(str::to_owned);
+        let schema = entity.optional_text(1).map(str::to_owned);
         let kept = name.iter().chain(&schema).filter(|text| !text.trim().is_empty()).count();
         let filed = Filed {
             fault: (!is_well_formed).then(|| FORM.to_owned()),
-            has_surplus: kept < entity.filled_values(),
+            has_surplus: kept < entity.meaningful_values(),
         };
         (Self { index, name, schema }, filed)
     }

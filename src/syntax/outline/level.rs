@@ -3,22 +3,25 @@
 use super::{Anchor, ExternalName, ExternalReference, Header, HeaderEntity, Outline};
 use crate::syntax::OwnedValue;
 
-/// Each level allows all that those before it do.
+/// An implementation level, which limits what a file may use. Each allows all that those before it
+/// do.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Level {
+    /// `2;1`
     #[default]
     Edition1,
-    /// Named DATA sections and the optional header entities.
+    /// `3;1` adds named DATA sections and the optional header entities.
     Edition2,
-    /// Raw UTF-8, anchors and signatures.
+    /// `4;1` adds raw UTF-8, anchors and signatures.
     Edition3,
-    /// References to entities in other files.
+    /// `4;2` adds references to instances in other files.
     ExternalEntities,
-    /// `@1` and constants.
+    /// `4;3` adds value names such as `@1`, and constants.
     NamedValues,
 }
 
 impl Level {
+    /// The level that a header declares with this text, if the standard defines it.
     pub(crate) fn parse(declared: &str) -> Option<Self> {
         Some(match declared {
             "2;1" | "2;2" => Self::Edition1,
@@ -30,12 +33,19 @@ impl Level {
         })
     }
 
+    /// The text with which a header declares this level.
     pub(crate) fn as_str(self) -> &'static str {
-        ["2;1", "3;1", "4;1", "4;2", "4;3"][self as usize]
+        match self {
+            Self::Edition1 => "2;1",
+            Self::Edition2 => "3;1",
+            Self::Edition3 => "4;1",
+            Self::ExternalEntities => "4;2",
+            Self::NamedValues => "4;3",
+        }
     }
 
-    /// What a header allows. Many exporters declare a level that is none, such as `1`, which is
-    /// taken to promise only its edition.
+    /// The level that a header allows. Many exporters declare one that does not exist, such as
+    /// `1`. That allows all of edition 3 if it starts with 4 or more, and else all of edition 2.
     pub(crate) fn allowed_by(header: &Header) -> Self {
         let by_edition =
             if header.declares_edition_3() { Self::NamedValues } else { Self::Edition2 };
@@ -45,12 +55,14 @@ impl Level {
     /// The lowest level that allows everything in `outline`.
     pub(crate) fn needed_by(outline: &Outline) -> Self {
         let has_names = outline.data_sections().iter().any(|section| section.name().is_some());
-        let levels = outline.header().other_entities().iter().map(Self::of_header_entity);
-        let levels = levels.chain(outline.anchors().iter().map(Self::of_anchor));
-        let levels = levels.chain(outline.references().iter().map(Self::of_reference));
-        levels.chain(has_names.then_some(Self::Edition2)).max().unwrap_or_default()
+        let of_sections = if has_names { Self::Edition2 } else { Self::Edition1 };
+        let of_header = outline.header().other_entities().iter().map(Self::of_header_entity);
+        let of_anchors = outline.anchors().iter().map(Self::of_anchor);
+        let of_references = outline.references().iter().map(Self::of_reference);
+        of_header.chain(of_anchors).chain(of_references).fold(of_sections, Self::max)
     }
 
+    /// The lowest level that allows this header entity.
     pub(crate) fn of_header_entity(entity: &HeaderEntity) -> Self {
         let own = match entity.keyword() {
             "SCHEMA_POPULATION" => Self::Edition3,
@@ -60,10 +72,12 @@ impl Level {
         own.max(Self::of_values(entity.params()))
     }
 
+    /// The lowest level that allows this anchor.
     pub(crate) fn of_anchor(anchor: &Anchor) -> Self {
         Self::Edition3.max(Self::of_values(anchor.items()))
     }
 
+    /// The lowest level that allows this entry of the REFERENCE section.
     pub(crate) fn of_reference(reference: &ExternalReference) -> Self {
         match reference.name() {
             ExternalName::Entity(_) => Self::ExternalEntities,
@@ -83,7 +97,8 @@ impl Level {
         level
     }
 
-    /// What to declare: `declared` if that is valid and allows this level, or else this level.
+    /// What a header that needs this level should declare. `declared` stays if it is valid and
+    /// high enough.
     pub(crate) fn declaration_in_place_of(self, declared: &str) -> &str {
         if Self::parse(declared).is_some_and(|level| level >= self) {
             declared

@@ -4,102 +4,103 @@ use super::{Header, HeaderEntity};
 use crate::syntax::OwnedValue;
 
 impl Header {
-    fn entities(&self, keyword: &'static str) -> impl Iterator<Item = &HeaderEntity> {
+    fn entities_named(&self, keyword: &'static str) -> impl Iterator<Item = &HeaderEntity> {
         self.other_entities().iter().filter(move |entity| entity.keyword() == keyword)
     }
 
-    /// The files that `SCHEMA_POPULATION` adds to this one's population.
+    /// Returns the other files whose instances `SCHEMA_POPULATION` adds to those of this file.
     pub fn schema_population(&self) -> impl Iterator<Item = ExternalFile<'_>> {
-        let lists =
-            self.entities("SCHEMA_POPULATION").filter_map(|it| it.params().first()?.as_list());
+        let lists = self
+            .entities_named("SCHEMA_POPULATION")
+            .filter_map(|entity| entity.params().first()?.as_list());
         lists.flatten().filter_map(OwnedValue::as_list).map(ExternalFile)
     }
 
-    /// The `FILE_POPULATION` entities.
+    /// Returns the `FILE_POPULATION` entities, which say which instances each schema governs.
     pub fn file_populations(&self) -> impl Iterator<Item = FilePopulation<'_>> {
-        self.entities("FILE_POPULATION").map(FilePopulation)
+        self.entities_named("FILE_POPULATION").map(FilePopulation)
     }
 
-    /// The `SECTION_LANGUAGE` entities.
+    /// Returns the `SECTION_LANGUAGE` entities, which give the language of each section's strings.
     pub fn section_languages(&self) -> impl Iterator<Item = SectionLanguage<'_>> {
-        self.entities("SECTION_LANGUAGE").map(SectionLanguage)
+        self.entities_named("SECTION_LANGUAGE").map(SectionLanguage)
     }
 
-    /// The `SECTION_CONTEXT` entities.
+    /// Returns the `SECTION_CONTEXT` entities, which give the contexts in which sections apply.
     pub fn section_contexts(&self) -> impl Iterator<Item = SectionContext<'_>> {
-        self.entities("SECTION_CONTEXT").map(SectionContext)
+        self.entities_named("SECTION_CONTEXT").map(SectionContext)
     }
 }
 
-/// A file listed in `SCHEMA_POPULATION`.
+/// A file that the header's `SCHEMA_POPULATION` lists. See [`Header::schema_population`].
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct ExternalFile<'a>(&'a [OwnedValue]);
 
 impl<'a> ExternalFile<'a> {
-    /// Its URI.
+    /// Returns the URI of the file.
     pub fn address(self) -> &'a str {
         self.0.first().and_then(OwnedValue::as_str).unwrap_or_default()
     }
 
-    /// When that address was last visited.
+    /// Returns the time at which the address was last visited, if the header gives one.
     pub fn time_stamp(self) -> Option<&'a str> {
         self.0.get(1)?.as_str()
     }
 
-    /// The Base64 digest of its bytes.
+    /// Returns the Base64 digest of the file's bytes, if the header gives one.
     pub fn digest(self) -> Option<&'a str> {
         self.0.get(2)?.as_str()
     }
 }
 
-/// `FILE_POPULATION`: which instances a schema governs.
+/// A `FILE_POPULATION` header entity, which says which instances a schema governs.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct FilePopulation<'a>(&'a HeaderEntity);
 
 impl<'a> FilePopulation<'a> {
-    /// The schema.
+    /// Returns the name of the schema that governs the instances.
     pub fn governing_schema(self) -> &'a str {
         self.0.text(0)
     }
 
-    /// How the instances are chosen, such as `SECTION_BOUNDARY`.
+    /// Returns the method by which the instances are chosen, such as `SECTION_BOUNDARY`.
     pub fn determination_method(self) -> &'a str {
         self.0.text(1)
     }
 
-    /// The names of the sections. No names means all sections.
+    /// Returns the names of the DATA sections that are meant. If there are none, all are meant.
     pub fn governed_sections(self) -> impl Iterator<Item = &'a str> {
         self.0.texts(2)
     }
 }
 
-/// `SECTION_LANGUAGE`: the default language of a section's strings.
+/// A `SECTION_LANGUAGE` header entity, which gives the default language of a section's strings.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct SectionLanguage<'a>(&'a HeaderEntity);
 
 impl<'a> SectionLanguage<'a> {
-    /// The name of the section, if one is singled out.
+    /// Returns the name of the DATA section, or `None` if the entity singles out no section.
     pub fn section(self) -> Option<&'a str> {
         self.0.optional_text(0)
     }
 
-    /// An ISO 639-2 code, such as `ger`.
+    /// Returns the language as an ISO 639-2 code, such as `ger`.
     pub fn default_language(self) -> &'a str {
         self.0.text(1)
     }
 }
 
-/// `SECTION_CONTEXT`: the contexts in which a section applies.
+/// A `SECTION_CONTEXT` header entity, which gives the contexts in which a section applies.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct SectionContext<'a>(&'a HeaderEntity);
 
 impl<'a> SectionContext<'a> {
-    /// The name of the section, if one is singled out.
+    /// Returns the name of the DATA section, or `None` if the entity singles out no section.
     pub fn section(self) -> Option<&'a str> {
         self.0.optional_text(0)
     }
 
-    /// The contexts.
+    /// Returns the identifiers of the contexts, which are free text.
     pub fn context_identifiers(self) -> impl Iterator<Item = &'a str> {
         self.0.texts(1)
     }

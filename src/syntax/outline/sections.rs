@@ -1,13 +1,20 @@
-use std::borrow::Cow;
+//! The entries of the ANCHOR and REFERENCE sections, and the openings of DATA sections.
+
 use std::fmt;
 
-use foldhash::HashMap;
-
-use super::Outline;
 use crate::diagnostic::Id;
 use crate::syntax::OwnedValue;
 
-/// The opening of a DATA section. A sole section usually has neither name nor schema.
+/// The opening of a DATA section, such as `DATA('tools',('WORKSHOP'));`. The only section of a
+/// file usually has neither a name nor a schema.
+///
+/// ```
+/// let doc = part21::Document::parse("ISO-10303-21; HEADER; FILE_SCHEMA(('WORKSHOP')); ENDSEC;
+///     DATA('tools',('WORKSHOP')); #1=HAMMER(); ENDSEC; END-ISO-10303-21;")?;
+/// let section = doc.instance(1)?.record().section();
+/// assert_eq!((section.name(), section.schema()), (Some("tools"), Some("WORKSHOP")));
+/// # Ok::<(), part21::Error>(())
+/// ```
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct DataSection {
     pub(crate) index: usize,
@@ -16,23 +23,38 @@ pub struct DataSection {
 }
 
 impl DataSection {
-    /// Its place among the DATA sections of the file, from 0.
+    /// Returns the section's position among the DATA sections of the file, counted from 0.
     pub fn index(&self) -> usize {
         self.index
     }
 
-    /// The name that sets it apart from the others.
+    /// Returns the name that sets this section apart from the others, if it has one.
     pub fn name(&self) -> Option<&str> {
         self.name.as_deref()
     }
 
-    /// The schema of its instances.
+    /// Returns the schema of the section's instances, if the section names one.
     pub fn schema(&self) -> Option<&str> {
         self.schema.as_deref()
     }
 }
 
 /// A name by which other files can refer to something in this one: `<nut>=#58{grade:'A2'};`.
+///
+/// ```
+/// use part21::syntax::{Anchor, Outline};
+/// use part21::{Header, Id, Writer, params};
+///
+/// let mut outline = Outline::new(Header::new("WORKSHOP"));
+/// outline.anchors_mut().push(Anchor::new("nut", Id::new(58)).with_tag("grade", "A2"));
+///
+/// let mut text = Vec::new();
+/// let mut writer = Writer::new(&mut text, outline)?;
+/// writer.instance(58, "NUT", params!["M4"])?;
+/// writer.finish()?;
+/// assert!(String::from_utf8_lossy(&text).contains("<nut>=#58{grade:'A2'};"));
+/// # Ok::<(), part21::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Anchor {
     pub(crate) name: String,
@@ -41,44 +63,44 @@ pub struct Anchor {
 }
 
 impl Anchor {
-    /// An anchor without tags. `name` is a URI fragment.
+    /// Creates an anchor for `item`, without tags. `name` is a URI fragment, without its `#`.
     pub fn new(name: impl Into<String>, item: impl Into<OwnedValue>) -> Self {
         Self { name: name.into(), item: item.into(), tags: Vec::new() }
     }
 
-    /// Adds a tag.
+    /// Adds a tag, which is a named value that says more about the anchor.
     #[must_use]
     pub fn with_tag(mut self, name: impl Into<String>, item: impl Into<OwnedValue>) -> Self {
         self.tags.push((name.into(), item.into()));
         self
     }
 
-    /// The name, without its brackets.
+    /// Returns the anchor's name, without its angle brackets.
     pub fn name(&self) -> &str {
         &self.name
     }
 
-    /// What it names.
+    /// Returns the value that the anchor names, which is usually a reference to an instance.
     pub fn item(&self) -> &OwnedValue {
         &self.item
     }
 
-    /// The name and item of each tag.
+    /// Returns the name and the value of each tag, in the order written.
     pub fn tags(&self) -> &[(String, OwnedValue)] {
         &self.tags
     }
 
-    /// Its item, and those of its tags.
+    /// The values of the tags, and then the anchor's own item.
     pub(crate) fn items(&self) -> impl Iterator<Item = &OwnedValue> {
         self.tags.iter().map(|(_, item)| item).chain([&self.item])
     }
 
-    /// The instances that its item and tags refer to.
+    /// The ids that the item and the tags refer to.
     pub(crate) fn references(&self) -> Vec<Id> {
         OwnedValue::references_in(self.items())
     }
 
-    /// Why its name does not conform, if it does not.
+    /// Why the name does not conform, if it does not, in words that go on from "the name".
     pub(crate) fn name_fault(&self) -> Option<&'static str> {
         match self.name.as_bytes() {
             [] => Some("is empty"),
@@ -89,18 +111,18 @@ impl Anchor {
     }
 }
 
-/// What an entry of the REFERENCE section defines.
+/// The name that an entry of the REFERENCE section defines for use in its own file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum ExternalName {
-    /// `#70`
+    /// An id such as `#70`, which stands for an instance in another file.
     Entity(Id),
-    /// `@9`
+    /// A name such as `@9`, which stands for a value in another file.
     Value(u64),
 }
 
 impl ExternalName {
-    /// Both kinds draw on one pool of numbers.
+    /// The number without its prefix. No file may define both `#9` and `@9`.
     pub(crate) fn number(self) -> u64 {
         match self {
             Self::Entity(id) => id.get(),
@@ -118,7 +140,19 @@ impl fmt::Display for ExternalName {
     }
 }
 
-/// A name for something in another file: `#70=<lib.stp#nut>;`.
+/// An entry of the REFERENCE section, which names something in another file:
+/// `#70=<lib.stp#nut>;`.
+///
+/// ```
+/// use part21::syntax::ExternalName;
+/// use part21::{Document, Id};
+///
+/// let doc = Document::parse("ISO-10303-21; HEADER; ENDSEC;
+///     REFERENCE; #70=<lib.stp#nut>; ENDSEC; DATA; #1=JOINT(#70); ENDSEC; END-ISO-10303-21;")?;
+/// let nut = &doc.outline().references()[0];
+/// assert_eq!((nut.name(), nut.uri()), (ExternalName::Entity(Id::new(70)), "lib.stp#nut"));
+/// # Ok::<(), part21::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ExternalReference {
     pub(crate) name: ExternalName,
@@ -126,53 +160,28 @@ pub struct ExternalReference {
 }
 
 impl ExternalReference {
-    /// Binds `name` to `uri`.
+    /// Creates an entry that makes `name` stand for whatever `uri` points at.
     pub fn new(name: ExternalName, uri: impl Into<String>) -> Self {
         Self { name, uri: uri.into() }
     }
 
-    /// The name that this file uses.
+    /// Returns the name by which this file's instances refer to the target.
     pub fn name(&self) -> ExternalName {
         self.name
     }
 
-    /// The URI, without its brackets.
+    /// Returns the URI of the target, without its angle brackets.
     pub fn uri(&self) -> &str {
         &self.uri
     }
 
     /// The instance of the same file that a URI such as `<#20>` names.
     pub(crate) fn own_instance(&self) -> Option<Id> {
-        numbered(self.uri.strip_prefix('#')?)
+        id_in_fragment(self.uri.strip_prefix('#')?)
     }
 }
 
-/// Resolves the URIs that are only a fragment, such as `<#nut>`, and so point into their own file.
-pub(crate) struct OwnLinks<'a>(HashMap<Cow<'a, [u8]>, &'a Anchor>);
-
-#[derive(Clone, Copy)]
-pub(crate) enum OwnTarget<'a> {
-    Anchor(&'a Anchor),
-    Instance(Id),
-}
-
-impl<'a> OwnLinks<'a> {
-    pub(crate) fn new(outline: &'a Outline) -> Self {
-        Self(outline.anchors().iter().map(|anchor| (decoded(anchor.name()), anchor)).collect())
-    }
-
-    pub(crate) fn target(&self, uri: &str) -> Option<OwnTarget<'a>> {
-        let fragment = uri.strip_prefix('#')?;
-        let anchor = self.0.get(&*decoded(fragment)).map(|&anchor| OwnTarget::Anchor(anchor));
-        anchor.or_else(|| numbered(fragment).map(OwnTarget::Instance))
-    }
-}
-
-/// `%41` and `A` are the same in a URI.
-fn decoded(fragment: &str) -> Cow<'_, [u8]> {
-    percent_encoding::percent_decode_str(fragment).into()
-}
-
-fn numbered(fragment: &str) -> Option<Id> {
-    fragment.parse().ok().filter(|_| fragment.bytes().all(|byte| byte.is_ascii_digit()))
+/// The id that a URI fragment such as `20` stands for, if it is only digits.
+pub(super) fn id_in_fragment(fragment: &str) -> Option<Id> {
+    if fragment.bytes().all(|byte| byte.is_ascii_digit()) { fragment.parse().ok() } else { None }
 }

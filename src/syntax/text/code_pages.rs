@@ -1,5 +1,7 @@
 //! The characters that `\S\` reaches in ISO 8859 parts 1 to 9.
 
+// The characters from 0xA0 to 0xFE of the parts that follow no pattern. U+FFFD marks a code that
+// is unassigned.
 const PART_2: &str = "\u{A0}Ą˘Ł¤ĽŚ§¨ŠŞŤŹ\u{AD}ŽŻ°ą˛ł´ľśˇ¸šşťź˝žżŔÁÂĂÄĹĆÇČÉĘËĚÍÎĎĐŃŇÓÔŐÖ×ŘŮÚŰÜÝŢßŕáâăäĺćçčéęëěíîďđńňóôőö÷řůúűüýţ";
 const PART_3: &str = "\u{A0}Ħ˘£¤\u{FFFD}Ĥ§¨İŞĞĴ\u{AD}\u{FFFD}Ż°ħ²³´µĥ·¸ışğĵ½\u{FFFD}żÀÁÂ\u{FFFD}ÄĊĈÇÈÉÊËÌÍÎÏ\u{FFFD}ÑÒÓÔĠÖ×ĜÙÚÛÜŬŜßàáâ\u{FFFD}äċĉçèéêëìíîï\u{FFFD}ñòóôġö÷ĝùúûüŭŝ";
 const PART_4: &str = "\u{A0}ĄĸŖ¤ĨĻ§¨ŠĒĢŦ\u{AD}Ž¯°ą˛ŗ´ĩļˇ¸šēģŧŊžŋĀÁÂÃÄÅÆĮČÉĘËĖÍÎĪĐŅŌĶÔÕÖ×ØŲÚÛÜŨŪßāáâãäåæįčéęëėíîīđņōķôõö÷øųúûüũū";
@@ -7,6 +9,7 @@ const PART_7: &str = "\u{A0}‘’£€₯¦§¨©ͺ«¬\u{AD}\u{FFFD}―°±²�
 
 /// The character with this `code` (0xA0 to 0xFE) in ISO 8859 `part`, unless it is unassigned.
 pub(super) fn character(part: u8, code: u8) -> Option<char> {
+    // The other parts keep the order of a Unicode block, with a few exceptions.
     let shifted = |by: u32| char::from_u32(u32::from(code) + by);
     let listed = |table: &str| {
         let character = table.chars().nth(usize::from(code.checked_sub(0xA0)?));

@@ -1,4 +1,4 @@
-//! From the bytes of a string to its characters.
+//! Decoding the bytes of a string into its characters.
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -12,11 +12,12 @@ use crate::syntax::bytes::{is_ignored, without_wrapping, word_end};
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Irregularity {
     pub(crate) code: Code,
-    /// Where it stands among the written bytes, or all of them if that is unknown.
+    /// Its offsets in the string as written. It is the whole string if they are not known.
     pub(crate) range: Range<usize>,
 }
 
-/// The bytes of a string that count. Exporters write a tab of the user's text as it is.
+/// The bytes of a string without line breaks and other control bytes. A tab stays unless it indents
+/// a wrapped line, because exporters write the tabs in a user's text as they are.
 pub(super) fn without_ignored(bytes: &[u8]) -> Cow<'_, [u8]> {
     if bytes.iter().copied().any(is_ignored) {
         let unwrapped = without_wrapping(bytes).map(|(_, byte)| byte);
@@ -26,7 +27,9 @@ pub(super) fn without_ignored(bytes: &[u8]) -> Cow<'_, [u8]> {
     }
 }
 
-/// Drops line breaks, decodes raw bytes, and then unescapes.
+/// Decodes the bytes between a string's apostrophes, and passes each irregularity to `notice`.
+///
+/// Line breaks are dropped first, then raw bytes are decoded, and then the escapes.
 pub(crate) fn decode<'a>(
     written: &'a [u8],
     encoding: Encoding,
@@ -34,12 +37,15 @@ pub(crate) fn decode<'a>(
 ) -> Cow<'a, str> {
     let mut notice_whole = |code| notice(Irregularity { code, range: 0..written.len() });
     let escaped = match without_ignored(written) {
-        Cow::Borrowed(bytes) => characters(bytes, encoding, &mut notice_whole),
-        Cow::Owned(bytes) => characters(&bytes, encoding, &mut notice_whole).into_owned().into(),
+        Cow::Borrowed(bytes) => decode_raw_bytes(bytes, encoding, &mut notice_whole),
+        Cow::Owned(bytes) => {
+            decode_raw_bytes(&bytes, encoding, &mut notice_whole).into_owned().into()
+        }
     };
     if memchr::memchr2(b'\\', b'\'', escaped.as_bytes()).is_none() {
         return escaped;
     }
+    // Offsets in the decoded text are those in the source only if nothing has changed so far.
     let offsets_hold = matches!(escaped, Cow::Borrowed(_));
     let reading =
         if has_stray_backslash(escaped.as_bytes()) { Reading::AsPath } else { Reading::Standard };
@@ -48,7 +54,8 @@ pub(crate) fn decode<'a>(
     }))
 }
 
-fn characters<'a>(
+/// Reads `bytes` as UTF-8 or else in `encoding`, and leaves the escapes as they are.
+fn decode_raw_bytes<'a>(
     bytes: &'a [u8],
     encoding: Encoding,
     notice: &mut impl FnMut(Code),
@@ -67,18 +74,20 @@ fn characters<'a>(
     text
 }
 
+/// How to take the backslashes of a string.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Reading {
     Standard,
-    /// The writer did not double its backslashes, so they are likely to separate folders.
+    /// The exporter did not double its backslashes, so they are likely to separate folders.
     AsPath,
 }
 
 /// The escapes of a string as the standard reads them, from `at` on.
 fn escapes(bytes: &[u8], mut at: usize) -> impl Iterator<Item = Escape> {
     std::iter::from_fn(move || {
-        let escape;
-        (escape, at) = escape_at(bytes, at + memchr::memchr(b'\\', &bytes[at..])?);
+        let backslash = at + memchr::memchr(b'\\', &bytes[at..])?;
+        let (escape, end) = escape_at(bytes, backslash);
+        at = end;
         Some(escape)
     })
 }
@@ -87,15 +96,19 @@ fn has_stray_backslash(bytes: &[u8]) -> bool {
     escapes(bytes, 0).any(|escape| matches!(escape, Escape::Stray | Escape::Broken))
 }
 
-/// As [`escape_at`], in a path. What would yield no character is a folder such as `F`, and a
-/// separator may stand right before a real escape.
+/// As [`escape_at`], for a string that seems to be a Windows path. There the backslash is a mere
+/// separator in two more cases:
+///
+/// - The escape would have no effect, so it is a folder, as in `C:\F\part.stp`.
+/// - It is the first of two, and the second starts an escape, as in `C:\dir\\X\E4`.
 fn escape_in_path(bytes: &[u8], at: usize) -> (Escape, usize) {
     let (escape, end) = escape_at(bytes, at);
-    let is_text = match escape {
+    let is_separator = match escape {
         Escape::PrintDirective => true,
         Escape::Page(_) => {
-            let mut governed = escapes(bytes, end).take_while(|it| !matches!(it, Escape::Page(_)));
-            !governed.any(|it| matches!(it, Escape::UpperHalf(_)))
+            let mut on_page =
+                escapes(bytes, end).take_while(|later| !matches!(later, Escape::Page(_)));
+            !on_page.any(|later| matches!(later, Escape::UpperHalf(_)))
         }
         Escape::Backslash => match escape_at(bytes, end - 1).0 {
             Escape::Hex { .. } => true,
@@ -105,14 +118,16 @@ fn escape_in_path(bytes: &[u8], at: usize) -> (Escape, usize) {
         },
         _ => false,
     };
-    if is_text { (Escape::Stray, at + 1) } else { (escape, end) }
+    if is_separator { (Escape::Stray, at + 1) } else { (escape, end) }
 }
 
+/// Replaces escapes and doubled apostrophes with their characters. A broken escape stays as text.
 fn unescape(escaped: &str, reading: Reading, mut notice: impl FnMut(Code, Range<usize>)) -> String {
     let bytes = escaped.as_bytes();
     let mut text = String::with_capacity(escaped.len());
-    let (mut at, mut page) = (0, 1);
-    // The later backslashes of a broken escape are no new faults.
+    let mut at = 0;
+    let mut page = 1;
+    // After a broken escape, a stray backslash is probably the rest of it, and is not reported.
     let mut in_broken_escape = false;
     while let Some(offset) = memchr::memchr2(b'\\', b'\'', &bytes[at..]) {
         let start = at + offset;
@@ -140,9 +155,13 @@ fn unescape(escaped: &str, reading: Reading, mut notice: impl FnMut(Code, Range<
                 page = part;
                 true
             }
-            Escape::UpperHalf(code) => {
-                code_pages::character(page, code).map(|found| text.push(found)).is_some()
-            }
+            Escape::UpperHalf(code) => match code_pages::character(page, code) {
+                Some(character) => {
+                    text.push(character);
+                    true
+                }
+                None => false,
+            },
             Escape::Hex { digits, width } => {
                 push_hex(&mut text, &bytes[digits], width, &mut notice)
             }
@@ -168,7 +187,8 @@ fn unescape(escaped: &str, reading: Reading, mut notice: impl FnMut(Code, Range<
     text
 }
 
-/// Appends the characters of a hexadecimal escape, unless one lies beyond Unicode.
+/// Appends the characters of a hexadecimal escape. If one lies beyond Unicode, appends nothing and
+/// returns `false`.
 fn push_hex(text: &mut String, digits: &[u8], width: usize, notice: &mut impl FnMut(Code)) -> bool {
     if digits.contains(&b'\t') {
         let joined: Vec<_> = digits.iter().copied().filter(|&byte| byte != b'\t').collect();
@@ -187,6 +207,7 @@ fn push_hex(text: &mut String, digits: &[u8], width: usize, notice: &mut impl Fn
     let mut codes = codes.peekable();
     while let Some(code) = codes.next() {
         text.push(char::from_u32(code).unwrap_or_else(|| {
+            // Some exporters write UTF-16, whose surrogates make a character only in pairs.
             notice(Code::SURROGATE);
             let low = codes.next_if(|low| code < 0xDC00 && (0xDC00..0xE000).contains(low));
             let joined = low.map(|low| 0x10000 + ((code - 0xD800) << 10 | (low - 0xDC00)));

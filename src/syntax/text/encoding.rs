@@ -1,3 +1,5 @@
+//! The legacy encodings that exporters use for raw bytes in strings.
+
 use std::borrow::Cow;
 use std::fmt;
 
@@ -6,12 +8,28 @@ use std::fmt;
 /// With the `encodings` feature, parse one from a [WHATWG label]; the default is Windows-1252.
 /// Without it there is only ISO 8859-1.
 ///
+/// ```
+/// # #[cfg(feature = "encodings")] {
+/// use part21::{Encoding, ReadOptions};
+///
+/// let encoding: Encoding = "cp1251".parse()?;
+/// assert_eq!(encoding.name(), "windows-1251");
+///
+/// let bytes = b"ISO-10303-21; HEADER; ENDSEC; DATA;
+///     #1=PART('\xC2\xE0\xEB'); ENDSEC; END-ISO-10303-21;";
+/// let doc = ReadOptions::new().encoding(encoding).parse(bytes)?;
+/// assert_eq!(doc.instance(1)?.get::<String>(0)?, "Вал");
+/// # }
+/// # Ok::<(), part21::Error>(())
+/// ```
+///
 /// [WHATWG label]: https://encoding.spec.whatwg.org/#names-and-labels
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Encoding {
     table: Table,
-    /// Whether it is the encoding of the whole file, rather than of stray strings among UTF-8.
-    prevails: bool,
+    /// Whether it is the encoding of the whole file, rather than of a few strings in a file that is
+    /// otherwise UTF-8.
+    is_for_whole_file: bool,
 }
 
 #[cfg(feature = "encodings")]
@@ -21,23 +39,25 @@ type Table = ();
 
 #[cfg(feature = "encodings")]
 impl Encoding {
-    const DEFAULT: Self = Self { table: encoding_rs::WINDOWS_1252, prevails: false };
+    const DEFAULT: Self = Self { table: encoding_rs::WINDOWS_1252, is_for_whole_file: false };
 
-    /// The standard name, such as `Shift_JIS`.
+    /// Returns the encoding's standard name, such as `Shift_JIS`.
     pub fn name(self) -> &'static str {
         self.table.name()
     }
 
-    pub(super) fn guessed(table: Table, prevails: bool) -> Self {
-        Self { table, prevails }
+    pub(super) fn guessed(table: Table, is_for_whole_file: bool) -> Self {
+        Self { table, is_for_whole_file }
     }
 
     /// The characters of `bytes`, if they are to be read as UTF-8.
     ///
-    /// Pairs of a double-byte encoding can be UTF-8 by chance, as GBK's word for "unknown" is.
+    /// Text in a double-byte encoding can be valid UTF-8 by chance, as GBK's word for "unknown" is.
+    /// If the whole file is in such an encoding, it wins wherever the bytes are valid in both and
+    /// would give no UTF-8 character of more than two bytes.
     pub(crate) fn as_utf8(self, bytes: &[u8]) -> Option<&str> {
         let is_by_chance = || {
-            self.prevails
+            self.is_for_whole_file
                 && !self.table.is_single_byte()
                 && self.table != encoding_rs::UTF_8
                 && !bytes.is_ascii()
@@ -47,7 +67,7 @@ impl Encoding {
         std::str::from_utf8(bytes).ok().filter(|_| !is_by_chance())
     }
 
-    /// The characters of `bytes`, and whether some had no meaning.
+    /// The characters of `bytes` in this encoding, and whether any bytes were invalid in it.
     pub(crate) fn decode(self, bytes: &[u8]) -> (Cow<'_, str>, bool) {
         self.table.decode_without_bom_handling(bytes)
     }
@@ -71,7 +91,7 @@ impl std::str::FromStr for Encoding {
         use crate::diagnostic::{Code, Diagnostic, quoted};
         let fault = match encoding_rs::Encoding::for_label(label.as_bytes()) {
             Some(table) if table.is_ascii_compatible() => {
-                return Ok(Self { table, prevails: true });
+                return Ok(Self { table, is_for_whole_file: true });
             }
             Some(_) => "does not keep ASCII as it is (UTF-16 is recognised without being named)",
             None => "is no known encoding; try windows-1252, windows-1251, shift_jis, gbk or big5",
@@ -82,9 +102,9 @@ impl std::str::FromStr for Encoding {
 
 #[cfg(not(feature = "encodings"))]
 impl Encoding {
-    const DEFAULT: Self = Self { table: (), prevails: false };
+    const DEFAULT: Self = Self { table: (), is_for_whole_file: false };
 
-    /// The standard name.
+    /// Returns the encoding's standard name.
     pub fn name(self) -> &'static str {
         "ISO-8859-1"
     }

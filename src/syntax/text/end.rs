@@ -5,9 +5,14 @@ use super::decode::without_ignored;
 use super::escape::escape_at;
 use crate::syntax::bytes::{is_ignored, word_end};
 
-/// The index of the closing apostrophe in `rest`, which starts just after the opening one.
+/// The offset of the closing apostrophe in `rest`, which starts just after the opening one.
+///
+/// An apostrophe does not close the string if it is doubled or is the operand of `\S\`. To see the
+/// latter, the search steps over escapes, and must know which backslashes are really the second
+/// byte of a character in `encoding`.
 pub(crate) fn string_end(rest: &[u8], encoding: Encoding) -> Option<usize> {
     let mut at = 0;
+    // Whether the string has shown bytes that are not UTF-8.
     let mut is_legacy = false;
     loop {
         let found = at + memchr::memchr2(b'\'', b'\\', &rest[at..])?;
@@ -29,7 +34,12 @@ pub(crate) fn string_end(rest: &[u8], encoding: Encoding) -> Option<usize> {
     }
 }
 
+/// Whether the last of `bytes` starts a double-byte character, so that the next byte ends it.
 fn ends_in_lead_byte(bytes: &[u8], encoding: Encoding) -> bool {
-    let significant = bytes.iter().filter(|&&byte| !is_ignored(byte));
-    significant.fold(false, |after_lead, &byte| !after_lead && encoding.leads_pair(byte))
+    let mut is_lead = false;
+    for &byte in bytes.iter().filter(|&&byte| !is_ignored(byte)) {
+        // The byte after a lead byte ends its pair, whatever its value.
+        is_lead = !is_lead && encoding.leads_pair(byte);
+    }
+    is_lead
 }

@@ -4,15 +4,16 @@ use std::ops::Range;
 
 use crate::syntax::bytes::{is_ignored, is_line_break};
 
+/// What a backslash in a string starts.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Escape {
-    /// `\\`
+    /// `\\`, which stands for one backslash
     Backslash,
-    /// `\N\` or `\F\`
+    /// `\N\` or `\F\`, which are hints for a printer and stand for no character
     PrintDirective,
-    /// `\S\` and the code that it stands for
+    /// `\S\` and one character, with the code that they stand for: that character's plus 0x80
     UpperHalf(u8),
-    /// `\PA\` to `\PI\`, as a part of ISO 8859
+    /// `\PA\` to `\PI\`, with the part of ISO 8859, from 1 to 9, that later `\S\` escapes use
     Page(u8),
     /// `\X\`, `\X2\` or `\X4\`: where the hexadecimal digits are, and how many make a character
     Hex { digits: Range<usize>, width: usize },
@@ -22,21 +23,25 @@ pub(super) enum Escape {
     Stray,
 }
 
-/// The escape whose backslash is at `at`, and its end. A faulty one ends after that backslash.
+/// Reads the escape whose backslash is at `at`, and returns it with the offset after it. A broken
+/// escape and a stray backslash end right after that backslash.
 pub(super) fn escape_at(bytes: &[u8], at: usize) -> (Escape, usize) {
-    let mut reader = Reader { bytes, at: at + 1 };
+    let mut reader = EscapeReader { bytes, at: at + 1 };
     match reader.escape() {
         Ok(escape) => (escape, reader.at),
         Err(fault) => (fault, at + 1),
     }
 }
 
-struct Reader<'a> {
+/// Reads what follows a backslash. Its methods fail with [`Escape::Broken`] or [`Escape::Stray`].
+struct EscapeReader<'a> {
     bytes: &'a [u8],
     at: usize,
 }
 
-impl Reader<'_> {
+impl EscapeReader<'_> {
+    /// The next byte that counts, or 0 at the end. Control bytes are skipped, except for a tab
+    /// that does not indent a wrapped line.
     fn take(&mut self) -> u8 {
         let mut in_indent = false;
         while let Some(&byte) = self.bytes.get(self.at) {
@@ -49,11 +54,12 @@ impl Reader<'_> {
         0
     }
 
-    /// A tab among hexadecimal digits cannot be meant as text.
+    /// As [`Self::take`], but skips every tab, since one among hexadecimal digits cannot be text.
     fn take_digit(&mut self) -> u8 {
         std::iter::repeat_with(|| self.take()).find(|&byte| byte != b'\t').unwrap_or(0)
     }
 
+    /// Reads `text`, and fails with `otherwise` if something else stands there.
     fn expect(&mut self, text: &[u8], otherwise: Escape) -> Result<(), Escape> {
         if text.iter().all(|&wanted| self.take() == wanted) { Ok(()) } else { Err(otherwise) }
     }
@@ -75,17 +81,22 @@ impl Reader<'_> {
                 _ => Err(Escape::Stray),
             },
             b'X' => match self.take() {
-                b'\\' => self.one_byte(),
-                b'2' => self.run(4),
-                b'4' => self.run(8),
-                b'0' => self.expect(b"\\", Escape::Stray).and(Err(Escape::Broken)),
+                b'\\' => self.two_digits(),
+                b'2' => self.digit_groups(4),
+                b'4' => self.digit_groups(8),
+                b'0' => {
+                    // This `\X0\` has nothing to close.
+                    self.expect(b"\\", Escape::Stray)?;
+                    Err(Escape::Broken)
+                }
                 _ => Err(Escape::Stray),
             },
             _ => Err(Escape::Stray),
         }
     }
 
-    fn one_byte(&mut self) -> Result<Escape, Escape> {
+    /// Reads the two digits after `\X\`.
+    fn two_digits(&mut self) -> Result<Escape, Escape> {
         let start = self.at;
         if self.take_digit().is_ascii_hexdigit() && self.take_digit().is_ascii_hexdigit() {
             Ok(Escape::Hex { digits: start..self.at, width: 2 })
@@ -94,15 +105,18 @@ impl Reader<'_> {
         }
     }
 
-    fn run(&mut self, width: usize) -> Result<Escape, Escape> {
+    /// Reads what follows `\X2` or `\X4`: a backslash, groups of `width` digits, and `\X0\`.
+    fn digit_groups(&mut self, width: usize) -> Result<Escape, Escape> {
         self.expect(b"\\", Escape::Stray)?;
-        let (mut digits, mut count) = (self.at..self.at, 0_usize);
+        let mut digits = self.at..self.at;
+        let mut count = 0_usize;
         let after_digits = loop {
             let byte = self.take_digit();
             if !byte.is_ascii_hexdigit() {
                 break byte;
             }
-            (digits.end, count) = (self.at, count + 1);
+            digits.end = self.at;
+            count += 1;
         };
         if after_digits != b'\\' || !count.is_multiple_of(width) {
             return Err(Escape::Broken);
@@ -113,18 +127,20 @@ impl Reader<'_> {
 
 /// The values of unbroken hexadecimal `digits`, in groups of `width`.
 pub(super) fn code_points(digits: &[u8], width: usize) -> impl Iterator<Item = u32> + Clone {
+    // The low four bits of `A` and `a` are 1, and only letters have bit 6 set.
     let value = |digit: u8| u32::from(digit & 0xF) + 9 * u32::from(digit >> 6);
     digits
         .chunks(width)
         .map(move |group| group.iter().fold(0, |sum, &digit| sum << 4 | value(digit)))
 }
 
-/// The length of the escape at `at`, if it draws no warning and hides no apostrophe.
+/// The length of the escape at `at`, if the fast path may accept it: it draws no warning, and holds
+/// no apostrophe that could be taken for the end of the string.
 pub(crate) fn plain_escape_length(bytes: &[u8], at: usize) -> Option<usize> {
     let (escape, end) = escape_at(bytes, at);
-    let is_plain = match escape {
+    let is_regular = match escape {
         Escape::Backslash | Escape::PrintDirective => true,
-        // Parts 3, 6, 7 and 8 have unassigned codes.
+        // Parts 3, 6, 7 and 8 have unassigned codes, so a later `\S\` might draw a warning.
         Escape::Page(part) => matches!(part, 1 | 2 | 4 | 5 | 9),
         Escape::UpperHalf(code) => code - 0x80 != b'\'',
         Escape::Hex { digits, width } => {
@@ -136,5 +152,5 @@ pub(crate) fn plain_escape_length(bytes: &[u8], at: usize) -> Option<usize> {
         Escape::Broken | Escape::Stray => false,
     };
     let has_control = bytes[at..end].iter().any(|&byte| is_ignored(byte) && !is_line_break(byte));
-    (is_plain && !has_control).then_some(end - at)
+    (is_regular && !has_control).then_some(end - at)
 }

@@ -19,10 +19,24 @@ pub(crate) use guess::{Doubt, Guess};
 use super::bytes::ascii;
 
 /// A string value, still as it was written. [`decode`](Self::decode) gives its characters.
+///
+/// It compares and displays by those characters, however they were escaped.
+///
+/// ```
+/// use part21::{Document, Value};
+///
+/// let doc = Document::parse(r"ISO-10303-21; HEADER; ENDSEC; DATA;
+///     #1=DOOR('T\X\FCr'); ENDSEC; END-ISO-10303-21;")?;
+/// let Value::String(name) = doc.instance(1)?.get(0)? else { panic!("it is a string") };
+/// assert_eq!(name.as_written(), br"T\X\FCr");
+/// assert_eq!(name.decode(), "Tür");
+/// # Ok::<(), part21::Error>(())
+/// ```
 #[derive(Clone, Copy)]
 pub struct Text<'a> {
     written: &'a [u8],
-    /// `None` for printable ASCII without escapes, which is its own value.
+    /// The encoding of bytes that are not UTF-8. It is `None` for a *simple* string: printable
+    /// ASCII with no apostrophe or backslash, which needs no decoding.
     encoding: Option<Encoding>,
 }
 
@@ -32,7 +46,8 @@ impl<'a> Text<'a> {
         Self { written, encoding }
     }
 
-    /// The characters, borrowed from the input unless they need unescaping.
+    /// Returns the string's characters. They are borrowed from the input unless they need
+    /// unescaping or converting.
     #[inline(always)]
     pub fn decode(self) -> Cow<'a, str> {
         match self.encoding {
@@ -42,7 +57,7 @@ impl<'a> Text<'a> {
         }
     }
 
-    /// The bytes between the apostrophes, with their escapes.
+    /// Returns the bytes between the apostrophes, with their escapes.
     pub fn as_written(self) -> &'a [u8] {
         self.written
     }

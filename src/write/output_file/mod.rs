@@ -9,7 +9,7 @@ use std::fs::File;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use destination::Destination;
+use destination::{Destination, lower_case_extension};
 
 use crate::diagnostic::{Code, Diagnostics, Error, Result};
 use crate::read::Archive;
@@ -21,17 +21,36 @@ use crate::syntax::attachments_left_behind;
 /// or a kill before then leaves the old file as it was. As with `cp`, the target keeps its owner,
 /// permissions and links. A name that ends in `.stpZ` or `.gz` is packed with gzip, and one that
 /// ends in `.zip` or `.ifczip` with ZIP.
+///
+/// ```
+/// use part21::write::OutputFile;
+/// use part21::{Document, Header, Writer, params};
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("pin.stp");
+/// let mut file = OutputFile::create(&path)?;
+/// let mut writer = Writer::new(&mut file, Header::new("WORKSHOP"))?;
+/// writer.instance(1, "PIN", params!["M4"])?;
+/// writer.finish()?;
+/// assert!(!path.exists());
+///
+/// file.commit()?;
+/// assert_eq!(Document::open(&path)?.len(), 1);
+/// # Ok::<(), part21::Error>(())
+/// ```
 #[must_use = "the target is untouched until `commit` is called"]
 pub struct OutputFile {
     sink: Sink,
     destination: Destination,
     path: PathBuf,
-    /// A buffer may swallow the error of its last write, so it is remembered here.
+    /// Whether a write has failed. A `BufWriter` that is dropped ignores the error of its last
+    /// write, so the caller may not know.
     has_failed: bool,
 }
 
+/// The file that is being written, behind whatever packs it.
 enum Sink {
-    Plain(File),
+    Uncompressed(File),
     #[cfg(feature = "compression")]
     Gzip(Box<flate2::write::GzEncoder<File>>),
     #[cfg(feature = "compression")]
@@ -42,6 +61,7 @@ enum Sink {
 #[derive(Clone, Copy)]
 #[cfg_attr(not(feature = "compression"), expect(dead_code))]
 enum Members<'a> {
+    /// The archive that the contents were read from, or `None` if they were in none.
     OfSource(Option<&'a Archive>),
     /// The source is not known, and may well be the file that is replaced.
     OfTarget,
@@ -59,7 +79,7 @@ impl OutputFile {
         Self::start(path.as_ref(), Members::OfTarget)
     }
 
-    /// Makes the file at `path` with `write`, and returns the warnings.
+    /// Creates the file at `path`, lets `write` fill it, commits it, and returns the warnings.
     ///
     /// `source` is the archive that the contents were read from, if any. A ZIP output gets its
     /// other members and its name for the model. Any other output warns that they stay behind.
@@ -88,15 +108,16 @@ impl OutputFile {
         let mut file = Self::start(path.as_ref(), Members::OfSource(source))?;
         let mut warnings = write(&mut file)?;
         if let Some(source) = source {
-            // What wrote the text could not know where it goes.
+            // `write` had to assume that the other members stay behind. Only here is it known.
             warnings = warnings.without(Code::MEMBERS_LEFT_BEHIND);
             warnings.extend(match &file.sink {
                 #[cfg(feature = "compression")]
-                Sink::Zip(archive) => archive.displacement(),
+                Sink::Zip(archive) => archive.warning_of_rival(),
                 _ => attachments_left_behind(source.other_members()),
             });
         }
-        file.commit().map(|()| warnings)
+        file.commit()?;
+        Ok(warnings)
     }
 
     fn start(path: &Path, members: Members<'_>) -> Result<Self> {
@@ -108,12 +129,12 @@ impl OutputFile {
         start().map_err(|error| Error::from(error).in_file(path))
     }
 
-    /// Puts the file on disk, and then in the place of its target.
+    /// Syncs the file to disk, and then puts it in the place of its target.
     ///
     /// # Errors
     ///
     /// If either fails, or an earlier write did. The target is then as it was, unless it had to be
-    /// overwritten, as a file with hard links has. The error then names a whole copy.
+    /// overwritten, as a file with hard links has. The error then says where a complete copy is.
     pub fn commit(self) -> Result<()> {
         let commit = || {
             if self.has_failed {
@@ -124,7 +145,11 @@ impl OutputFile {
         commit().map_err(|error| Error::from(error).in_file(&self.path))
     }
 
-    fn watched<T>(&mut self, act: impl FnOnce(&mut dyn Write) -> io::Result<T>) -> io::Result<T> {
+    /// Lets `act` write to the sink. If it fails, remembers that and adds the path to the error.
+    fn noting_failure<T>(
+        &mut self,
+        act: impl FnOnce(&mut dyn Write) -> io::Result<T>,
+    ) -> io::Result<T> {
         act(self.sink.as_write()).map_err(|error| {
             self.has_failed |= error.kind() != io::ErrorKind::Interrupted;
             io::Error::new(error.kind(), Error::from(error).in_file(&self.path))
@@ -132,11 +157,8 @@ impl OutputFile {
     }
 }
 
-fn extension(path: &Path) -> String {
-    path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
-}
-
 impl Sink {
+    /// Chooses the packing by the extension of `path`.
     #[cfg(feature = "compression")]
     fn new(
         file: File,
@@ -144,36 +166,38 @@ impl Sink {
         destination: &Destination,
         members: Members<'_>,
     ) -> io::Result<Self> {
-        let replaced = || zip_sink::archive_with_attachments(destination.replaced()?);
+        let replaced_archive = || zip_sink::archive_with_attachments(destination.replaced()?);
         let source = match members {
             Members::OfSource(source) => source.cloned(),
-            Members::OfTarget => replaced(),
+            Members::OfTarget => replaced_archive(),
         };
         // An archive stays one under any name, or saving it in place would delete its members.
-        let has_attachments = source.as_ref().is_some_and(|it| !it.other_members().is_empty());
-        let stays_archive = || has_attachments && replaced().is_some();
-        let extension = extension(path);
+        let has_attachments =
+            source.as_ref().is_some_and(|archive| !archive.other_members().is_empty());
+        let stays_archive = || has_attachments && replaced_archive().is_some();
+        let extension = lower_case_extension(path);
         Ok(if matches!(&*extension, "zip" | "ifczip") || stays_archive() {
             Self::Zip(zip_sink::ZipSink::new(file, path, destination, source)?.into())
         } else if matches!(&*extension, "stpz" | "gz") {
             Self::Gzip(flate2::write::GzEncoder::new(file, flate2::Compression::default()).into())
         } else {
-            Self::Plain(file)
+            Self::Uncompressed(file)
         })
     }
 
     #[cfg(not(feature = "compression"))]
     fn new(file: File, path: &Path, _: &Destination, _: Members<'_>) -> io::Result<Self> {
-        if matches!(&*extension(path), "stpz" | "gz" | "zip" | "ifczip") {
+        if matches!(&*lower_case_extension(path), "stpz" | "gz" | "zip" | "ifczip") {
             let message = "packing needs the `compression` feature of part21";
             return Err(io::Error::new(io::ErrorKind::Unsupported, message));
         }
-        Ok(Self::Plain(file))
+        Ok(Self::Uncompressed(file))
     }
 
+    /// Writes the end of the gzip or ZIP data, and gives the file back.
     fn finish(self) -> io::Result<File> {
         match self {
-            Self::Plain(file) => Ok(file),
+            Self::Uncompressed(file) => Ok(file),
             #[cfg(feature = "compression")]
             Self::Gzip(gzip) => gzip.finish(),
             #[cfg(feature = "compression")]
@@ -183,7 +207,7 @@ impl Sink {
 
     fn as_write(&mut self) -> &mut dyn Write {
         match self {
-            Self::Plain(file) => file,
+            Self::Uncompressed(file) => file,
             #[cfg(feature = "compression")]
             Self::Gzip(gzip) => gzip,
             #[cfg(feature = "compression")]
@@ -194,11 +218,11 @@ impl Sink {
 
 impl Write for OutputFile {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.watched(|sink| sink.write(bytes))
+        self.noting_failure(|sink| sink.write(bytes))
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.watched(|sink| sink.flush())
+        self.noting_failure(|sink| sink.flush())
     }
 }
 

@@ -1,4 +1,5 @@
-//! A ZIP archive around the model, with the other members of the one that it came from.
+//! Writing a ZIP archive around the exchange file, or *model*, with the other members of the
+//! archive that it came from.
 //!
 //! The model is first packed into an archive of its own, and then copied without unpacking. By
 //! then its size is known, so the result uses ZIP64, which old readers lack, only if it must.
@@ -9,37 +10,44 @@ use std::path::{Path, PathBuf};
 
 use zip::{CompressionMethod, ZipArchive, ZipWriter};
 
-use super::destination::Destination;
-use super::extension;
+use super::destination::{Destination, lower_case_extension};
 use crate::diagnostic::{Code, Diagnostic, quoted};
-use crate::read::source::member::{EXTENSIONS, Opened, ROOT_NAME};
+use crate::read::source::member::{EXTENSIONS, OpenedZip, ROOT_NAME};
 use crate::read::{Archive, Reader};
 
-/// Enough of the model to hold its header.
+/// This much of the model is kept in order to read its header.
 const HEADER_BYTES: usize = 64 * 1024;
-/// How a member is packed in detail, such as whether LZMA data has an end marker.
+/// The flags that give details of a member's packing, such as whether LZMA data has an end marker.
 const METHOD_FLAGS: u16 = 0b110;
 /// Without this flag many programs read a name in a code page, so all members must agree on it.
 const UTF8_FLAG: u16 = 1 << 11;
 
+/// Takes the bytes of the model, and writes the archive when it is finished.
 pub(super) struct ZipSink {
+    /// A temporary archive that holds only the model.
     model: ZipWriter<File>,
+    /// The first bytes of the model, whose schema may decide its name.
     model_start: Vec<u8>,
     model_size: u64,
     out: File,
-    /// The writer of archives moves about in its file, which a pipe does not allow.
+    /// A file in which to build the archive if `out` may be a pipe, in which one cannot seek.
     spare: Option<File>,
     path: PathBuf,
+    /// The archive whose other members are carried over.
     source: Option<Archive>,
 }
 
 /// The archive at `path`, if it holds an exchange file and something else.
 pub(super) fn archive_with_attachments(path: &Path) -> Option<Archive> {
-    let (mut file, mut magic) = (File::open(path).ok()?, [0; 2]);
-    file.read_exact(&mut magic).ok().filter(|()| magic == *b"PK")?;
-    ZipArchive::new(&file).ok().filter(|zip| zip.len() > 1)?;
+    let mut file = File::open(path).ok()?;
+    // Opening it in full copies the whole file, so cheap checks come first.
+    let mut magic = [0; 2];
+    file.read_exact(&mut magic).ok()?;
+    if magic != *b"PK" || ZipArchive::new(&file).ok()?.len() <= 1 {
+        return None;
+    }
     file.rewind().ok()?;
-    let mut opened = Opened::new(file).ok()?;
+    let mut opened = OpenedZip::new(file).ok()?;
     (opened.has_model() && !opened.archive.other_members().is_empty()).then_some(opened.archive)
 }
 
@@ -50,19 +58,21 @@ impl ZipSink {
         destination: &Destination,
         source: Option<Archive>,
     ) -> io::Result<Self> {
-        let name_length = source.as_ref().map_or(1, |it| it.original().raw_model_name.len().max(1));
+        let original = source.as_ref().map(Archive::original);
+        // The name is a placeholder, as long as the one that `put_legacy_name` may put there.
+        let name_length = original.map_or(1, |original| original.raw_model_name.len().max(1));
         let mut model = ZipWriter::new(destination.spare_file()?);
-        let options = source.as_ref().map(|it| it.original().model_options.clone());
+        let options = original.map(|original| original.model_options.clone());
         let options = options.unwrap_or_default().compression_method(CompressionMethod::Deflated);
         model.start_file("_".repeat(name_length), options.large_file(true))?;
         let is_direct = destination.replaced().is_none();
-        let spare = is_direct.then(|| destination.spare_file()).transpose()?;
+        let spare = if is_direct { Some(destination.spare_file()?) } else { None };
         let path = path.to_owned();
         Ok(Self { model, model_start: Vec::new(), model_size: 0, out, spare, path, source })
     }
 
-    /// A warning if the model is no longer the member that is read.
-    pub(super) fn displacement(&self) -> Option<Diagnostic> {
+    /// A warning if another exchange file in the archive will be read instead of the model.
+    pub(super) fn warning_of_rival(&self) -> Option<Diagnostic> {
         let (rival, size) = self.source.as_ref()?.original().rival.as_ref()?;
         (*size >= self.model_size).then(|| {
             let message = format!(
@@ -74,6 +84,7 @@ impl ZipSink {
         })
     }
 
+    /// Writes the archive, with the members in their old order, and gives the output file back.
     pub(super) fn finish(mut self) -> io::Result<File> {
         let name = self.model_name();
         let mut model = self.model.finish()?;
@@ -89,7 +100,7 @@ impl ZipSink {
             }
         };
         let original = self.source.as_ref().map(Archive::original);
-        match original.and_then(|it| Some((it.spool.clone()?, it.model_index))) {
+        match original.and_then(|original| Some((original.spool.clone()?, original.model_index))) {
             None => add_model(&mut archive)?,
             Some((spool, model_index)) => {
                 let mut source = ZipArchive::new(spool)?;
@@ -99,14 +110,24 @@ impl ZipSink {
                         add_model(&mut archive)?;
                     } else {
                         let member = source.by_index_raw(index)?;
-                        flags.push((index, METHOD_FLAGS, member.flags().as_u16()));
+                        flags.push(OldFlags {
+                            index,
+                            mask: METHOD_FLAGS,
+                            old: member.flags().as_u16(),
+                        });
                         archive.raw_copy_file(member)?;
                     }
                 }
             }
         }
-        if let Some(original) = original.filter(|it| it.raw_model_name == name) {
-            flags.push((original.model_index, UTF8_FLAG, original.model_flags));
+        if let Some(original) = original
+            && original.raw_model_name == name
+        {
+            flags.push(OldFlags {
+                index: original.model_index,
+                mask: UTF8_FLAG,
+                old: original.model_flags,
+            });
         }
         restore_flags(archive.finish()?, &flags)?;
         if let Some(mut spare) = self.spare {
@@ -116,12 +137,12 @@ impl ZipSink {
         Ok(self.out)
     }
 
-    /// The name that the source has for the model, or else one after the file's own.
+    /// The name that the source has for the model, or else one that follows the archive's own name.
     fn model_name(&self) -> Vec<u8> {
         let names_ifc = |schema: &str| schema.to_ascii_uppercase().starts_with("IFC");
-        let is_ifc = extension(&self.path) == "ifczip"
+        let is_ifc = lower_case_extension(&self.path) == "ifczip"
             || Reader::new(&*self.model_start)
-                .is_ok_and(|it| it.header().schema_names().any(names_ifc));
+                .is_ok_and(|reader| reader.header().schema_names().any(names_ifc));
         // BIM programs look for a name that ends in `.ifc`, and do not know the root of edition 3.
         let is_usable = |source: &&Archive| {
             !(is_ifc && source.model_name() == ROOT_NAME && source.other_members().is_empty())
@@ -130,7 +151,7 @@ impl ZipSink {
             return source.original().raw_model_name.clone();
         }
         let stem = self.path.file_stem().unwrap_or_default().to_string_lossy();
-        match &*extension(Path::new(&*stem)) {
+        match &*lower_case_extension(Path::new(&*stem)) {
             "ifc" => stem.into_owned().into(),
             _ if is_ifc => format!("{stem}.ifc").into(),
             inner if EXTENSIONS.contains(&&*format!(".{inner}")) => stem.into_owned().into(),
@@ -152,14 +173,21 @@ fn put_legacy_name(archive: &mut File, name: &[u8]) -> io::Result<()> {
     Ok(())
 }
 
-/// Gives members the flags that they had, which the `zip` crate does not copy. Each item is an
-/// index, the flags that matter, and the old values.
-fn restore_flags(archive: &mut File, flags: &[(usize, u16, u16)]) -> io::Result<()> {
+/// The flags that the member at `index` had in the source.
+struct OldFlags {
+    index: usize,
+    /// The flags that must be kept.
+    mask: u16,
+    old: u16,
+}
+
+/// Gives members the flags that they had, which the `zip` crate does not copy.
+fn restore_flags(archive: &mut File, flags: &[OldFlags]) -> io::Result<()> {
     const FLAGS_IN_CENTRAL_HEADER: u64 = 8;
     const FLAGS_IN_LOCAL_HEADER: u64 = 6;
     let mut archive = &*archive;
     let mut members = ZipArchive::new(archive)?;
-    for &(index, mask, old) in flags {
+    for &OldFlags { index, mask, old } in flags {
         let member = members.by_index_raw(index)?;
         let new = member.flags().as_u16();
         if (new ^ old) & mask != 0 {

@@ -9,16 +9,21 @@ use std::fmt;
 
 use super::Encoding;
 
+/// The likeliest encoding of a file's strings.
 pub(crate) struct Guess {
     pub(crate) encoding: Encoding,
+    /// Another possible reading, if there was too little text to be sure.
     pub(crate) doubt: Option<Doubt>,
 }
 
-/// The likeliest other reading of the first string, after a weak guess.
+/// The likeliest other reading of the first string, after a weak guess. It displays as the end of
+/// a warning.
 #[derive(Clone, Debug)]
 pub(crate) struct Doubt {
-    ours: String,
-    theirs: String,
+    /// An excerpt of the string in the encoding that was guessed, in quotes.
+    as_guessed: String,
+    /// An excerpt of it in the other encoding.
+    as_rival: String,
     /// The name of the other encoding.
     rival: &'static str,
 }
@@ -32,11 +37,16 @@ impl Doubt {
 
 impl fmt::Display for Doubt {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { ours, theirs, rival } = self;
-        write!(f, ": {ours} would be {theirs} with `--encoding {}`", rival.to_ascii_lowercase())
+        let Self { as_guessed, as_rival, rival } = self;
+        write!(
+            f,
+            ": {as_guessed} would be {as_rival} with `--encoding {}`",
+            rival.to_ascii_lowercase()
+        )
     }
 }
 
+/// Without the `encodings` feature there is only one encoding, and nothing to guess.
 #[cfg(not(feature = "encodings"))]
 impl Guess {
     pub(crate) fn new(_sample: &[u8], _may_prevail: bool) -> Self {

@@ -1,16 +1,23 @@
 //! How much a few bytes look like a name when they are read in some encoding.
+//!
+//! Each character beyond ASCII gets a weight, and the score is their mean. In a single-byte
+//! encoding the weight depends on the word that the character is in, and in a double-byte encoding
+//! on how common the character is.
 
 use encoding_rs::{BIG5, EUC_JP, EUC_KR, GB18030, GBK, SHIFT_JIS};
 
 use crate::syntax::text::encoding::Table;
 
-/// The weights of a character, of which a score is the mean.
+/// The weight of a kana, or of a character in [`FAMILIAR_HAN`] or [`FAMILIAR_HANGUL`].
 const FAMILIAR: u32 = 100;
-pub(super) const IN_A_SOUND_WORD: u32 = 70;
+/// The weight of a letter in a word that some language could have.
+pub(super) const IN_A_PLAUSIBLE_WORD: u32 = 70;
+/// The weight of a character that its encoding counts among the frequent ones.
 pub(super) const LIKELY: u32 = 40;
+/// The weight of any other character.
 const RARE: u32 = 10;
 
-/// What engineers type between numbers in Windows-1252.
+/// The signs of Windows-1252 that engineers type next to numbers.
 pub(super) const SYMBOLS: &str = "\u{A0}©®°±²³µ½×Ø";
 
 /// Han characters that are frequent in the names of parts, features and building elements, in
@@ -37,47 +44,59 @@ const FAMILIAR_HANGUL: &str = "\
     질징차착창천철체초총최추축출측층치침카캡커컨컷케켓코콘쿠크큰클키타탄탈터테토톱통트틀티파\
     판패퍼펌페편평포폭폴표품풀프플피핀필하한할함합항해핸행허형호홀홈화확회후휠힌";
 
-/// From 1 to 100, or 0 if the bytes are not valid in this encoding.
+/// How plausible `bytes` are in this encoding, from 1 to 100. It is 0 if they are not valid in it.
 pub(super) fn score(bytes: &[u8], table: Table) -> u32 {
     let Some(text) = table.decode_without_bom_handling_and_without_replacement(bytes) else {
         return 0;
     };
-    let (mut total, mut count) = (0, 0);
-    for word in text.split(|it: char| it.is_ascii() && !it.is_ascii_alphabetic()) {
+    let mut total = 0;
+    let mut count = 0;
+    for word in words(&text) {
         let word_weight = table.is_single_byte().then(|| word_weight(word));
-        for character in word.chars().filter(|it| !it.is_ascii()) {
-            total += word_weight.unwrap_or_else(|| wide_weight(character, table));
+        for character in word.chars().filter(|character| !character.is_ascii()) {
+            total += word_weight.unwrap_or_else(|| double_byte_weight(character, table));
             count += 1;
         }
     }
     let mean = total.checked_div(count).unwrap_or(0);
-    // Any two letters of an alphabet may happen to be one familiar character.
-    if count == 1 && !table.is_single_byte() { mean.min(IN_A_SOUND_WORD - 1) } else { mean }
+    // Any two letters of an alphabet may happen to be one familiar character, so a lone character
+    // must not beat a plausible word.
+    if count == 1 && !table.is_single_byte() { mean.min(IN_A_PLAUSIBLE_WORD - 1) } else { mean }
 }
 
+/// Splits at the ASCII characters that are no letters.
+fn words(text: &str) -> impl Iterator<Item = &str> {
+    text.split(|character: char| character.is_ascii() && !character.is_ascii_alphabetic())
+}
+
+/// The weight of each character of a word in a single-byte encoding.
 fn word_weight(word: &str) -> u32 {
-    let word = word.trim_matches(|it| SYMBOLS.contains(it) || "«»„“”‘’–—…·№€¿¡".contains(it));
+    let word = word.trim_matches(|sign| SYMBOLS.contains(sign) || "«»„“”‘’–—…·№€¿¡".contains(sign));
     let is_latin = |letter: char| script(letter) == Some(Script::Latin);
-    let (ascii, all) = (word.bytes().filter(u8::is_ascii).count(), word.chars().count());
-    let is_sound = if word.chars().all(is_latin) {
+    let is_plausible = if word.chars().all(is_latin) {
+        let has_inner_capital =
+            word.chars().skip(1).any(|letter| letter.is_uppercase() && !letter.is_ascii());
+        let has_lower_case = word.chars().any(|letter| letter.is_lowercase() && letter != 'ß');
         // A word in the Latin alphabet has accents on only some of its letters.
-        let has_regular_case = !word.chars().skip(1).any(|it| it.is_uppercase() && !it.is_ascii())
-            || !word.chars().any(|it| it.is_lowercase() && it != 'ß');
-        (3 * ascii >= all || all == 1) && has_regular_case
+        let letters = word.chars().count();
+        let unaccented = word.bytes().filter(u8::is_ascii).count();
+        (3 * unaccented >= letters || letters == 1) && !(has_inner_capital && has_lower_case)
     } else {
         let has_regular_case =
             !word.chars().skip(1).any(char::is_uppercase) || !word.chars().any(char::is_lowercase);
-        word.chars().all(|it| it.is_alphabetic() && !is_latin(it))
+        word.chars().all(|letter| letter.is_alphabetic() && !is_latin(letter))
             && has_regular_case
-            && is_spelled_soundly(word)
+            && follows_spelling_rules(word)
     };
-    if is_sound { IN_A_SOUND_WORD } else { RARE }
+    if is_plausible { IN_A_PLAUSIBLE_WORD } else { RARE }
 }
 
 /// Checks a few rules of Greek, Hebrew and Cyrillic spelling, whose code pages use the same bytes.
-fn is_spelled_soundly(word: &str) -> bool {
-    let count = |letters: &str| word.chars().filter(|&it| letters.contains(it)).count();
-    let has_early_final = word.chars().rev().skip(1).any(|it| "ςךםןףץ".contains(it));
+fn follows_spelling_rules(word: &str) -> bool {
+    let count = |letters: &str| word.chars().filter(|&letter| letters.contains(letter)).count();
+    // Greek and Hebrew have forms of letters that stand only at the end of a word.
+    let has_early_final = word.chars().rev().skip(1).any(|letter| "ςךםןףץ".contains(letter));
+    // A Greek word in lower case marks exactly one stress, unless it is very short.
     let has_one_stress =
         || count("άέήίόύώΐΰΆΈΉΊΌΎΏ") == 1 || !word.chars().skip(3).any(char::is_lowercase);
     let lower = word.to_lowercase();
@@ -85,21 +104,24 @@ fn is_spelled_soundly(word: &str) -> bool {
         Some(Script::Greek) => !has_early_final && has_one_stress() && count("ΐΰ") == 0,
         Some(Script::Cyrillic) => {
             let is_vowel = |letter| "аеёиоуыъэюяіїє".contains(letter);
-            let has_stray_i = lower
+            // Only Serbian and Macedonian have these letters.
+            let is_rare = |letter| "ђѓѕљњћќџ".contains(letter);
+            let has_short_i_after_consonant = lower
                 .split('й')
                 .rev()
                 .skip(1)
                 .any(|before| !before.is_empty() && !before.ends_with(is_vowel));
             lower.contains(is_vowel)
                 && !lower.starts_with(['ь', 'ы'])
-                && !has_stray_i
-                && !lower.contains(|it| "ђѓѕљњћќџ".contains(it))
+                && !has_short_i_after_consonant
+                && !lower.contains(is_rare)
         }
         _ => !has_early_final,
     }
 }
 
-fn wide_weight(character: char, table: Table) -> u32 {
+/// The weight of a character in a double-byte encoding.
+fn double_byte_weight(character: char, table: Table) -> u32 {
     let mut utf8 = [0; 4];
     let code = match *table.encode(character.encode_utf8(&mut utf8)).0 {
         [lead, trail] => u16::from_be_bytes([lead, trail]),
@@ -138,7 +160,7 @@ enum Script {
     Arabic,
 }
 
-/// The script of the characters below U+0800 that living languages use.
+/// The script of a character below U+0800, or `None` if living languages hardly use it.
 fn script(character: char) -> Option<Script> {
     Some(match character {
         'A'..='Z' | 'a'..='z' => Script::Latin,
@@ -155,18 +177,30 @@ fn script(character: char) -> Option<Script> {
     })
 }
 
-/// Whether nobody would write this text, though pairs of a double-byte encoding can spell it.
+/// Whether `text` looks like a double-byte encoding that was misread as UTF-8: no character takes
+/// more than two bytes, and some word mixes scripts or has a character that nobody uses.
 pub(super) fn is_unlikely_utf8(text: &str) -> bool {
-    let is_accent = |it: char| matches!(it, '\u{300}'..='\u{36F}');
-    let is_unlikely = |word: &str| {
-        // Decomposed text has an accent after a letter. Greek letters serve as signs in any word.
-        let letters =
-            word.char_indices().filter(|&(at, it)| !(it.is_ascii() || (at > 0 && is_accent(it))));
-        let scripts = letters.map(|(_, it)| script(it)).filter(|&it| it != Some(Script::Common));
-        let mut scripts =
-            scripts.map(|it| if it == Some(Script::Greek) { Some(Script::Latin) } else { it });
-        scripts.next().is_some_and(|first| first.is_none() || scripts.any(|it| it != first))
-    };
-    let words = || text.split(|it: char| it.is_ascii() && !it.is_ascii_alphabetic());
-    text.chars().all(|it| it.len_utf8() <= 2) && words().any(is_unlikely)
+    text.chars().all(|character| character.len_utf8() <= 2) && words(text).any(is_unlikely_word)
+}
+
+fn is_unlikely_word(word: &str) -> bool {
+    let mut word_script = None;
+    for (offset, character) in word.char_indices() {
+        // Decomposed text has an accent after a letter.
+        let is_accent = offset > 0 && matches!(character, '\u{300}'..='\u{36F}');
+        if character.is_ascii() || is_accent {
+            continue;
+        }
+        let own_script = match script(character) {
+            None => return true,
+            Some(Script::Common) => continue,
+            // Greek letters serve as signs in Latin words.
+            Some(Script::Greek) => Script::Latin,
+            Some(other) => other,
+        };
+        if *word_script.get_or_insert(own_script) != own_script {
+            return true;
+        }
+    }
+    false
 }
