@@ -1,4 +1,4 @@
-//! No input makes the lexer, a load, a view or an index panic.
+//! No input makes lexing, loading or looking up panic.
 #![no_main]
 
 use part21_fuzz::{Input, laws};

@@ -1,5 +1,5 @@
 //! Any bytes give a schema or a diagnostic with a line, and any schema can describe itself and
-//! check any instances. The instances follow a line `DATA;`.
+//! check any instances. The input is EXPRESS, optionally followed by a line `DATA;` and instances.
 #![no_main]
 
 use std::hint::black_box;
@@ -8,30 +8,30 @@ use part21::express::{Catalog, Population, Schema};
 use part21::{Document, Error, Mode, ReadOptions, Value};
 use part21_fuzz::laws;
 
-const MARK: &[u8] = b"\nDATA;";
+const SEPARATOR: &[u8] = b"\nDATA;";
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    let mark = bytes.windows(MARK.len()).position(|window| window == MARK);
-    let (text, instances) = bytes.split_at(mark.unwrap_or(bytes.len()));
+    let separator = bytes.windows(SEPARATOR.len()).position(|window| window == SEPARATOR);
+    let (text, instances) = bytes.split_at(separator.unwrap_or(bytes.len()));
     let catalog = match Catalog::parse(text) {
         Ok(catalog) => catalog,
-        Err(error) => return has_a_line(&error),
+        Err(error) => return assert_has_a_line(&error),
     };
-    let file = laws::file(instances.strip_prefix(MARK).unwrap_or_default());
+    let file = laws::file(instances.strip_prefix(SEPARATOR).unwrap_or_default());
     for schema in catalog.schemas() {
         match schema {
             Ok(schema) => {
                 describe(&schema);
                 if let Ok(document) = ReadOptions::new().mode(Mode::Recover).parse(&file) {
-                    apply(&schema, &document);
+                    check_and_read(&schema, &document);
                 }
             }
-            Err(error) => has_a_line(&error),
+            Err(error) => assert_has_a_line(&error),
         }
     }
 });
 
-fn has_a_line(error: &Error) {
+fn assert_has_a_line(error: &Error) {
     assert!(error.diagnostic().unwrap().line().is_some(), "{error}");
 }
 
@@ -51,7 +51,7 @@ fn describe(schema: &Schema) {
     }
 }
 
-fn apply(schema: &Schema, document: &Document<'_>) {
+fn check_and_read(schema: &Schema, document: &Document<'_>) {
     let population = Population::new(document, schema);
     assert!(population.check().iter().all(|found| found.instance().and(found.line()).is_some()));
     for object in document.instances().filter_map(|instance| population.get(instance)) {

@@ -1,4 +1,4 @@
-//! The vector and portable paths give what the careful parser gives.
+//! The fast path, with vector instructions and without, gives what the careful parser gives.
 #![no_main]
 
 use part21_fuzz::{Input, laws};

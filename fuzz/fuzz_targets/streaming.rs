@@ -1,4 +1,4 @@
-//! A stream gives what a document gives, in chunks of any size.
+//! A stream gives what a load gives, whatever the size of the chunks in which its input arrives.
 #![no_main]
 
 use part21_fuzz::{Input, laws};

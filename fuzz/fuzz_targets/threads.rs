@@ -1,4 +1,4 @@
-//! Any number of threads gives what one gives.
+//! A load on any number of threads gives what a load on one gives.
 #![no_main]
 
 use part21_fuzz::{Input, laws};

@@ -1,5 +1,7 @@
-//! The graph and the modules take any file, and what they write reads back.
+//! The graph algorithms and the modules take any file, and what they write reads back.
 #![no_main]
+
+use std::hint::black_box;
 
 use part21::graph::{Assembly, Diff, Direction, Extract, Neighbourhood};
 use part21::modules::{Form, Model, Source};
@@ -10,6 +12,7 @@ use part21_fuzz::{Input, laws};
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let input = Input::new(bytes);
     let Ok(doc) = laws::options(Mode::Recover).parse(&input.file) else { return };
+    // The file is always read with recovery, so the mode is free to choose the layer.
     if input.mode == Mode::Recover { modules(&doc) } else { graph(&doc, input.number) }
 });
 
@@ -19,8 +22,10 @@ fn graph(doc: &Document<'_>, choice: usize) {
     let mut text = Vec::new();
     doc.normalize(&mut text, NormalizeOptions::new().renumber(true).keep_recovered(true)).unwrap();
     let copy = Document::parse(&text).unwrap();
-    let is_whole = doc.check_references().is_empty() && doc.outline().references().is_empty();
-    assert!(Diff::new(doc, &copy).is_empty() || !is_whole);
+    // Renumbering keeps the content only if every reference leads to an instance of this file.
+    let is_self_contained =
+        doc.check_references().is_empty() && doc.outline().references().is_empty();
+    assert!(Diff::new(doc, &copy).is_empty() || !is_self_contained);
 
     let Some(centre) = doc.instances().nth(choice * doc.len() / 32) else { return };
     let around = Neighbourhood::new(centre, Direction::Both, 3);
@@ -28,17 +33,20 @@ fn graph(doc: &Document<'_>, choice: usize) {
     assert!(!pictures.contains(|it: char| it.is_control() && it != '\n'));
 
     let mut text = Vec::new();
-    if Extract::new(doc, [centre]).and_then(|part| part.write_to(&mut text)).is_ok() {
-        let part = Document::parse(&text).unwrap();
-        assert!(part.get(centre).is_some());
-        assert!(part.check_references().is_empty() || !is_whole);
+    if Extract::new(doc, [centre]).and_then(|extract| extract.write_to(&mut text)).is_ok() {
+        let extracted = Document::parse(&text).unwrap();
+        assert!(extracted.get(centre).is_some());
+        assert!(extracted.check_references().is_empty() || !is_self_contained);
     }
 }
 
 fn modules(doc: &Document<'_>) {
     let model = Model::read(doc);
-    model.objects().for_each(|(id, _)| _ = model.label(id));
-    _ = model.awaiting_answer().count() + model.unsatisfied_requirements().count();
+    for (id, _) in model.objects() {
+        black_box(model.label(id));
+    }
+    black_box(model.awaiting_answer().count());
+    black_box(model.unsatisfied_requirements().count());
     Source::new(doc).check();
     for form in [Form::Arm, Form::Mim] {
         let converted = Source::new(doc).convert(form);

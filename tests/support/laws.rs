@@ -1,4 +1,4 @@
-//! What must hold for any bytes. The property tests and the fuzz targets both check these.
+//! Laws that must hold for any bytes. The property tests and the fuzz targets both check them.
 
 use std::io::{self, Read};
 
@@ -14,42 +14,48 @@ pub const OPENING: &str = "ISO-10303-21;\nHEADER;\nFILE_DESCRIPTION((''),'2;1');
     FILE_NAME('','',(''),(''),'','','');\nFILE_SCHEMA(('WORKSHOP'));\nENDSEC;\nDATA;\n";
 pub const CLOSING: &str = "\nENDSEC;\nEND-ISO-10303-21;\n";
 
-/// A whole file around the contents of a DATA section.
+/// Builds a whole file around the contents of a DATA section.
 pub fn file(data: impl AsRef<[u8]>) -> Vec<u8> {
     [OPENING.as_bytes(), data.as_ref(), CLOSING.as_bytes()].concat()
 }
 
+/// Returns options with low limits, so that small inputs reach them.
 pub fn options(mode: Mode) -> ReadOptions {
     ReadOptions::new()
         .mode(mode)
         .limits(Limits::new().repeats(3).unpack_bytes(1 << 20).unpack_ratio(1))
 }
 
-/// All that a read yields, or the error that ended it.
+/// Everything that a read yields, as lines of text that can be compared, or the error that ended it.
 type Outcome = Result<Vec<String>, String>;
 
 fn record_line(record: Record<'_>) -> String {
     format!("{record:?} at {} in {:?}", record.offset(), record.section())
 }
 
-/// Without the excerpt, which a stream may have to clip sooner.
-fn finding_line(found: &Diagnostic) -> String {
+/// Leaves out the excerpt, because a stream may have to clip it sooner than a load does.
+fn diagnostic_line(found: &Diagnostic) -> String {
     format!("{found} at {:?}", found.span())
 }
 
 fn error_line(error: part21::Error) -> String {
-    finding_line(error.diagnostic().expect("only the input is at fault"))
+    diagnostic_line(error.diagnostic().expect("only the input is at fault"))
 }
 
-fn loaded(options: &ReadOptions, bytes: &[u8]) -> Outcome {
-    let doc = options.parse(bytes).map_err(error_line)?;
+fn document_lines(doc: &Document<'_>) -> Vec<String> {
     let mut lines: Vec<_> =
         doc.instances().map(|instance| record_line(instance.record())).collect();
     lines.push(format!("{:?}", doc.outline()));
-    lines.extend(doc.diagnostics().iter().map(finding_line));
-    Ok(lines)
+    lines.extend(doc.diagnostics().iter().map(diagnostic_line));
+    lines
 }
 
+fn loaded(options: &ReadOptions, bytes: &[u8]) -> Outcome {
+    options.parse(bytes).map(|doc| document_lines(&doc)).map_err(error_line)
+}
+
+/// Lexing, scanning, loading and looking up do not panic, the lookups agree with each other, and no
+/// diagnostic holds a control character.
 pub fn nothing_panics(bytes: &[u8]) {
     let mut end = 0;
     for token in Lexer::new(bytes) {
@@ -79,12 +85,16 @@ pub fn nothing_panics(bytes: &[u8]) {
     }
 }
 
+/// Both forms of the fast path load what the careful parser loads. If the file is clean, a scan
+/// finds the same instances too.
 pub fn fast_paths_equal_the_careful_parser(bytes: &[u8], mode: Mode) {
     let careful = loaded(&options(mode).engine(Engine::Careful), bytes);
     for engine in [Engine::Auto, Engine::Portable] {
         let options = options(mode).engine(engine);
-        assert_eq!(loaded(&options, bytes), careful, "{engine:?}");
-        let Some(doc) = options.parse(bytes).ok().filter(|doc| doc.diagnostics().is_empty()) else {
+        let parsed = options.parse(bytes).map_err(error_line);
+        let outcome = parsed.as_ref().map(document_lines).map_err(String::clone);
+        assert_eq!(outcome, careful, "{engine:?}");
+        let Some(doc) = parsed.ok().filter(|doc| doc.diagnostics().is_empty()) else {
             continue;
         };
         let scan = options.scan(bytes).expect("a clean file scans");
@@ -96,11 +106,12 @@ pub fn fast_paths_equal_the_careful_parser(bytes: &[u8], mode: Mode) {
     }
 }
 
+/// A load on several threads gives what a load on one gives.
 pub fn threads_equal_one(bytes: &[u8], mode: Mode, threads: usize) {
     assert_eq!(loaded(&options(mode).threads(threads), bytes), loaded(&options(mode), bytes));
 }
 
-/// Yields at most so many bytes at a time.
+/// A reader of the given bytes that yields at most the given number of them at a time.
 pub struct Trickle<'a>(pub &'a [u8], pub usize);
 
 impl Read for Trickle<'_> {
@@ -110,6 +121,7 @@ impl Read for Trickle<'_> {
     }
 }
 
+/// A stream that gets its input in pieces of `chunk` bytes gives what a load gives.
 pub fn streaming_equals_loading(bytes: &[u8], mode: Mode, chunk: usize) {
     let stream = || {
         let mut reader = options(mode).stream(Trickle(bytes, chunk))?;
@@ -118,21 +130,22 @@ pub fn streaming_equals_loading(bytes: &[u8], mode: Mode, chunk: usize) {
             lines.push(record_line(record));
         }
         lines.push(format!("{:?}", reader.outline()));
-        lines.extend(reader.diagnostics().iter().map(finding_line));
+        lines.extend(reader.diagnostics().iter().map(diagnostic_line));
         Ok(lines)
     };
-    let (streamed, whole): (Outcome, _) =
-        (stream().map_err(error_line), loaded(&options(mode), bytes));
-    // A document knows of a damaged container before it parses, and a stream only at its end.
+    let streamed: Outcome = stream().map_err(error_line);
+    let whole = loaded(&options(mode), bytes);
+    // A load learns of a damaged container before it parses, and a stream only at its end. For
+    // such faults the two may differ.
     let text = format!("{whole:?}");
-    let is_source_at_fault = [
+    let container_faults = [
         "[bad-container]",
         "[other-members]",
         "are not valid UTF",
         "of the gzip data",
         "`unpack_ratio`",
     ];
-    if !is_source_at_fault.iter().any(|words| text.contains(words)) {
+    if !container_faults.iter().any(|words| text.contains(words)) {
         assert_eq!(streamed, whole, "in chunks of {chunk}");
     }
 }
@@ -149,6 +162,8 @@ fn normalized(doc: &Document<'_>, options: NormalizeOptions) -> (Vec<u8>, part21
     (text, warnings)
 }
 
+/// A copy is identical to its source. Normalized, renumbered and edited files read back with the
+/// expected content, and normalizing a second time changes nothing.
 pub fn what_is_written_reads_back(bytes: &[u8]) {
     let Ok(doc) = options(Mode::Recover).parse(bytes) else { return };
     let mut copy = Vec::new();
@@ -165,6 +180,7 @@ pub fn what_is_written_reads_back(bytes: &[u8]) {
 
     let renumbered =
         Document::from_vec(normalized(&doc, NormalizeOptions::new().renumber(true)).0).unwrap();
+    // Renumbering changes the ids, so references are compared by the index of their target.
     let targets = |doc: &Document<'_>| -> Vec<_> {
         doc.instances()
             .flat_map(|it| it.references())
@@ -177,11 +193,11 @@ pub fn what_is_written_reads_back(bytes: &[u8]) {
     }
 }
 
-/// Unless a diagnostic tells of a loss, the `copy` has the outline of `doc`, and as many
-/// tokens of each kind of value that normalizing never adds.
+/// Unless a diagnostic reports a loss, the normalized `copy` has the outline of `doc`, and as many
+/// tokens of each kind that normalizing never adds.
 fn no_loss_is_silent(doc: &Document<'_>, copy: &Document<'_>, warnings: &part21::Diagnostics) {
-    let of_writing = [Code::TEXT_DROPPED, Code::OUTLINE_ADJUSTED, Code::SIGNATURE_VOID];
-    if !doc.is_complete() || of_writing.into_iter().any(|code| warnings.has(code)) {
+    let reported_losses = [Code::TEXT_DROPPED, Code::OUTLINE_ADJUSTED, Code::SIGNATURE_VOID];
+    if !doc.is_complete() || reported_losses.into_iter().any(|code| warnings.has(code)) {
         return;
     }
     assert_eq!(format!("{:?}", copy.outline()), format!("{:?}", doc.outline()));
@@ -203,12 +219,15 @@ fn no_loss_is_silent(doc: &Document<'_>, copy: &Document<'_>, warnings: &part21:
     assert_eq!(warnings.has(Code::COMMENTS_DROPPED), count(doc, Comment) > 0);
 }
 
-/// Sets, replaces or removes every instance in turn, adds one, and changes the header.
+/// Edits the document and checks that the result reads back. Of every four instances, one gets a
+/// new parameter value, one is replaced, one is removed and one is left alone. An instance is
+/// added too, and the header is changed.
 fn edits_read_back(doc: &Document<'_>) {
     let contents = |record: Record<'_>| -> Vec<_> {
         record.parts().map(|part| (part.keyword().to_owned(), part.params().to_vec())).collect()
     };
-    let (mut editor, mut expected) = (doc.edit(), Vec::new());
+    let mut editor = doc.edit();
+    let mut expected = Vec::new();
     for instance in doc {
         let mut parts = contents(instance.record());
         match (instance.index() % 4, &mut parts[0]) {
@@ -229,21 +248,29 @@ fn edits_read_back(doc: &Document<'_>) {
         }
         expected.push((instance.id(), parts));
     }
-    expected.extend(
-        editor.add("ADDED", params![]).map(|id| (id, vec![("ADDED".to_owned(), params![])])),
-    );
+    // Adding fails if no id is left above those of the file.
+    if let Ok(id) = editor.add("ADDED", params![]) {
+        expected.push((id, vec![("ADDED".to_owned(), params![])]));
+    }
     editor.header_mut().set_name("ü");
-    let options = doc.encoding().into_iter().fold(ReadOptions::new(), ReadOptions::encoding);
+    // The edited text may have too little left for the same encoding to be guessed again.
+    let mut options = ReadOptions::new();
+    if let Some(encoding) = doc.encoding() {
+        options = options.encoding(encoding);
+    }
     let edited = options.parse_vec(editor.to_vec().unwrap()).expect("edited text reads");
     let found: Vec<_> = edited.instances().map(|it| (it.id(), contents(it.record()))).collect();
     assert_eq!(format!("{found:?}"), format!("{expected:?}"));
     assert_eq!(edited.header().name(), "ü");
 }
 
-/// New values pass strict mode and read back to the same bits, escaped or as UTF-8.
+/// New values pass strict mode and read back to the same bits, whether strings are written with
+/// escapes or as UTF-8.
 pub fn new_values_read_back(params: &[OwnedValue]) {
     for utf8 in [false, true] {
         let mut header = Header::new("WORKSHOP");
+        // With UTF-8 the writer raises this level only as far as its strings need, so it may refuse
+        // other values. Level 4;3 allows them all.
         header.set_implementation_level(if utf8 { "2;1" } else { "4;3" });
         let mut text = Vec::new();
         let mut writer = WriteOptions::new().utf8(utf8).writer(&mut text, header).unwrap();
