@@ -5,6 +5,7 @@ use std::io::Write;
 
 use part21::write::OutputFile;
 
+#[cfg(unix)]
 use crate::laws::file;
 use crate::recovered;
 
