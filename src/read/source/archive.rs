@@ -13,7 +13,7 @@ use std::sync::Arc;
 /// # #[cfg(feature = "compression")] {
 /// let doc = part21::Document::open("tests/data/faults/attachments.ifczip")?;
 /// let archive = doc.archive().expect("the file is a ZIP archive");
-/// assert!(archive.model_name().ends_with(".ifc"));
+/// assert_eq!(archive.model_name(), "model/Shed.IFC");
 /// assert!(archive.other_members().iter().any(|name| name == "docs/plan.pdf"));
 /// # }
 /// # Ok::<(), part21::Error>(())

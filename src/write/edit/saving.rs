@@ -83,11 +83,13 @@ impl<'d> Saving<'d> {
                 for (&(part, position), value) in params {
                     let range = instance.source().param(part, position);
                     debug_assert!(range.is_some(), "only a parameter that exists can be set");
-                    if let Some(range) = range {
-                        self.encoder.begin_piece(Some(instance.id()));
-                        self.encoder.parameter(value, depth)?;
-                        self.splices.replace(range, self.encoder.text());
-                    }
+                    let Some(range) = range else {
+                        let message = "the parameter that was set cannot be found in the text";
+                        return Err(instance.locate(Diagnostic::new(Code::UNWRITABLE, message)));
+                    };
+                    self.encoder.begin_piece(Some(instance.id()));
+                    self.encoder.parameter(value, depth)?;
+                    self.splices.replace(range, self.encoder.text());
                 }
             }
             Change::Replaced(body) => {
