@@ -18,7 +18,7 @@
 //! | pass over a file of any size | [`Reader`] |
 //! | read damaged files, set limits, use threads | [`ReadOptions`] |
 //! | edit, build, filter or normalize a file | [`write`](mod@write) |
-//! | list an assembly, extract a part, compare files | [`graph`] |
+//! | list an assembly, extract a product, compare files | [`graph`] |
 //! | name attributes and check against a schema | [`express`] |
 //! | exchange messages, requirements and management data | [`modules`] |
 //!
@@ -63,7 +63,7 @@ pub use self::{
     write::{Editor, Writer},
 };
 
-/// Runs the Rust in the manual.
+/// Makes doctests of the Rust examples in the README and the manual.
 #[cfg(all(doctest, feature = "cli"))]
 mod manual {
     #[doc = include_str!("../README.md")]

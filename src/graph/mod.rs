@@ -4,10 +4,12 @@
 //! |---|---|
 //! | see or draw what is around an instance | [`Neighbourhood`] |
 //! | get the product structure or the bill of materials | [`Assembly`] |
-//! | copy a part, or any instances, to a file of their own | [`Extract`] |
+//! | copy a product, or any instances, to a file of their own | [`Extract`] |
 //! | compare two files by content | [`Diff`] |
 //!
 //! Nothing here recurses along references, so cycles and long chains are safe.
+
+// The code in this folder names no entity. It asks `product` what entities mean.
 
 mod diff;
 mod extract;

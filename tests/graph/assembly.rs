@@ -1,8 +1,11 @@
+//! The product structure and the bill of materials.
+
 use part21::graph::Assembly;
 use part21::{Code, Document, Id};
 
 use crate::{HINGE, document, product, usage, with_short_names};
 
+/// Returns the bill of materials on one line, and checks that reading it drew no diagnostic.
 pub(crate) fn bill(doc: &Document<'_>) -> String {
     let assembly = Assembly::new(doc).unwrap();
     assert_eq!(**assembly.diagnostics(), []);
@@ -18,6 +21,7 @@ fn usages(pairs: &[(usize, usize)]) -> String {
     pairs.iter().zip(900_000..).map(|(&(parent, child), id)| usage(id, parent, child)).collect()
 }
 
+/// Returns the error that reading these records as an assembly gives.
 fn failure(data: &str) -> part21::Diagnostic {
     Assembly::new(&document(data)).unwrap_err().diagnostic().unwrap().clone()
 }

@@ -1,10 +1,12 @@
+//! The commands `show`, `graph`, `tree`, `extract` and `diff`, run as a user runs them.
+
 use std::process::Command;
 
 use serde_json::json;
 
 use crate::{HINGE, exchange_file, product};
 
-/// The exit status, standard output and standard error.
+/// Runs the command, and returns its exit status, standard output and standard error.
 fn p21(args: &[&str]) -> (i32, String, String) {
     let output = Command::new(env!("CARGO_BIN_EXE_p21")).args(args).output().unwrap();
     let [out, err] = [output.stdout, output.stderr].map(|it| String::from_utf8(it).unwrap());
@@ -21,6 +23,7 @@ fn json(args: &[&str], status: i32) -> serde_json::Value {
     serde_json::from_str(&stdout(args, status)).unwrap()
 }
 
+/// A temporary exchange file with the given records.
 struct File(tempfile::TempPath);
 
 impl File {

@@ -23,7 +23,7 @@ fn readable_files() -> impl Iterator<Item = (String, Document<'static>)> {
     names.into_iter().map(|name| (name.clone(), Document::open(corpus(&name)).unwrap()))
 }
 
-/// Changes the first value that is no reference.
+/// Changes the first value that is not a reference, and returns whether there was one.
 fn change(value: &mut OwnedValue) -> bool {
     match value {
         OwnedValue::Real(real) if real.is_finite() => *real += real.abs() + 1.0,
@@ -48,7 +48,9 @@ fn altered(
         let part = instance.parts().last()?;
         let mut params = part.params().to_vec();
         let index = random.below(params.len().max(1));
-        params.get_mut(index).is_some_and(|param| alter(doc, param, random)).then_some(())?;
+        if !alter(doc, params.get_mut(index)?, random) {
+            return None;
+        }
         let mut editor = doc.edit();
         editor.set_in_part(instance, part.keyword(), index, params.swap_remove(index)).ok()?;
         Some((instance.id(), shuffled(&load(editor.to_vec().unwrap()), random.0)))
@@ -62,7 +64,9 @@ fn check_alterations(
     expected: RangeInclusive<usize>,
 ) {
     const ROUNDS: usize = 3;
-    let (mut random, mut tried, mut wrong) = (Random(21), 0, Vec::new());
+    let mut random = Random(21);
+    let mut tried = 0;
+    let mut wrong = Vec::new();
     for (name, doc) in readable_files() {
         for (id, copy) in (0..ROUNDS).filter_map(|_| altered(&doc, &mut random, &alter)) {
             let found = summary(&Diff::new(&doc, &copy));

@@ -1,14 +1,18 @@
+//! What counts as a difference, and how changed instances are paired.
+
 use part21::graph::{Diff, DiffOptions, Difference};
 use part21::{Code, Value};
 
 use crate::{document, exchange_file, load, shuffled, summary};
 
+/// Returns the summary of a comparison under a tolerance.
 fn within(tolerance: f64, old: &str, new: &str) -> String {
     let (old, new) = (document(old), document(new));
     summary(&DiffOptions::new().tolerance(tolerance).diff(&old, &new).unwrap()).join(" ")
 }
 
-/// Hashes decide without a tolerance, and values with one. Both must agree.
+/// Returns the summary of an exact comparison. Pairs are compared by their hashes without a
+/// tolerance and by their values with one, so this checks that both ways agree.
 fn diff(old: &str, new: &str) -> String {
     let exact = within(0.0, old, new);
     assert_eq!(within(1e-300, old, new), exact);
@@ -159,5 +163,22 @@ fn members_of_a_cycle_are_told_apart_by_their_targets() {
     let [old, new] = [0, 9].map(|value| document(&(cycle(1, 0) + &cycle(2, value))));
     for seed in 0..20 {
         assert_eq!(Diff::new(&old, &shuffled(&new, seed)).differences().len(), 1);
+    }
+}
+
+/// The example that explains the pairing in `src/graph/diff/pairing/mod.rs`.
+#[test]
+fn look_alikes_are_told_apart_by_where_they_are_used() {
+    let old = document(
+        "#1=POINT(0.);#2=POINT(0.);#3=VERTEX(#1);#4=VERTEX(#2);#5=EDGE(#3,#4);#6=NOTE();#7=NOTE();",
+    );
+    let new = document(
+        "#11=POINT(0.);#12=POINT(1.);#13=VERTEX(#11);#14=VERTEX(#12);#15=EDGE(#13,#14);
+         #16=NOTE();#17=NOTE();",
+    );
+    let diff = Diff::new(&old, &new);
+    assert_eq!(summary(&diff), ["#2~#12"]);
+    for before in &old {
+        assert_eq!(diff.counterpart(before), new.get(before.id().get() + 10));
     }
 }

@@ -1,9 +1,12 @@
+//! What comes along with an extracted instance or product, and what stays behind.
+
 use part21::graph::{Diff, Extract, Readable};
 use part21::{Code, Document, Mode, ReadOptions};
 
 use crate::assembly::{bill, mapped_assembly};
 use crate::{HINGE, document, exchange_file, load, product, summary, usage, with_short_names};
 
+/// Extracts instances, loads the result, and checks that none of its references dangles.
 pub(crate) fn extracted(doc: &Document<'_>, ids: &[u64]) -> Document<'static> {
     let mut text = Vec::new();
     Extract::new(doc, ids.iter().copied()).unwrap().write_to(&mut text).unwrap();
@@ -16,8 +19,9 @@ fn ids(doc: &Document<'_>) -> Vec<u64> {
     doc.instances().map(|instance| instance.id().get()).collect()
 }
 
-/// A part whose solid is linked to its shape, and coloured. It shares all that it can.
-fn part(n: usize) -> String {
+/// A product whose solid is linked to its shape, and coloured. It shares its context, its point
+/// and its style with the rest of the [`family`].
+fn solid_product(n: usize) -> String {
     product(n, "part")
         + &format!(
             "#{n}3=PRODUCT_DEFINITION_SHAPE('','',#{n}2);
@@ -29,7 +33,7 @@ fn part(n: usize) -> String {
         )
 }
 
-/// Part 1 holds part 2, which holds part 3. Part 4 is beside part 2.
+/// Product 1 holds product 2, which holds product 3. Product 4 is beside product 2.
 fn family() -> String {
     let placed = |id: usize, parent: usize, child: usize| {
         usage(id, parent, child)
@@ -47,7 +51,7 @@ fn family() -> String {
      #6=PRESENTATION_LAYER_ASSIGNMENT('','',(#18,#48));
      #7=PRODUCT_RELATED_PRODUCT_CATEGORY('part',$,(#10,#20,#30,#40));"
         .to_owned()
-        + &(1..=4).map(part).collect::<String>()
+        + &(1..=4).map(solid_product).collect::<String>()
         + &placed(100, 1, 2)
         + &placed(200, 2, 3)
         + &placed(300, 1, 4)

@@ -15,6 +15,7 @@ use part21::{Document, NameForm};
 
 const HINGE: &str = "tests/data/hinge.stp";
 
+/// Wraps records in a header and a DATA section.
 fn exchange_file(data: &str) -> String {
     format!(
         "ISO-10303-21;HEADER;FILE_DESCRIPTION((''),'2;1');FILE_NAME('','',(''),(''),'','','');\
@@ -38,6 +39,7 @@ fn product(n: usize, name: &str) -> String {
     )
 }
 
+/// A usage that makes one [`product`] a component of another.
 fn usage(id: usize, parent: usize, child: usize) -> String {
     format!("#{id}=NEXT_ASSEMBLY_USAGE_OCCURRENCE('','','',#{parent}2,#{child}2,$);\n")
 }
@@ -64,9 +66,11 @@ fn shuffled(document: &Document<'_>, seed: u64) -> Document<'static> {
     load(renumbered)
 }
 
+/// A seeded linear congruential generator.
 struct Random(u64);
 
 impl Random {
+    /// Returns a number that is less than `bound`.
     fn below(&mut self, bound: usize) -> usize {
         self.0 = self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
         (self.0 >> 33) as usize % bound

@@ -1,3 +1,5 @@
+//! Walking from one instance, and showing or drawing what was reached.
+
 use part21::Code;
 use part21::graph::{Direction, Neighbourhood, Readable};
 
