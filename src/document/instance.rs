@@ -168,6 +168,12 @@ impl<'a> Instance<'a> {
 
 /// Where an instance stands in the source, for diagnostics and edits.
 impl<'a> Instance<'a> {
+    /// The offset at which its [`span`](Self::span) starts, which is known without reading it.
+    #[inline]
+    pub(super) fn offset(self) -> usize {
+        self.entry.start()
+    }
+
     /// Where the instance stands in [`Document::as_bytes`], from its `#` to its semicolon. An
     /// instance that owns a scope starts at its `ENDSCOPE`.
     pub fn span(self) -> Span {

@@ -23,35 +23,9 @@ impl<T: Copy + Default> Lists<T> {
     /// Makes `lists` lists from entries that each give the number of a list and a member for it.
     /// The members of a list keep the order of their entries.
     pub(crate) fn grouped(lists: usize, entries: impl Iterator<Item = (u32, T)> + Clone) -> Self {
-        Self::counting_sort(lists, entries.clone().map(|(list, _)| list), entries)
-    }
-
-    /// `keys` must yield the list numbers of `entries`, in any order. It is a separate argument
-    /// because a caller may have a quicker way to go through those alone.
-    fn counting_sort(
-        lists: usize,
-        keys: impl Iterator<Item = u32>,
-        entries: impl Iterator<Item = (u32, T)>,
-    ) -> Self {
-        let mut bounds = vec![0; lists + 1];
-        let ends = &mut bounds[1..];
-        keys.for_each(|list| ends[list as usize] += 1);
-
-        // Each list begins empty, with its end at its start. The end moves up as it is filled.
-        let mut total = 0;
-        for end in &mut *ends {
-            let length = *end;
-            *end = total;
-            total += length;
-        }
-        let mut members = vec![T::default(); total];
-        entries.for_each(|(list, member)| {
-            let end = &mut ends[list as usize];
-            members[*end] = member;
-            *end += 1;
-        });
-        debug_assert!(bounds.is_sorted() && bounds[lists] == total, "keys and entries differ");
-        Self { bounds, members }
+        let mut sort = CountingSort::new(lists, entries.clone().map(|(list, _)| list));
+        entries.for_each(|(list, member)| sort.place(list, member));
+        sort.finish()
     }
 
     /// Returns the number of lists.
@@ -98,12 +72,13 @@ impl Lists {
     /// `member` makes what is stored for an edge, from its source and its position in the
     /// source's list.
     pub(crate) fn reversed<T: Copy + Default>(&self, member: impl Fn(Node, u32) -> T) -> Lists<T> {
-        let member = &member;
-        let edges = (0..self.len() as Node).flat_map(|source| {
-            let targets = self.of(source).iter().enumerate();
-            targets.map(move |(position, &target)| (target, member(source, position as u32)))
-        });
-        Lists::counting_sort(self.len(), self.members.iter().copied(), edges)
+        let mut sort = CountingSort::new(self.len(), self.members.iter().copied());
+        for (bounds, source) in self.bounds.windows(2).zip(0..) {
+            for (position, &target) in self.members[bounds[0]..bounds[1]].iter().enumerate() {
+                sort.place(target, member(source, position as u32));
+            }
+        }
+        sort.finish()
     }
 
     /// Removes consecutive repeats from each list, and frees the memory that they took.
@@ -125,6 +100,44 @@ impl Lists {
         }
         self.members.truncate(kept);
         self.members.shrink_to_fit();
+    }
+}
+
+/// Lists whose lengths have been counted, and that are being filled in any order.
+struct CountingSort<T> {
+    /// As in [`Lists`], but each list begins with its end at its start. The end moves up with each
+    /// member, until it meets the start of the next list.
+    bounds: Vec<usize>,
+    members: Vec<T>,
+}
+
+impl<T: Copy + Default> CountingSort<T> {
+    /// Makes room in `lists` lists. `keys` yields the number of a list once for each member.
+    fn new(lists: usize, keys: impl Iterator<Item = u32>) -> Self {
+        let mut bounds = vec![0; lists + 1];
+        let lengths = &mut bounds[1..];
+        keys.for_each(move |list| lengths[list as usize] += 1);
+        let mut total = 0;
+        for bound in &mut bounds {
+            let length = *bound;
+            *bound = total;
+            total += length;
+        }
+        Self { bounds, members: vec![T::default(); total] }
+    }
+
+    /// Adds a member to the end of a list.
+    #[inline(always)]
+    fn place(&mut self, list: u32, member: T) {
+        let end = &mut self.bounds[list as usize + 1];
+        self.members[*end] = member;
+        *end += 1;
+    }
+
+    /// Returns the lists, once every member that was counted has been placed.
+    fn finish(self) -> Lists<T> {
+        debug_assert!(self.bounds.is_sorted() && self.bounds.last() == Some(&self.members.len()));
+        Lists { bounds: self.bounds, members: self.members }
     }
 }
 

@@ -73,6 +73,8 @@ proptest! {
         ..ProptestConfig::default()
     })]
 
+    /// Only graphs that colour refinement cannot tell apart could break this, such as rings of
+    /// different lengths without any other mark. They are far too regular to be generated.
     #[test]
     fn shuffling_makes_no_difference(a in graph(), b in graph(), has_cycles: bool, seed: u64) {
         let doc = written(&[&a, &b, &a], has_cycles);

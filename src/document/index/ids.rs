@@ -22,14 +22,11 @@ impl IdIndex {
     pub(in crate::document) fn build(arena: &Arena) -> Self {
         let count = arena.len() as u64;
         let ids = arena.iter().map(|entry| entry.id().get());
-        let mut first = u64::MAX;
-        let mut last = 0;
-        let mut ascends = true;
-        ids.clone().for_each(|id| {
-            ascends &= id >= last;
-            first = first.min(id);
-            last = last.max(id);
-        });
+        let nothing_seen = (u64::MAX, 0, true);
+        let (first, last, ascends) =
+            ids.clone().fold(nothing_seen, |(first, last, ascends), id| {
+                (first.min(id), last.max(id), ascends && id >= last)
+            });
         let spread = last.saturating_sub(first);
         if count == 0 || (ascends && spread == count - 1) {
             return Self::Consecutive { first, count };

@@ -1,10 +1,12 @@
 //! The references of a whole document as a graph, forwards and backwards.
 
+use std::ops::Range;
+
 use foldhash::HashMap;
 
 use crate::diagnostic::Id;
 use crate::document::lists::{Lists, Node};
-use crate::document::{Document, Instance, Threads};
+use crate::document::{Document, Instances, Threads};
 use crate::syntax::mentions::may_hold_reference;
 
 /// Lists what each instance refers to, in order and with repeats. Ids that no instance has are
@@ -13,8 +15,8 @@ pub(crate) fn reference_lists(document: &Document<'_>) -> Lists {
     let threads = Threads::Pool.count_for_instances(document.len());
     let share_length = document.len().div_ceil(threads);
     let shares = Threads::Pool.map(threads, 0..threads, |share| {
-        let instances = document.instances().skip(share * share_length).take(share_length);
-        gather(document, instances, |_, _| {})
+        let [start, end] = [share, share + 1].map(|it| document.len().min(it * share_length));
+        gather(document, start..end, |_, _| {})
     });
     let mut shares = shares.into_iter();
     let mut lists = shares.next().expect("there is at least one share");
@@ -24,25 +26,28 @@ pub(crate) fn reference_lists(document: &Document<'_>) -> Lists {
     lists
 }
 
-/// Lists what each of some consecutive instances refers to. An id that no instance has goes to
-/// `on_undefined` instead, with the number of the list that it would have been in.
-fn gather<'a>(
+/// Lists what the instances with these indexes refer to. An id that no instance has goes to
+/// `on_undefined` instead, with its user.
+fn gather(
     document: &Document<'_>,
-    instances: impl ExactSizeIterator<Item = Instance<'a>>,
-    mut on_undefined: impl FnMut(Id, u32),
+    indexes: Range<usize>,
+    mut on_undefined: impl FnMut(Id, Node),
 ) -> Lists {
-    let mut lists = Lists::with_capacity(instances.len());
-    let mut records = instances.map(Instance::record).peekable();
-    while let Some(record) = records.next() {
+    let text = document.as_bytes();
+    let mut lists = Lists::with_capacity(indexes.len());
+    let mut instances = Instances::new(document, indexes);
+    let mut next = instances.next();
+    while let Some(instance) = next {
+        next = instances.next();
         // Most records hold no reference, which is quicker to see in their text than to parse.
-        let up_to_next =
-            records.peek().map(|next| record.offset() as usize..next.offset() as usize);
-        let text = up_to_next.and_then(|range| document.as_bytes().get(range));
-        if text.is_none_or(may_hold_reference) {
-            record.references().for_each(|id| match document.index_of(id) {
-                Some(target) => lists.push(target as Node),
-                None => on_undefined(id, lists.len() as u32),
-            });
+        let up_to_next = next.and_then(|next| text.get(instance.offset()..next.offset()));
+        if up_to_next.is_none_or(may_hold_reference) {
+            for id in instance.record().references() {
+                match document.index_of(id) {
+                    Some(target) => lists.push(target as Node),
+                    None => on_undefined(id, instance.index() as Node),
+                }
+            }
         }
         lists.end_list();
     }
@@ -69,7 +74,7 @@ impl UserIndex {
             }
         };
         let mut defined =
-            gather(document, document.instances(), note_undefined).reversed(|user, _| user);
+            gather(document, 0..document.len(), note_undefined).reversed(|user, _| user);
         defined.dedup();
         Self { defined, undefined }
     }
