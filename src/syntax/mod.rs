@@ -36,8 +36,3 @@ pub(crate) use outline::{
     HeaderReader, Homes, Level, Origin, OwnLinks, OwnTarget, REQUIRED_HEADER_ENTITIES,
     attachments_left_behind, schema_key,
 };
-
-/// Returns whether a keyword is user-defined, and so belongs to no schema.
-pub(crate) fn is_user_defined(keyword: &str) -> bool {
-    keyword.starts_with('!')
-}

@@ -8,7 +8,7 @@ use super::value::ValueChecker;
 use crate::document::Part;
 use crate::express::model::{AttributeId, Role};
 use crate::express::{Attribute, Object, Population};
-use crate::syntax::is_user_defined;
+use crate::syntax::spelling::is_user_defined;
 use crate::syntax::view::{Cursor, Upcoming};
 use crate::{Code, Diagnostic, Diagnostics, Instance};
 
