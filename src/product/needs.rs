@@ -43,7 +43,7 @@ fn is_collection(list: List<'_>) -> bool {
 /// ruled out, so that a long list is read only once.
 #[derive(Default)]
 pub(super) struct Countdown {
-    /// For each user met so far, and each of its targets, the numbers of the needs with that target.
+    /// For each user met so far and each of its targets, the numbers of the needs that have it.
     users: HashMap<Node, HashMap<Node, SmallVec<[usize; 1]>>>,
     /// For each need, by its number, how many members are not ruled out yet.
     members_left: Vec<usize>,

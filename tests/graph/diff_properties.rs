@@ -101,8 +101,8 @@ proptest! {
     #[test]
     fn a_changed_value_is_always_reported(a in graph(), at: usize, has_cycles: bool, seed: u64) {
         let (found, changed) = with_one_change(&a, 2, at, has_cycles, seed);
-        let is_reported_as = |sign| found.iter().any(|it| it.ends_with(&format!("{sign}{changed}")));
-        prop_assert!(is_reported_as('~') || is_reported_as('+'), "{:?}", found);
+        let has_sign = |sign| found.iter().any(|it| it.ends_with(&format!("{sign}{changed}")));
+        prop_assert!(has_sign('~') || has_sign('+'), "{:?}", found);
     }
 
     #[test]

@@ -45,7 +45,8 @@
 //! as unclear, and the edges differ. But by its own values each edge is unique, so stage 2 pairs
 //! `#5` with `#15`. Stage 3 follows their references in step, which pairs `#3` with `#13` and `#4`
 //! with `#14`, and from there `#1` with `#11` and `#2` with `#12`. Nothing tells the notes apart,
-//! so stage 4 picks `#6` and `#16`, and then the other two. Only the pair of `#2` and `#12` differs.
+//! so stage 4 picks `#6` and `#16`, and then the other two. Of all the pairs, only `#2` and
+//! `#12` differ.
 
 mod agenda;
 mod likeness;
