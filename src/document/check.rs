@@ -58,7 +58,7 @@ impl Document<'_> {
 
     pub(super) fn find_unknown_short_names(&self) -> Option<Diagnostic> {
         let names = self.short_names();
-        if !Census::is_needed(names, self.keywords.iter().map(|(_, keyword)| keyword)) {
+        if !Census::is_needed(names, self.keywords().iter().map(|(_, keyword)| keyword)) {
             return None;
         }
         // The table of keywords will not do for the count. It lacks those of complex instances, and

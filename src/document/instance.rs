@@ -41,7 +41,7 @@ pub struct Instance<'a> {
 impl<'a> Instance<'a> {
     #[inline]
     pub(super) fn at(document: &'a Document<'a>, index: usize) -> Self {
-        Self { document, index, entry: document.arena.get(index) }
+        Self { document, index, entry: document.arena().get(index) }
     }
 
     /// The id of the instance: the 7 of `#7=`.
@@ -72,7 +72,7 @@ impl<'a> Instance<'a> {
     /// The keyword in upper case, long or short as written. A complex instance has none.
     #[inline]
     pub fn keyword(self) -> Option<&'a str> {
-        (!self.is_complex()).then(|| self.document.keywords.name(self.entry.keyword()))
+        (!self.is_complex()).then(|| self.document.keywords().name(self.entry.keyword()))
     }
 
     /// A number for the keyword, with which to index a cache. It is below
@@ -150,7 +150,7 @@ impl<'a> Instance<'a> {
         let document = self.document;
         let start = self.entry.start();
         let (text, body) = if self.entry.is_repaired() {
-            (document.repairs.text(), document.repairs.of(start).copy)
+            (document.repairs().text(), document.repairs().of(start).copy)
         } else {
             (document.as_bytes(), Head::body_of(document.as_bytes(), start))
         };
@@ -179,7 +179,7 @@ impl<'a> Instance<'a> {
     pub fn span(self) -> Span {
         let start = self.entry.start();
         if self.entry.is_repaired() {
-            return (start..self.document.repairs.of(start).end).into();
+            return (start..self.document.repairs().of(start).end).into();
         }
         let mut cursor = self.record().inside();
         cursor.leave();
@@ -196,7 +196,7 @@ impl<'a> Instance<'a> {
     pub(crate) fn source(self) -> SourceRecord<'a> {
         let source = self.document.as_bytes();
         let start = match self.entry.is_repaired() {
-            true => self.document.repairs.of(self.entry.start()).body,
+            true => self.document.repairs().of(self.entry.start()).body,
             false => Head::body_of(source, self.entry.start()),
         };
         SourceRecord { source, start, encoding: self.document.raw_encoding() }
@@ -204,7 +204,7 @@ impl<'a> Instance<'a> {
 
     /// The `#5=&SCOPE` of an instance that owns a scope.
     pub(crate) fn scope_opening(self) -> Option<Span> {
-        self.document.repairs.scope_opening(self.entry.start())
+        self.document.repairs().scope_opening(self.entry.start())
     }
 
     /// Points a diagnostic at its id and keyword.
@@ -367,7 +367,7 @@ impl<'a> Iterator for Instances<'a> {
     fn next(&mut self) -> Option<Instance<'a>> {
         let index = self.indexes.next()?;
         if self.run.is_empty() {
-            self.run = self.document.arena.run_from(index);
+            self.run = self.document.arena().run_from(index);
         }
         let entry = Entry::from_words(*self.run.split_off_first()?);
         Some(Instance { document: self.document, index, entry })

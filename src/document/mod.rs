@@ -15,7 +15,6 @@ mod scan;
 mod storage;
 mod threads;
 
-pub(crate) use index::reference_lists;
 pub use instance::{Instance, Instances, Part};
 pub use model::Document;
 pub use scan::{Frame, Scan};

@@ -2,20 +2,22 @@
 
 use std::borrow::Cow;
 use std::fmt;
+use std::ops::Range;
 use std::sync::OnceLock;
 
 use super::arena::Arena;
-use super::index::{IdIndex, TypeIndex, UserIndex};
+use super::index::{IdIndex, TypeIndex, UserIndex, gather_references};
+use super::lists::Lists;
 use super::load::{Loaded, Repairs};
 use super::storage::SourceText;
-use super::{Instance, Instances};
+use super::{Instance, Instances, Threads};
 use crate::diagnostic::{Code, Diagnostic, Diagnostics, Id, Limits, LineIndex, Result};
 use crate::names::{Keywords, ShortNames};
 use crate::read::source::Wide;
 use crate::read::structure::Summary;
 use crate::read::{Archive, Layout, ReadOptions};
 use crate::syntax::view::Synonyms;
-use crate::syntax::{Encoding, Header, Homes, Origin, Outline};
+use crate::syntax::{Encoding, Header, Homes, Origin, Outline, Record};
 
 /// A whole exchange file, checked and ready for random access.
 ///
@@ -34,9 +36,9 @@ use crate::syntax::{Encoding, Header, Homes, Origin, Outline};
 /// ```
 pub struct Document<'a> {
     text: SourceText<'a>,
-    pub(super) arena: Arena,
-    pub(super) repairs: Repairs,
-    pub(super) keywords: Keywords,
+    arena: Arena,
+    repairs: Repairs,
+    keywords: Keywords,
     encoding: Encoding,
     wide: Option<Wide>,
     layout: Layout,
@@ -242,7 +244,7 @@ impl<'a> Document<'a> {
     ) -> impl Iterator<Item = Instance<'d>> + use<'d, 'a> {
         let keyword = keyword.to_ascii_uppercase();
         let names = [self.short_names.long(&keyword), self.short_names.short(&keyword)];
-        self.type_index().union(self, names).map(|index| self.at(index))
+        self.type_index().union(&self.keywords, names).map(|index| self.at(index))
     }
 
     /// Each keyword as written, with the number of instances that have it, commonest first.
@@ -291,12 +293,57 @@ impl<'a> Document<'a> {
         self.ids.get_or_init(|| IdIndex::build(&self.arena)).get(id)
     }
 
-    pub(super) fn type_index(&self) -> &TypeIndex {
-        self.types.get_or_init(|| TypeIndex::build(self))
+    fn type_index(&self) -> &TypeIndex {
+        let record_at = |index| self.at(index).record();
+        self.types.get_or_init(|| TypeIndex::build(&self.arena, &self.keywords, record_at))
     }
 
     pub(super) fn user_index(&self) -> &UserIndex {
-        self.users.get_or_init(|| UserIndex::build(self))
+        self.users.get_or_init(|| {
+            let records = self.lazy_records(0..self.len());
+            UserIndex::build(self.as_bytes(), records, |id| self.index_of(id))
+        })
+    }
+
+    /// The offset of each record with these indexes, and a function that makes its view.
+    fn lazy_records<'d>(
+        &'d self,
+        indexes: Range<usize>,
+    ) -> impl ExactSizeIterator<Item = (usize, impl FnOnce() -> Record<'d>)> {
+        Instances::new(self, indexes).map(|instance| (instance.offset(), move || instance.record()))
+    }
+
+    /// Lists what each instance refers to, in order and with repeats. Ids that no instance has are
+    /// left out. A large document is shared among the threads of the pool.
+    pub(crate) fn reference_lists(&self) -> Lists {
+        let threads = Threads::Pool.count_for_instances(self.len());
+        let share_length = self.len().div_ceil(threads);
+        let shares = Threads::Pool.map(threads, 0..threads, |share| {
+            let [start, end] = [share, share + 1].map(|it| self.len().min(it * share_length));
+            let records = self.lazy_records(start..end);
+            gather_references(self.as_bytes(), records, |id, _| self.index_of(id))
+        });
+        let mut shares = shares.into_iter();
+        let mut lists = shares.next().expect("there is at least one share");
+        for share in shares {
+            lists.append(&share);
+        }
+        lists
+    }
+
+    #[inline(always)]
+    pub(super) fn arena(&self) -> &Arena {
+        &self.arena
+    }
+
+    #[inline(always)]
+    pub(super) fn repairs(&self) -> &Repairs {
+        &self.repairs
+    }
+
+    #[inline(always)]
+    pub(super) fn keywords(&self) -> &Keywords {
+        &self.keywords
     }
 
     /// Adds the line, column and excerpt of a diagnostic's span.

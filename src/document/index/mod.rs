@@ -7,6 +7,5 @@ mod references;
 mod types;
 
 pub(super) use ids::IdIndex;
-pub(super) use references::UserIndex;
-pub(crate) use references::reference_lists;
+pub(super) use references::{UserIndex, gather_references};
 pub(super) use types::TypeIndex;

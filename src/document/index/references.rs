@@ -1,51 +1,31 @@
 //! The references of a whole document as a graph, forwards and backwards.
 
-use std::ops::Range;
-
 use foldhash::HashMap;
 
 use crate::diagnostic::Id;
 use crate::document::lists::{Lists, Node};
-use crate::document::{Document, Instances, Threads};
+use crate::syntax::Record;
 use crate::syntax::mentions::may_hold_reference;
 
-/// Lists what each instance refers to, in order and with repeats. Ids that no instance has are
-/// left out. A large document is shared among the threads of the pool.
-pub(crate) fn reference_lists(document: &Document<'_>) -> Lists {
-    let threads = Threads::Pool.count_for_instances(document.len());
-    let share_length = document.len().div_ceil(threads);
-    let shares = Threads::Pool.map(threads, 0..threads, |share| {
-        let [start, end] = [share, share + 1].map(|it| document.len().min(it * share_length));
-        gather(document, start..end, |_, _| {})
-    });
-    let mut shares = shares.into_iter();
-    let mut lists = shares.next().expect("there is at least one share");
-    for share in shares {
-        lists.append(&share);
-    }
-    lists
-}
-
-/// Lists what the instances with these indexes refer to. An id that no instance has goes to
-/// `on_undefined` instead, with its user.
-fn gather(
-    document: &Document<'_>,
-    indexes: Range<usize>,
-    mut on_undefined: impl FnMut(Id, Node),
+/// Lists what each of some consecutive records of `text` refers to, in order and with repeats.
+///
+/// Each record comes as its offset and a function that makes its view. `resolve` is given each id
+/// and the number of its list, and returns the index of the target, or `None` to leave it out.
+pub(in crate::document) fn gather_references<'a>(
+    text: &[u8],
+    mut records: impl ExactSizeIterator<Item = (usize, impl FnOnce() -> Record<'a>)>,
+    mut resolve: impl FnMut(Id, Node) -> Option<usize>,
 ) -> Lists {
-    let text = document.as_bytes();
-    let mut lists = Lists::with_capacity(indexes.len());
-    let mut instances = Instances::new(document, indexes);
-    let mut next = instances.next();
-    while let Some(instance) = next {
-        next = instances.next();
+    let mut lists = Lists::with_capacity(records.len());
+    let mut next = records.next();
+    while let Some((offset, view)) = next {
+        next = records.next();
         // Most records hold no reference, which is quicker to see in their text than to parse.
-        let up_to_next = next.and_then(|next| text.get(instance.offset()..next.offset()));
+        let up_to_next = next.as_ref().and_then(|&(next_offset, _)| text.get(offset..next_offset));
         if up_to_next.is_none_or(may_hold_reference) {
-            for id in instance.record().references() {
-                match document.index_of(id) {
-                    Some(target) => lists.push(target as Node),
-                    None => on_undefined(id, instance.index() as Node),
+            for id in view().references() {
+                if let Some(target) = resolve(id, lists.len() as Node) {
+                    lists.push(target as Node);
                 }
             }
         }
@@ -65,16 +45,25 @@ pub(in crate::document) struct UserIndex {
 impl UserIndex {
     /// Builds the index on this thread alone. While a thread waits for the pool it takes on other
     /// jobs, and one that asked for users too would wait for this very call for ever.
-    pub(in crate::document) fn build(document: &Document<'_>) -> Self {
+    ///
+    /// `text` and `records` are as for [`gather_references`].
+    pub(in crate::document) fn build<'a>(
+        text: &[u8],
+        records: impl ExactSizeIterator<Item = (usize, impl FnOnce() -> Record<'a>)>,
+        index_of: impl Fn(Id) -> Option<usize>,
+    ) -> Self {
         let mut undefined = HashMap::<Id, Vec<Node>>::default();
-        let note_undefined = |id, user| {
-            let users = undefined.entry(id).or_default();
-            if users.last() != Some(&user) {
-                users.push(user);
+        let resolve = |id, user| {
+            let target = index_of(id);
+            if target.is_none() {
+                let users = undefined.entry(id).or_default();
+                if users.last() != Some(&user) {
+                    users.push(user);
+                }
             }
+            target
         };
-        let mut defined =
-            gather(document, 0..document.len(), note_undefined).reversed(|user, _| user);
+        let mut defined = gather_references(text, records, resolve).reversed(|user, _| user);
         defined.dedup();
         Self { defined, undefined }
     }

@@ -2,9 +2,10 @@
 
 use foldhash::HashMap;
 
-use crate::document::Document;
+use crate::document::arena::Arena;
 use crate::document::lists::{Lists, Node};
-use crate::names::Keyword;
+use crate::names::{Keyword, Keywords};
+use crate::syntax::Record;
 
 /// The instances of each keyword as it is written, in file order.
 pub(in crate::document) struct TypeIndex {
@@ -15,13 +16,18 @@ pub(in crate::document) struct TypeIndex {
 }
 
 impl TypeIndex {
-    pub(in crate::document) fn build(document: &Document<'_>) -> Self {
-        let entries = document.arena.iter().enumerate();
+    /// `record_at` gives the record of the instance with some index.
+    pub(in crate::document) fn build<'a>(
+        arena: &Arena,
+        keywords: &Keywords,
+        record_at: impl Fn(usize) -> Record<'a>,
+    ) -> Self {
+        let entries = arena.iter().enumerate();
         let entries = entries.map(|(index, entry)| (entry.keyword().0, index as Node));
-        let by_keyword = Lists::grouped(document.keywords.len(), entries);
+        let by_keyword = Lists::grouped(keywords.len(), entries);
         let mut parts = HashMap::<&str, Vec<Node>>::default();
         for &index in by_keyword.of(Keyword::COMPLEX.0) {
-            for part in document.at(index as usize).parts() {
+            for part in record_at(index as usize).parts() {
                 let members = parts.entry(part.keyword()).or_default();
                 if members.last() != Some(&index) {
                     members.push(index);
@@ -38,14 +44,13 @@ impl TypeIndex {
     /// file order.
     pub(in crate::document) fn union<'a>(
         &'a self,
-        document: &Document<'_>,
+        keywords: &Keywords,
         [long, short]: [&str; 2],
     ) -> impl Iterator<Item = usize> + use<'a> {
         let mut lists = smallvec::SmallVec::<[&[Node]; 4]>::new();
         let names: &[&str] = if short == long { &[long] } else { &[long, short] };
         for &name in names {
-            let keyword =
-                document.keywords.find(name).filter(|&keyword| keyword != Keyword::COMPLEX);
+            let keyword = keywords.find(name).filter(|&keyword| keyword != Keyword::COMPLEX);
             lists.extend(keyword.map(|keyword| self.by_keyword.of(keyword.0)));
             lists.extend(self.parts.get(name).map(Vec::as_slice));
         }

@@ -10,7 +10,7 @@ use foldhash::HashSet;
 use super::role::{DESCRIPTIONS, Role, roles};
 use super::structure::Structure;
 use crate::document::lists::{Lists, Node};
-use crate::document::{Document, Instance, reference_lists};
+use crate::document::{Document, Instance};
 use crate::product::needs::{Countdown, needs};
 
 /// Answers [`crate::product::belongings`] for STEP, where a product, a version or a definition
@@ -25,7 +25,7 @@ pub(in crate::product) fn belongings<'a>(
     if ours.is_empty() {
         return None;
     }
-    let references = reference_lists(document);
+    let references = document.reference_lists();
     let users = references.reversed(|user, _| user);
     let mut division = Division::new(document, &references, &users);
 

@@ -3,7 +3,7 @@
 use super::Parser;
 use super::search::{resume_point, starts_comment};
 use crate::diagnostic::{Code, Diagnostic, quoted};
-use crate::syntax::lexer::Lexeme;
+use crate::syntax::lexer::{Lexed, Lexeme};
 
 const DOUBLE_THE_APOSTROPHE: &str = "an apostrophe inside a string is written twice: `''`";
 
@@ -60,6 +60,16 @@ impl Expected {
 }
 
 impl Parser<'_> {
+    /// Takes the next token, and fails unless it is `wanted`.
+    pub(super) fn expect(
+        &mut self,
+        wanted: Lexeme,
+        expected: Expected,
+    ) -> Result<Lexed, Diagnostic> {
+        let token = self.next();
+        if token.lexeme == wanted { Ok(token) } else { Err(self.unexpected(expected)) }
+    }
+
     /// The error for a current token that is not what was `expected`.
     #[cold]
     pub(super) fn unexpected(&self, expected: Expected) -> Diagnostic {

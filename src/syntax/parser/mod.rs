@@ -25,11 +25,10 @@ pub(crate) use search::{
 };
 pub(crate) use statement::{Marker, Statement};
 
-use self::errors::Expected;
 use self::warnings::Warning;
 use super::Encoding;
 use super::lexer::{Lexed, Lexeme, Lexemes};
-use crate::diagnostic::{Code, Diagnostic, Id};
+use crate::diagnostic::{Code, Id};
 
 /// Reads one statement of `input`. Its diagnostics have spans that index `input`.
 pub(crate) struct Parser<'a> {
@@ -128,12 +127,6 @@ impl<'a> Parser<'a> {
             self.next();
         }
         is_next
-    }
-
-    /// Takes the next token, and fails unless it is `wanted`.
-    fn expect(&mut self, wanted: Lexeme, expected: Expected) -> Result<Lexed, Diagnostic> {
-        let token = self.next();
-        if token.lexeme == wanted { Ok(token) } else { Err(self.unexpected(expected)) }
     }
 
     /// Notes a warning, unless the statement already has one with this code.
