@@ -13,11 +13,11 @@ use super::storage::SourceText;
 use super::{Instance, Instances, Threads};
 use crate::diagnostic::{Code, Diagnostic, Diagnostics, Id, Limits, LineIndex, Result};
 use crate::names::{Keywords, ShortNames};
-use crate::read::source::Wide;
+use crate::read::source::WideEncoding;
 use crate::read::structure::Summary;
 use crate::read::{Archive, Layout, ReadOptions};
 use crate::syntax::view::Synonyms;
-use crate::syntax::{Encoding, Header, Homes, Origin, Outline, Record};
+use crate::syntax::{Encoding, Header, Origin, Outline, Record};
 
 /// A whole exchange file, checked and ready for random access.
 ///
@@ -40,7 +40,7 @@ pub struct Document<'a> {
     repairs: Repairs,
     keywords: Keywords,
     encoding: Encoding,
-    wide: Option<Wide>,
+    wide: Option<WideEncoding>,
     layout: Layout,
     limits: Limits,
     highest_id: u64,
@@ -75,7 +75,7 @@ impl<'a> Document<'a> {
             types: OnceLock::new(),
             users: OnceLock::new(),
         };
-        document.note_homes();
+        document.note_sections();
         let unknown_names = document.find_unknown_short_names();
         document.diagnostics.extend(unknown_names);
         document
@@ -83,13 +83,10 @@ impl<'a> Document<'a> {
 
     /// Notes which DATA section each id is in. A writer that is given this header can then put a
     /// changed instance into the same section.
-    fn note_homes(&self) {
+    fn note_sections(&self) {
         if self.outline.data_sections().len() > 1 {
-            let mut homes = Homes::default();
-            for instance in self.instances() {
-                homes.insert(instance.id(), instance.record().section().index());
-            }
-            self.header().origin.with(|facts| facts.homes = homes);
+            let sections = self.instances().map(|it| (it.id(), it.record().section().index()));
+            self.header().origin.note_sections_of(sections);
         }
     }
 
@@ -147,7 +144,7 @@ impl<'a> Document<'a> {
     }
 
     /// The form of UTF-16 or UTF-32 that the text was converted from, if any.
-    pub(crate) fn wide(&self) -> Option<Wide> {
+    pub(crate) fn wide(&self) -> Option<WideEncoding> {
         self.wide
     }
 

@@ -10,7 +10,7 @@ use super::storage::{Bytes, SourceText};
 use super::{Document, Threads};
 use crate::diagnostic::{Diagnostic, Result};
 use crate::read::driver::Driver;
-use crate::read::source::{Source, Wide, is_packed};
+use crate::read::source::{Source, WideEncoding, is_packed};
 use crate::read::structure::{Input, Structure};
 use crate::read::{Archive, Progress, ReadOptions, Stage};
 use crate::scan::Checks;
@@ -126,7 +126,7 @@ impl ReadOptions {
             self.observer.tell(source.progress())?;
         }
         let archive = source.archive().cloned();
-        Ok(Unpacked { bytes: Bytes::Vector(bytes), archive, faults: source.take_findings() })
+        Ok(Unpacked { bytes: Bytes::Vector(bytes), archive, faults: source.take_diagnostics() })
     }
 
     /// Converts the input from UTF-16 or UTF-32 if need be, and loads it.
@@ -136,7 +136,7 @@ impl ReadOptions {
         checks: Checks,
     ) -> Result<(SourceText<'a>, Loaded)> {
         let Unpacked { bytes, archive, mut faults } = input;
-        let wide = Wide::detect(&bytes);
+        let wide = WideEncoding::detect(&bytes);
         let input = Input { wide, archive: archive.as_ref(), is_streamed: false };
         let mut structure = Structure::new(self, input);
         let text = match wide {

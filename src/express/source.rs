@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use smallvec::SmallVec;
 
 use crate::diagnostic::{Code, Diagnostic, LineIndex, Span};
-use crate::read::source::Wide;
+use crate::read::source::WideEncoding;
 
 /// The bytes of one EXPRESS file, converted to UTF-8 if it is in UTF-16. They are not held as a
 /// string, because the remarks in published schemas are not always valid UTF-8.
@@ -18,7 +18,7 @@ pub(crate) struct Source {
 
 impl Source {
     pub(crate) fn new(text: Vec<u8>, path: Option<PathBuf>) -> Self {
-        let text = match Wide::detect(&text) {
+        let text = match WideEncoding::detect(&text) {
             None => text,
             Some(wide) => {
                 let mut narrow = String::new();

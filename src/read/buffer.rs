@@ -99,7 +99,7 @@ impl<R: Read> Buffer<R> {
 
     /// The faults of the source, such as a wrong checksum. They are known only once it has ended.
     pub(super) fn take_source_faults(&mut self) -> Vec<Diagnostic> {
-        if self.is_last { self.source.take_findings() } else { Vec::new() }
+        if self.is_last { self.source.take_diagnostics() } else { Vec::new() }
     }
 
     fn record_too_long(&mut self, at: usize) -> Diagnostic {

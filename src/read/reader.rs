@@ -193,7 +193,7 @@ impl<R: Read> Reader<R> {
         let Some(section) = outline.data_sections().last() else { return Ok(None) };
         self.census.note(body);
         if section.index() > 0 {
-            outline.header().origin.note_home(next.id, section.index());
+            outline.header().origin.note_sections_of([(next.id, section.index())]);
         }
         Ok(Some(Record::new(next.id, body, window.offset(next.start), section, &self.short_names)))
     }

@@ -3,7 +3,7 @@
 use super::grammar::Checks;
 use crate::syntax::Encoding;
 use crate::syntax::bytes::{byte_at, is_ignored};
-use crate::syntax::text::plain_escape_length;
+use crate::syntax::text::regular_escape_length;
 
 /// Which strings with bytes beyond ASCII the fast path may pass. The careful parser gets the
 /// others, because they call for a warning or for a guess at the encoding.
@@ -57,7 +57,7 @@ impl<'a> SpotChecks<'a> {
                 (before != b'S' && !is_ignored(before)).then_some(at + 1)
             }
             (Checks::Framing, _) => None,
-            (_, b'\\') => plain_escape_length(self.input, at).map(|length| at + length),
+            (_, b'\\') => regular_escape_length(self.input, at).map(|length| at + length),
             (_, b'0'..=b'9') => self.check_number(at),
             // A string may be wrapped, and its next line indented.
             (_, b'\n' | b'\r') => {

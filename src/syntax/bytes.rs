@@ -112,7 +112,7 @@ pub(crate) fn skip_separators(bytes: &[u8], mut at: usize) -> usize {
         if byte <= b' ' {
             at += 1;
         } else if byte == b'/' {
-            at = plain_comment_end(bytes, at);
+            at = comment_end(bytes, at);
         } else {
             break;
         }
@@ -122,7 +122,7 @@ pub(crate) fn skip_separators(bytes: &[u8], mut at: usize) -> usize {
 
 /// The position after the comment that opens at `at`, whose delimiters are unbroken.
 #[inline(never)]
-pub(crate) fn plain_comment_end(bytes: &[u8], at: usize) -> usize {
+pub(crate) fn comment_end(bytes: &[u8], at: usize) -> usize {
     let from = bytes.len().min(at + 3);
     let mut slashes = memchr::memchr_iter(b'/', &bytes[from..]).map(|offset| from + offset);
     slashes.find(|&slash| bytes[slash - 1] == b'*').map_or(bytes.len(), |slash| slash + 1)

@@ -33,6 +33,6 @@ pub use view::{
 
 pub(crate) use id_set::IdSet;
 pub(crate) use outline::{
-    HeaderReader, Homes, Level, Origin, OwnLinks, OwnTarget, REQUIRED_HEADER_ENTITIES,
+    HeaderReader, Level, Origin, OwnLinks, OwnTarget, REQUIRED_HEADER_ENTITIES,
     attachments_left_behind, schema_key,
 };

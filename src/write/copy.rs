@@ -82,7 +82,7 @@ impl Document<'_> {
             let message = "the file has errors, so a copy would lack something";
             return Some(Diagnostic::new(Code::INCOMPLETE_DOCUMENT, message));
         }
-        let (span, what) = self.header().origin.with(|facts| facts.losses.first().copied())?;
+        let (span, what) = self.header().origin.first_loss()?;
         let refusal =
             Diagnostic::new(Code::INCOMPLETE_DOCUMENT, format!("a copy would lack {what}"));
         Some(self.locate(refusal.at(span)))

@@ -164,7 +164,7 @@ impl Sections {
         }
         let mut section = origin.section_for(id);
         if section.is_none() && self.followed.is_none() {
-            section = origin.with(|facts| facts.sections.first().cloned());
+            section = origin.section(0);
         }
         if let Some(section) = section {
             self.follow(encoder, &section);
@@ -176,7 +176,7 @@ impl Sections {
         if self.caller_decides {
             return;
         }
-        for section in origin.with(|facts| facts.sections.clone()) {
+        for section in origin.sections() {
             if !self.followed_indexes.contains(&section.index()) {
                 self.follow(encoder, &section);
             }

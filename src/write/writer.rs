@@ -305,11 +305,11 @@ impl<W: Write> Writer<W> {
         if !self.is_copy {
             return;
         }
-        if self.origin.with(|facts| facts.is_signed) && self.signatures.is_empty() {
+        if self.origin.is_signed() && self.signatures.is_empty() {
             let message = "rewriting voids the signature, which is dropped";
             self.encoder.warn(Code::SIGNATURE_VOID, message);
         }
-        let scopes = self.origin.with(|facts| facts.scopes);
+        let scopes = self.origin.scopes();
         if scopes > 0 {
             let message = format!(
                 "scopes are dissolved ({scopes} in all); their instances become ordinary ones"

@@ -21,7 +21,7 @@ use container::Container;
 pub(crate) use formats::is_packed;
 use peeked::Peeked;
 use wide::Utf8Converter;
-pub(crate) use wide::Wide;
+pub(crate) use wide::WideEncoding;
 
 use super::{Progress, Stage};
 use crate::diagnostic::{Diagnostic, Limits, Result};
@@ -38,12 +38,12 @@ impl<R: Read> Source<R> {
     /// Looks at the first bytes to see what `input` is. `size` is its length, if that is known.
     pub(crate) fn open(input: R, size: Option<u64>, limits: Limits) -> Result<Self> {
         let unpacked = Peeked::new(Container::open(input, size, limits)?)?;
-        let converter = Wide::detect(unpacked.start()).map(Utf8Converter::new);
+        let converter = WideEncoding::detect(unpacked.start()).map(Utf8Converter::new);
         Ok(Self { unpacked, converter })
     }
 
     /// The form of UTF-16 or UTF-32 that the text is converted from, if any.
-    pub(crate) fn wide(&self) -> Option<Wide> {
+    pub(crate) fn wide(&self) -> Option<WideEncoding> {
         self.converter.as_ref().map(Utf8Converter::wide)
     }
 
@@ -57,7 +57,7 @@ impl<R: Read> Source<R> {
     }
 
     /// Takes the diagnostics about the container and the encoding. Call it at the end of the text.
-    pub(crate) fn take_findings(&mut self) -> Vec<Diagnostic> {
+    pub(crate) fn take_diagnostics(&mut self) -> Vec<Diagnostic> {
         let mut diagnostics = self.unpacked.inner_mut().take_diagnostics();
         if let Some(converter) = &self.converter
             && converter.has_replaced()

@@ -7,13 +7,13 @@ use crate::diagnostic::{Code, Diagnostic};
 
 /// One of the four forms of UTF-16 and UTF-32. It displays as its name, such as `UTF-16LE`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Wide {
+pub(crate) struct WideEncoding {
     /// The size of a code unit: 2 for UTF-16, and 4 for UTF-32.
     unit_bytes: usize,
     is_big_endian: bool,
 }
 
-impl Wide {
+impl WideEncoding {
     /// Recognises the form from the first four bytes of a file: by a byte-order mark, or by the
     /// zeros around the first ASCII characters.
     pub(crate) fn detect(start: &[u8]) -> Option<Self> {
@@ -87,7 +87,7 @@ impl Wide {
     }
 }
 
-impl fmt::Display for Wide {
+impl fmt::Display for WideEncoding {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "UTF-{}{}", 8 * self.unit_bytes, if self.is_big_endian { "BE" } else { "LE" })
     }
@@ -96,7 +96,7 @@ impl fmt::Display for Wide {
 /// Converts a stream of UTF-16 or UTF-32 to UTF-8, one chunk at a time.
 #[derive(Debug)]
 pub(super) struct Utf8Converter {
-    wide: Wide,
+    wide: WideEncoding,
     has_replaced: bool,
     /// The bytes that have been read but not converted.
     pending: Vec<u8>,
@@ -107,11 +107,11 @@ pub(super) struct Utf8Converter {
 }
 
 impl Utf8Converter {
-    pub(super) fn new(wide: Wide) -> Self {
+    pub(super) fn new(wide: WideEncoding) -> Self {
         Self { wide, has_replaced: false, pending: Vec::new(), text: String::new(), delivered: 0 }
     }
 
-    pub(super) fn wide(&self) -> Wide {
+    pub(super) fn wide(&self) -> WideEncoding {
         self.wide
     }
 

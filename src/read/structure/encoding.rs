@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use crate::read::Window;
-use crate::read::source::Wide;
+use crate::read::source::WideEncoding;
 use crate::syntax::Encoding;
 use crate::syntax::parser::string_start_before;
 use crate::syntax::text::{Doubt, Guess};
@@ -35,7 +35,7 @@ pub(super) struct EncodingState {
     /// What speaks against the guess, if it is a weak one.
     doubt: Option<Doubt>,
     /// The form of UTF-16 or UTF-32 that the text was converted from.
-    wide: Option<Wide>,
+    wide: Option<WideEncoding>,
     /// Whether valid UTF-8 is known to be meant as UTF-8, and not a legacy encoding by chance.
     trusts_utf8: bool,
     /// No byte before this offset calls for a new guess.
@@ -43,7 +43,7 @@ pub(super) struct EncodingState {
 }
 
 impl EncodingState {
-    pub(super) fn new(named: Option<Encoding>, wide: Option<Wide>) -> Self {
+    pub(super) fn new(named: Option<Encoding>, wide: Option<WideEncoding>) -> Self {
         Self {
             encoding: named.unwrap_or_default(),
             basis: if named.is_some() { Basis::Named } else { Basis::AllAscii },
@@ -60,7 +60,7 @@ impl EncodingState {
         self.encoding
     }
 
-    pub(super) fn wide(&self) -> Option<Wide> {
+    pub(super) fn wide(&self) -> Option<WideEncoding> {
         self.wide
     }
 

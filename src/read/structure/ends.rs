@@ -1,7 +1,7 @@
 //! What stands before `ISO-10303-21;` and after `END-ISO-10303-21;`.
 
 use crate::diagnostic::{Code, Diagnostic};
-use crate::read::source::Wide;
+use crate::read::source::WideEncoding;
 use crate::read::{Window, foreign};
 use crate::syntax::Encoding;
 use crate::syntax::lexer::{Lexeme, Lexemes};
@@ -26,7 +26,7 @@ pub(super) struct Start {
 pub(super) fn find_start(
     window: Window<'_>,
     encoding: Encoding,
-    wide: Option<Wide>,
+    wide: Option<WideEncoding>,
 ) -> Result<Option<Start>, Diagnostic> {
     debug_assert_eq!(window.base, 0);
     let bytes = window.bytes;

@@ -22,7 +22,7 @@ use recovery::{Reach, Recovery};
 use report::Report;
 use sections::{Phase, Sections, report_duplicate};
 
-use super::source::Wide;
+use super::source::WideEncoding;
 use super::{Archive, Layout, ReadOptions, Window};
 use crate::diagnostic::{Code, Diagnostic, Diagnostics, Id, Limits, Span};
 use crate::scan::{Head, RawText};
@@ -35,7 +35,7 @@ use crate::syntax::{Encoding, Level, Origin, Outline};
 /// What is known of an input before its text is read.
 pub(crate) struct Input<'a> {
     /// The form of UTF-16 or UTF-32 that the text was converted from.
-    pub(crate) wide: Option<Wide>,
+    pub(crate) wide: Option<WideEncoding>,
     /// The archive that the file is in.
     pub(crate) archive: Option<&'a Archive>,
     pub(crate) is_streamed: bool,
@@ -48,7 +48,7 @@ pub(crate) struct Summary {
     pub(crate) diagnostics: Diagnostics,
     /// The encoding of strings that are not UTF-8.
     pub(crate) encoding: Encoding,
-    pub(crate) wide: Option<Wide>,
+    pub(crate) wide: Option<WideEncoding>,
     /// The highest number that an instance or an external reference defines, or 0.
     pub(crate) highest_id: u64,
 }
@@ -96,11 +96,8 @@ pub(crate) struct Structure {
 
 impl Structure {
     pub(crate) fn new(options: &ReadOptions, input: Input<'_>) -> Self {
-        let origin = Origin::of_new_read();
-        origin.with(|facts| {
-            facts.is_streamed = input.is_streamed;
-            facts.attachments = input.archive.map_or(&[][..], Archive::other_members).to_vec();
-        });
+        let attachments = input.archive.map(Archive::other_members).unwrap_or_default();
+        let origin = Origin::of_new_read(input.is_streamed, attachments.to_vec());
         Self {
             sections: Sections::new(origin),
             encoding: EncodingState::new(options.encoding, input.wide),

@@ -10,8 +10,8 @@ use crate::diagnostic::{Code, Diagnostic, Id, Span, quoted};
 use crate::read::Layout;
 use crate::syntax::parser::{Marker, Salvage};
 use crate::syntax::{
-    Anchor, DataSection, ExternalReference, HeaderEntity, HeaderReader, Homes, IdSet, Level,
-    Origin, Outline, OwnedValue, schema_key,
+    Anchor, DataSection, ExternalReference, HeaderEntity, HeaderReader, IdSet, Level, Origin,
+    Outline, OwnedValue, schema_key,
 };
 
 /// Where a read stands in the file. The sections are listed in the order that the standard asks for.
@@ -115,7 +115,7 @@ impl Sections {
 
     /// Remembers that a rewritten file would lack `what` of the statement at `span`.
     pub(super) fn note_loss(&self, span: Span, what: &'static str) {
-        self.origin().with(|facts| facts.losses.push((span, what)));
+        self.origin().note_loss(span, what);
     }
 
     /// Remembers that an edit after the statement at `span` must first supply its semicolon.
@@ -257,19 +257,13 @@ impl Sections {
         report: &mut Report,
     ) -> Reported {
         self.open(Phase::Data, span, report)?;
-        let (section, filed) = DataSection::from_params(self.outline.data_sections.len(), params);
-        if filed.has_surplus {
+        let (section, outcome) = DataSection::from_params(self.outline.data_sections.len(), params);
+        if outcome.loses_values {
             self.note_loss(span, "values for which a DATA section has no place");
         }
-        let fault = filed.fault.or_else(|| self.section_conflict(&section).map(str::to_owned));
+        let fault = outcome.fault.or_else(|| self.section_conflict(&section).map(str::to_owned));
         let needed = if section.name.is_some() { Level::Edition2 } else { Level::Edition1 };
-        self.origin().with(|facts| {
-            facts.sections.push(section.clone());
-            // A stream notes the section of each id only once it knows that there are several.
-            if facts.is_streamed && section.index() == 1 {
-                facts.homes = Homes::of_first_section(self.ids.clone());
-            }
-        });
+        self.origin().note_section(&section, &self.ids);
         self.outline.data_sections.push(section);
         self.layout.data_sections.push(span);
         match fault {
@@ -317,11 +311,11 @@ impl Sections {
         }
         self.layout.header_entities.push((entity.clone(), span));
         let needed = Level::of_header_entity(&entity);
-        let filed = self.header_reader.add(&mut self.outline.header, entity);
-        if filed.has_surplus {
+        let outcome = self.header_reader.add(&mut self.outline.header, entity);
+        if outcome.loses_values {
             self.note_loss(span, "values for which this header entity has no place");
         }
-        match filed.fault {
+        match outcome.fault {
             Some(fault) => report.add(Diagnostic::new(Code::BAD_HEADER, fault).at(span)),
             None => self.require_level(needed, "this header entity", (span, None), report),
         }
@@ -434,7 +428,7 @@ impl Sections {
             report.add(misplaced("a signature belongs after `END-ISO-10303-21;`", span))?;
         }
         self.require_level(Level::Edition3, "a signature", (span, None), report)?;
-        self.origin().with(|facts| facts.is_signed = true);
+        self.origin().note_signature();
         self.outline.signatures.push(content);
         Ok(())
     }
@@ -466,7 +460,7 @@ impl Sections {
             return Err(Diagnostic::new(Code::LIMIT_EXCEEDED, message).at(span).about(owner));
         }
         self.scopes.push((owner, span));
-        self.origin().with(|facts| facts.scopes += 1);
+        self.origin().note_scope();
         Ok(())
     }
 

@@ -155,31 +155,31 @@ pub(crate) struct HeaderReader {
 
 /// The outcome of putting a header entity, or the parameters of a DATA section, into the outline.
 #[derive(Default)]
-pub(crate) struct Filed {
+pub(crate) struct Outcome {
     /// The message about the first thing that does not conform.
     pub(crate) fault: Option<String>,
     /// Whether the outline has no place for some value.
-    pub(crate) has_surplus: bool,
+    pub(crate) loses_values: bool,
 }
 
 impl HeaderReader {
     /// Puts `entity` into `header`. A required entity that is repeated joins the other entities.
-    pub(crate) fn add(&mut self, header: &mut Header, entity: HeaderEntity) -> Filed {
+    pub(crate) fn add(&mut self, header: &mut Header, entity: HeaderEntity) -> Outcome {
         let keyword = entity.keyword();
         let mut fault = entity.fault();
         let Some(position) = required_position(keyword) else {
             self.seen_other = true;
             header.other_entities_mut().push(entity);
-            return Filed { fault, has_surplus: false };
+            return Outcome { fault, loses_values: false };
         };
         let before = std::mem::replace(&mut self.required[position], Seen::Yes);
         if before == Seen::Yes {
             let fault = format!("{keyword} occurs again; the first counts");
             header.other_entities_mut().push(entity);
-            return Filed { fault: Some(fault), has_surplus: false };
+            return Outcome { fault: Some(fault), loses_values: false };
         }
         let holds_all = set_fields(header, position, &entity);
-        let has_surplus = !holds_all || before == Seen::Salvaged;
+        let loses_values = !holds_all || before == Seen::Salvaged;
         if fault.is_none() && keyword == "FILE_SCHEMA" {
             fault = schemas_fault(header);
         }
@@ -189,7 +189,7 @@ impl HeaderReader {
             let order = REQUIRED_HEADER_ENTITIES.join(", ");
             fault = Some(format!("the header should start with {order}, in that order"));
         }
-        Filed { fault, has_surplus }
+        Outcome { fault, loses_values }
     }
 
     /// Takes what was saved of an unreadable entity, unless the header has one of its kind.
@@ -255,11 +255,11 @@ fn schemas_fault(header: &Header) -> Option<String> {
 
 impl DataSection {
     /// The section with this index that `DATA` opens. `params` is `None` for a bare `DATA;`.
-    pub(crate) fn from_params(index: usize, params: Option<Vec<OwnedValue>>) -> (Self, Filed) {
+    pub(crate) fn from_params(index: usize, params: Option<Vec<OwnedValue>>) -> (Self, Outcome) {
         const FORM: &str =
             "DATA takes a name and a list of one schema, as in `DATA('tools',('WORKSHOP'));`";
         let Some(params) = params else {
-            return (Self { index, ..Self::default() }, Filed::default());
+            return (Self { index, ..Self::default() }, Outcome::default());
         };
         let is_well_formed = matches!(&*params, [OwnedValue::String(_), OwnedValue::List(schemas)]
             if matches!(**schemas, [OwnedValue::String(_)]));
@@ -268,9 +268,9 @@ impl DataSection {
         let name = entity.optional_text(0).map(str::to_owned);
         let schema = entity.optional_text(1).map(str::to_owned);
         let kept = name.iter().chain(&schema).filter(|text| !text.trim().is_empty()).count();
-        let filed = Filed {
+        let filed = Outcome {
             fault: (!is_well_formed).then(|| FORM.to_owned()),
-            has_surplus: kept < entity.meaningful_values(),
+            loses_values: kept < entity.meaningful_values(),
         };
         (Self { index, name, schema }, filed)
     }

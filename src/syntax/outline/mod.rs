@@ -14,7 +14,7 @@ pub(crate) use header_reader::HeaderReader;
 pub(crate) use level::Level;
 pub(crate) use links::{OwnLinks, OwnTarget};
 pub use optional::{ExternalFile, FilePopulation, SectionContext, SectionLanguage};
-pub(crate) use origin::{Homes, Origin, attachments_left_behind};
+pub(crate) use origin::{Origin, attachments_left_behind};
 pub use sections::{Anchor, DataSection, ExternalName, ExternalReference};
 
 /// All of a file but its instances: the header, anchors, external references, the openings of the

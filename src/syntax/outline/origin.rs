@@ -16,23 +16,23 @@ pub(crate) struct Origin(Option<Arc<Mutex<Facts>>>);
 
 /// What a file has beyond its header, which a writer must either keep or warn of.
 #[derive(Default)]
-pub(crate) struct Facts {
+struct Facts {
     /// The DATA sections that have been read so far. A stream is reading the last one.
-    pub(crate) sections: Vec<DataSection>,
+    sections: Vec<DataSection>,
     /// The section of each id, if there are several sections. A stream fills it in as it goes, and
     /// a load at its end.
-    pub(crate) homes: Homes,
+    section_map: SectionMap,
     /// Whether a stream is reading the file.
-    pub(crate) is_streamed: bool,
+    is_streamed: bool,
     /// Whether the file has a SIGNATURE section.
-    pub(crate) is_signed: bool,
+    is_signed: bool,
     /// How many instances own a scope.
-    pub(crate) scopes: u64,
+    scopes: u64,
     /// The names of the other members of the archive that the file is in.
-    pub(crate) attachments: Vec<String>,
+    attachments: Vec<String>,
     /// The statements with text that the outline has no place for, in file order. Each comes with
     /// a description of that text, for messages.
-    pub(crate) losses: Vec<(Span, &'static str)>,
+    losses: Vec<(Span, &'static str)>,
 }
 
 /// A map from each id to the DATA section that defines it, compact enough for a stream.
@@ -40,16 +40,16 @@ pub(crate) struct Facts {
 /// Sections are numbered from 1 here, and set `n` holds the ids whose section has bit `n` in its
 /// number. An id of section 5 is thus in the sets 0 and 2, and an unknown id is in none.
 #[derive(Default)]
-pub(crate) struct Homes(Vec<IdSet>);
+struct SectionMap(Vec<IdSet>);
 
-impl Homes {
+impl SectionMap {
     /// The map in which all of `ids` are in the first section.
-    pub(crate) fn of_first_section(ids: IdSet) -> Self {
+    fn of_first_section(ids: IdSet) -> Self {
         Self(vec![ids])
     }
 
     /// Notes that `id` is in the section with the index `section`.
-    pub(crate) fn insert(&mut self, id: Id, section: usize) {
+    fn insert(&mut self, id: Id, section: usize) {
         let number = section + 1;
         let bits = number.ilog2() as usize + 1;
         if self.0.len() < bits {
@@ -70,9 +70,11 @@ impl Homes {
 }
 
 impl Origin {
-    /// The origin for a file that is about to be read, with no facts yet.
-    pub(crate) fn of_new_read() -> Self {
-        Self(Some(Arc::default()))
+    /// The origin for a file that is about to be read. `attachments` names the other members of
+    /// its archive.
+    pub(crate) fn of_new_read(is_streamed: bool, attachments: Vec<String>) -> Self {
+        let facts = Facts { is_streamed, attachments, ..Facts::default() };
+        Self(Some(Arc::new(Mutex::new(facts))))
     }
 
     /// Whether the header was read, rather than made by the caller.
@@ -82,7 +84,7 @@ impl Origin {
 
     /// Lets `visit` read or change the facts. For a header that was not read, it is not called,
     /// and the result is the default.
-    pub(crate) fn with<T: Default>(&self, visit: impl FnOnce(&mut Facts) -> T) -> T {
+    fn with<T: Default>(&self, visit: impl FnOnce(&mut Facts) -> T) -> T {
         self.facts().map(|mut facts| visit(&mut facts)).unwrap_or_default()
     }
 
@@ -90,17 +92,73 @@ impl Origin {
         Some(self.0.as_ref()?.lock().unwrap_or_else(PoisonError::into_inner))
     }
 
-    /// Notes that `id` is in the section with the index `section`.
+    /// Notes that a DATA section opens. `ids` are those that the file has defined before it.
+    pub(crate) fn note_section(&self, section: &DataSection, ids: &IdSet) {
+        self.with(|facts| {
+            debug_assert_eq!(section.index(), facts.sections.len());
+            facts.sections.push(section.clone());
+            // A stream notes the section of each id only once it knows that there are several.
+            if facts.is_streamed && section.index() == 1 {
+                facts.section_map = SectionMap::of_first_section(ids.clone());
+            }
+        });
+    }
+
+    /// Notes the index of the section that each of these ids is in.
     #[cold]
-    pub(crate) fn note_home(&self, id: Id, section: usize) {
-        self.with(|facts| facts.homes.insert(id, section));
+    pub(crate) fn note_sections_of(&self, ids: impl IntoIterator<Item = (Id, usize)>) {
+        self.with(|facts| {
+            for (id, section) in ids {
+                facts.section_map.insert(id, section);
+            }
+        });
+    }
+
+    pub(crate) fn note_signature(&self) {
+        self.with(|facts| facts.is_signed = true);
+    }
+
+    pub(crate) fn note_scope(&self) {
+        self.with(|facts| facts.scopes += 1);
+    }
+
+    /// Notes that a rewritten file would lack `what` of the statement at `span`.
+    pub(crate) fn note_loss(&self, span: Span, what: &'static str) {
+        self.with(|facts| {
+            debug_assert!(facts.losses.last().is_none_or(|&(last, _)| last <= span));
+            facts.losses.push((span, what));
+        });
+    }
+
+    /// The DATA section with this index, if it has been read.
+    pub(crate) fn section(&self, index: usize) -> Option<DataSection> {
+        self.with(|facts| facts.sections.get(index).cloned())
+    }
+
+    /// The DATA sections that have been read so far.
+    pub(crate) fn sections(&self) -> Vec<DataSection> {
+        self.with(|facts| facts.sections.clone())
+    }
+
+    pub(crate) fn is_signed(&self) -> bool {
+        self.with(|facts| facts.is_signed)
+    }
+
+    /// How many instances own a scope.
+    pub(crate) fn scopes(&self) -> u64 {
+        self.with(|facts| facts.scopes)
+    }
+
+    /// The first statement of which the outline lacks text, with a description of that text.
+    pub(crate) fn first_loss(&self) -> Option<(Span, &'static str)> {
+        self.with(|facts| facts.losses.first().copied())
     }
 
     /// The section in which the file defines `id`. For any other id it is the section that a
     /// stream is reading, and `None` for a document.
     pub(crate) fn section_for(&self, id: Id) -> Option<DataSection> {
         let facts = self.facts()?;
-        match facts.homes.section_of(id) {
+        match facts.section_map.section_of(id) {
             Some(index) => facts.sections.get(index).cloned(),
             None if facts.is_streamed => facts.sections.last().cloned(),
             None => None,

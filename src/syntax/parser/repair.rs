@@ -22,7 +22,7 @@ pub(crate) fn repair(input: &[u8], start: usize, encoding: Encoding, plain: &mut
                 let real = non_finite(text).unwrap_or(f64::NAN);
                 plain.extend_from_slice(non_finite_spelling(real).as_bytes());
             }
-            Lexeme::LooseReal => push_real(unwrapped, plain),
+            Lexeme::LooseReal => push_mended_real(unwrapped, plain),
             Lexeme::Binary => {
                 plain.push(b'"');
                 plain.extend(binary_digits(text));
@@ -36,7 +36,7 @@ pub(crate) fn repair(input: &[u8], start: usize, encoding: Encoding, plain: &mut
 
 /// Appends a real such as `.5`, `1E5` or `1.E5.` with the digit or point that it lacks, and
 /// without a second point.
-pub(super) fn push_real(loose: impl Iterator<Item = u8>, plain: &mut Vec<u8>) {
+pub(super) fn push_mended_real(loose: impl Iterator<Item = u8>, plain: &mut Vec<u8>) {
     let mut has_digit = false;
     let mut has_point = false;
     for byte in loose.map(|byte| byte.to_ascii_uppercase()) {

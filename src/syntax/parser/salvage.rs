@@ -5,7 +5,7 @@
 //! parameter is then read by itself.
 
 use super::{Notes, Parser, Statement};
-use crate::syntax::bytes::{byte_at, plain_comment_end, skip_separators, word_end};
+use crate::syntax::bytes::{byte_at, comment_end, skip_separators, word_end};
 use crate::syntax::lexer::{Lexeme, Lexemes};
 use crate::syntax::text::string_end;
 use crate::syntax::{Encoding, HeaderEntity, REQUIRED_HEADER_ENTITIES};
@@ -69,7 +69,7 @@ fn split_parameters(text: &[u8], at: usize, encoding: Encoding) -> (Vec<Paramete
     while let Some(&byte) = text.get(at) {
         at += 1;
         match byte {
-            b'/' if byte_at(text, at) == b'*' => at = plain_comment_end(text, at - 1),
+            b'/' if byte_at(text, at) == b'*' => at = comment_end(text, at - 1),
             b'\'' => at = param.push_string(text, at, encoding),
             b',' | b')' if depth == 1 => {
                 params.push(std::mem::take(&mut param));

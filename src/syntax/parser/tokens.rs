@@ -2,7 +2,7 @@
 
 use super::Parser;
 use super::errors::Expected;
-use super::repair::{binary_digits, push_real};
+use super::repair::{binary_digits, push_mended_real};
 use crate::diagnostic::{Code, Diagnostic, quoted};
 use crate::syntax::bytes::{is_ignored, without_wrapping};
 use crate::syntax::lexer::Lexeme;
@@ -104,7 +104,7 @@ impl Parser<'_> {
     fn check_range(&mut self, has_extreme_exponent: bool) {
         let text = self.text(self.current);
         let mut plain = Vec::new();
-        push_real(text.iter().copied().filter(|&byte| !is_ignored(byte)), &mut plain);
+        push_mended_real(text.iter().copied().filter(|&byte| !is_ignored(byte)), &mut plain);
         let code = match fast_float2::parse::<f64, _>(&plain) {
             Ok(real) if real.is_infinite() => Code::NON_FINITE_REAL,
             Ok(0.0) if has_extreme_exponent && !spells_zero(&plain) => Code::REAL_UNDERFLOW,

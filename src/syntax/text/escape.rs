@@ -136,7 +136,7 @@ pub(super) fn code_points(digits: &[u8], width: usize) -> impl Iterator<Item = u
 
 /// The length of the escape at `at`, if the fast path may accept it: it draws no warning, and holds
 /// no apostrophe that could be taken for the end of the string.
-pub(crate) fn plain_escape_length(bytes: &[u8], at: usize) -> Option<usize> {
+pub(crate) fn regular_escape_length(bytes: &[u8], at: usize) -> Option<usize> {
     let (escape, end) = escape_at(bytes, at);
     let is_regular = match escape {
         Escape::Backslash | Escape::PrintDirective => true,

@@ -13,7 +13,7 @@ use std::fmt;
 pub(crate) use decode::decode;
 pub use encoding::Encoding;
 pub(crate) use end::string_end;
-pub(crate) use escape::plain_escape_length;
+pub(crate) use escape::regular_escape_length;
 pub(crate) use guess::{Doubt, Guess};
 
 use super::bytes::ascii;

@@ -3,7 +3,7 @@
 use super::{Binary, Event, Value};
 use crate::diagnostic::Id;
 use crate::syntax::bytes::{
-    ascii, byte_at, first_marked, is_ignored, mark_below, mark_equal, name_end, plain_comment_end,
+    ascii, byte_at, comment_end, first_marked, is_ignored, mark_below, mark_equal, name_end,
     skip_separators, splat, window_at, word_at,
 };
 use crate::syntax::number::{
@@ -73,7 +73,7 @@ impl<'a> Cursor<'a> {
     pub(crate) fn peek(&mut self) -> u8 {
         loop {
             match self.text.get(self.at) {
-                Some(b'/') => self.at = plain_comment_end(self.text, self.at),
+                Some(b'/') => self.at = comment_end(self.text, self.at),
                 Some(0..=b' ' | b',') => self.at += 1,
                 Some(&byte) => return byte,
                 None => return b')',
@@ -227,7 +227,7 @@ impl<'a> Cursor<'a> {
                     continue;
                 }
                 b'/' => {
-                    self.at = plain_comment_end(self.text, self.at);
+                    self.at = comment_end(self.text, self.at);
                     continue;
                 }
                 _ => take(Event::StartTyped(ascii(self.keyword()))),
@@ -326,7 +326,7 @@ impl<'a> Cursor<'a> {
                     *depth -= 1;
                     self.bump();
                 }
-                b'/' => self.at = plain_comment_end(self.text, self.at),
+                b'/' => self.at = comment_end(self.text, self.at),
                 b'#' => {
                     let start = self.at + 1;
                     let (id, end) = digits(self.text, start);

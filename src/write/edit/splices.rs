@@ -13,7 +13,7 @@ use std::io::{self, Write};
 use std::ops::Range;
 
 use crate::diagnostic::{Code, Diagnostic, Result, Span};
-use crate::read::source::Wide;
+use crate::read::source::WideEncoding;
 use crate::syntax::bytes::is_line_break;
 
 /// The order of splices that start at the same offset, as they do in a file that lacks a header,
@@ -146,7 +146,7 @@ impl<'a> Splices<'a> {
     }
 
     /// Writes the source with all splices applied, as UTF-16 or UTF-32 if `wide` says so.
-    pub(super) fn write(mut self, mut out: impl Write, wide: Option<Wide>) -> Result<()> {
+    pub(super) fn write(mut self, mut out: impl Write, wide: Option<WideEncoding>) -> Result<()> {
         self.splices.sort_by_key(|splice| (splice.old.start, splice.rank));
         self.check_disjoint()?;
 
