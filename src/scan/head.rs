@@ -17,11 +17,19 @@ impl Head {
     /// Fills the slots of a list that are not in use yet.
     pub(super) const NONE: Self = Self { id: Id::new(0), start: 0, body: 0 };
 
-    /// Reads the head of the record that follows position `at`, if it is plain and its id has at
-    /// most 18 digits.
+    /// Becomes the head of the record that follows position `at`, and returns whether there is one
+    /// that is plain and has an id of at most 18 digits.
+    ///
+    /// A head that was returned would pass through the stack, which slows a load by a tenth.
     #[inline(always)]
-    pub(super) fn read(input: &[u8], at: usize) -> Option<Self> {
-        Self::read_usual(input, at).or_else(|| Self::read_any(input, at))
+    pub(super) fn read(&mut self, input: &[u8], at: usize) -> bool {
+        match Self::read_usual(input, at) {
+            Some(head) => {
+                *self = head;
+                true
+            }
+            None => self.read_any(input, at).is_some(),
+        }
     }
 
     /// Reads a head with at most a line break before the `#`, eight digits, and a space on each
@@ -48,11 +56,12 @@ impl Head {
     }
 
     #[inline(never)]
-    fn read_any(input: &[u8], at: usize) -> Option<Self> {
+    fn read_any(&mut self, input: &[u8], at: usize) -> Option<()> {
         let start = find(input, at, b'#')?;
         let (id, id_end) = digits(input, start + 1);
         let body = skip_separators(input, find(input, id_end, b'=')? + 1);
-        (1..=18).contains(&(id_end - start - 1)).then_some(Self { id: Id::new(id), start, body })
+        *self = Self { id: Id::new(id), start, body };
+        (1..=18).contains(&(id_end - start - 1)).then_some(())
     }
 
     /// The position of the body of a record that is known to start at `start`.
@@ -73,7 +82,8 @@ pub(crate) fn guess_record_end(input: &[u8], range: std::ops::Range<usize>) -> O
     // Without a bound, each of many semicolons could search a long comment.
     const LONGEST_GAP: usize = 256;
     let mut ends = memchr::memchr_iter(b';', &input[range.clone()]).map(|at| range.start + at + 1);
-    ends.find(|&end| Head::read(&input[..input.len().min(end + LONGEST_GAP)], end).is_some())
+    let mut head = Head::NONE;
+    ends.find(|&end| head.read(&input[..input.len().min(end + LONGEST_GAP)], end))
 }
 
 /// The position of `wanted`, if only separators come before it.

@@ -84,10 +84,11 @@ impl Batch {
         let mut at = start;
         let mut read = 0;
         for (&end, slot) in self.ends[..self.count].iter().zip(&mut self.heads) {
-            let Some(head) = Head::read(input, at) else { break };
-            // This loop waits for memory the least, so it asks for the next batch's text.
+            if !slot.read(input, at) {
+                break;
+            }
+            // The text of the next batch can be on its way into the cache meanwhile.
             prefetch(input, at + BATCH_BYTES);
-            *slot = head;
             at = end;
             read += 1;
         }

@@ -32,15 +32,39 @@ impl Page {
                 *next += *step;
                 true
             }
-            Self::Bits(words) => {
-                let word = &mut words[usize::from(low / 64)];
-                let bit = 1 << (low % 64);
-                let is_new = *word & bit == 0;
-                *word |= bit;
-                is_new
-            }
+            Self::Bits(words) => set_bit(words, low),
             _ => self.insert_slowly(low),
         }
+    }
+
+    /// Inserts ids, counted from the start of the page, for as long as each is in the page, is new,
+    /// and fits the page's present form. Returns how many that was.
+    #[inline(always)]
+    fn insert_run(&mut self, ids: impl Iterator<Item = u64>) -> usize {
+        let mut count = 0;
+        match self {
+            Self::Stride { step, next, .. } => {
+                let mut expected = u64::from(*next);
+                for id in ids {
+                    if id != expected || id >= PAGE_IDS as u64 {
+                        break;
+                    }
+                    expected += u64::from(*step);
+                    count += 1;
+                }
+                *next = expected as u32;
+            }
+            Self::Bits(words) => {
+                for id in ids {
+                    if id >= PAGE_IDS as u64 || !set_bit(words, id as u16) {
+                        break;
+                    }
+                    count += 1;
+                }
+            }
+            Self::Sorted(_) => {}
+        }
+        count
     }
 
     #[inline(never)]
@@ -107,6 +131,16 @@ impl Page {
     }
 }
 
+/// Returns whether the bit was clear.
+#[inline(always)]
+fn set_bit(words: &mut [u64; PAGE_IDS / 64], index: u16) -> bool {
+    let word = &mut words[usize::from(index / 64)];
+    let bit = 1 << (index % 64);
+    let was_clear = *word & bit == 0;
+    *word |= bit;
+    was_clear
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct IdSet {
     pages: Vec<Page>,
@@ -132,6 +166,22 @@ impl IdSet {
         } else {
             self.insert_by_directory(id)
         }
+    }
+
+    /// Inserts the id of each item up to the first that is not new, and returns how many that was.
+    #[inline(always)]
+    pub(crate) fn insert_while_new<T>(&mut self, items: &[T], id: impl Fn(&T) -> u64) -> usize {
+        let mut rest = items;
+        while let Some(first) = rest.first().map(&id) {
+            if !self.insert(first) {
+                break;
+            }
+            // The next ids are most likely in the same page, which then need not be looked up.
+            let (_, index) = self.recent[(first >> 16) as usize % RECENT_PAGES];
+            let in_page = rest[1..].iter().map(|item| id(item).wrapping_sub(first & !0xFFFF));
+            rest = &rest[1 + self.pages[index].insert_run(in_page)..];
+        }
+        items.len() - rest.len()
     }
 
     #[inline(never)]
@@ -199,7 +249,11 @@ mod tests {
             let (mut ours, mut model) = (IdSet::default(), HashSet::new());
             for (first, step, count, is_huge) in runs {
                 let first = if is_huge { !first } else { first };
-                for id in (0..count).map(|index| first.wrapping_add_signed(index * step)) {
+                let ids: Vec<_> = (0..count).map(|index| first.wrapping_add_signed(index * step)).collect();
+                let (at_once, singly) = ids.split_at(ids.len() * 2 / 3);
+                let new_ones = at_once.iter().take_while(|&&id| model.insert(id)).count();
+                prop_assert_eq!(ours.insert_while_new(at_once, |&id| id), new_ones);
+                for &id in singly.iter().chain(at_once) {
                     prop_assert_eq!(ours.contains(id), model.contains(&id));
                     prop_assert_eq!(ours.insert(id), model.insert(id));
                 }

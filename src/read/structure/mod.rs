@@ -181,7 +181,7 @@ impl Structure {
     /// Defines the fast path's records up to the first duplicate, and returns how many that was.
     #[inline(always)]
     pub(super) fn define_while_new(&mut self, heads: &[Head]) -> usize {
-        self.sections.define_while_new(heads.iter().map(|head| head.id))
+        self.sections.define_while_new(heads)
     }
 
     /// Brings the guess at the encoding up to position `until`. If the window is too short for

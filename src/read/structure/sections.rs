@@ -8,6 +8,7 @@ use super::ends;
 use super::report::Report;
 use crate::diagnostic::{Code, Diagnostic, Id, Span, quoted};
 use crate::read::Layout;
+use crate::scan::Head;
 use crate::syntax::parser::{Marker, Salvage};
 use crate::syntax::{
     Anchor, DataSection, ExternalReference, HeaderEntity, HeaderReader, IdSet, Level, Origin,
@@ -447,10 +448,10 @@ impl Sections {
         self.layout.has_named_values |= has_named_values;
     }
 
-    /// Notes the ids up to the first that is already defined, and returns how many that was.
+    /// Notes records up to the first whose id is already defined, and returns how many that was.
     #[inline(always)]
-    pub(super) fn define_while_new(&mut self, ids: impl Iterator<Item = Id>) -> usize {
-        ids.take_while(|id| self.ids.insert(id.get())).count()
+    pub(super) fn define_while_new(&mut self, heads: &[Head]) -> usize {
+        self.ids.insert_while_new(heads, |head| head.id.get())
     }
 
     /// Opens the scope of `owner`, unless that makes more than `most_nesting` scopes.
