@@ -7,6 +7,8 @@ use crate::syntax::HeaderEntity;
 /// rest of its text alone. The reader fills it in, and everyone else only looks at it.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Layout {
+    /// Where the first statement starts, if the file lacks `ISO-10303-21;`.
+    pub(crate) missing_start: Option<u64>,
     pub(crate) has_header: bool,
     pub(crate) header_entities: Vec<(HeaderEntity, Span)>,
     /// The end of each statement that lacks its semicolon, if an edit may insert text after it.

@@ -202,3 +202,23 @@ fn a_uri_that_names_an_instance_by_number_counts_as_a_user() {
     let doc = Document::parse(&text).unwrap();
     assert_eq!(fault(doc.edit().remove(3)).message(), "it is still referred to by #70");
 }
+
+#[test]
+fn a_file_without_its_start_marker_gets_one_only_if_an_edit_needs_it() {
+    let renamed = |text: &str, name: &str| {
+        let doc = Document::parse(text).unwrap();
+        let mut editor = doc.edit();
+        editor.header_mut().set_name(name);
+        let mut saved = Vec::new();
+        let warnings = editor.write_to(&mut saved).unwrap();
+        let again = Document::parse(&saved).unwrap();
+        assert_eq!((again.header().name(), again.len()), (name, doc.len()));
+        let is_marked = saved.starts_with(b"ISO-10303-21;");
+        assert!(!is_marked || warnings.has(Code::OUTLINE_ADJUSTED));
+        is_marked
+    };
+    let sound = "FILE_NAME('','',(''),(''),'','','');ENDSEC;DATA;#1=A();ENDSEC;END-ISO-10303-21;";
+    assert!(!renamed(sound, "pin"));
+    assert!(renamed(sound, "ISO-10303-21;"));
+    assert!(renamed("FILE_DESCRIPTION(;ENDSEC;A()END-ISO-10303-21", "pin"));
+}

@@ -4,18 +4,17 @@ use crate::diagnostic::{Code, Diagnostic};
 use crate::read::source::WideEncoding;
 use crate::read::{Window, foreign};
 use crate::syntax::Encoding;
-use crate::syntax::lexer::{Lexeme, Lexemes};
+use crate::syntax::lexer::Lexeme;
 use crate::syntax::parser::{
-    find_start_marker, holds_instance, starts_comment, starts_without_marker,
+    PREAMBLE_BYTES, byte_order_mark_length, find_start_marker, first_token, holds_instance,
+    starts_comment, starts_without_marker,
 };
-
-const BYTE_ORDER_MARK: &[u8] = "\u{FEFF}".as_bytes();
-/// How much other text may stand before the start marker.
-const PREAMBLE_BYTES: usize = 64 * 1024;
 
 /// Where the first statement of a file is, and what is wrong with the bytes before it.
 pub(super) struct Start {
     pub(super) position: usize,
+    /// Whether that statement is `ISO-10303-21;`.
+    pub(super) has_marker: bool,
     pub(super) faults: Vec<Diagnostic>,
 }
 
@@ -30,7 +29,7 @@ pub(super) fn find_start(
 ) -> Result<Option<Start>, Diagnostic> {
     debug_assert_eq!(window.base, 0);
     let bytes = window.bytes;
-    let mark = if bytes.starts_with(BYTE_ORDER_MARK) { BYTE_ORDER_MARK.len() } else { 0 };
+    let mark = byte_order_mark_length(bytes);
     let mut faults = Vec::new();
     if let Some(wide) = wide {
         let message = format!("the file is in {wide}, but Part 21 files are ASCII or UTF-8");
@@ -40,22 +39,21 @@ pub(super) fn find_start(
         faults.push(Diagnostic::new(Code::BYTE_ORDER_MARK, message).at(0..mark));
     }
 
-    let first = Lexemes::new(bytes, mark, encoding).next_significant();
+    let first = first_token(bytes, encoding);
     if first.lexeme == Lexeme::FileStart {
-        return Ok(Some(Start { position: first.start, faults }));
+        return Ok(Some(Start { position: first.start, has_marker: true, faults }));
     }
     let may_be_in_comment = starts_comment(bytes, first.start) || first.end == bytes.len();
     if !window.is_last && (bytes.len() < first.start + PREAMBLE_BYTES || may_be_in_comment) {
         return Ok(None);
     }
-    let preamble_from = |start: usize| &bytes[start..bytes.len().min(start + PREAMBLE_BYTES)];
-    if starts_without_marker(preamble_from(first.start), encoding) {
+    if starts_without_marker(&bytes[first.start..], encoding) {
         let missing = Diagnostic::new(Code::MISPLACED_SECTION, "`ISO-10303-21;` is missing");
         faults.push(missing.at(first.start..first.start));
-        return Ok(Some(Start { position: first.start, faults }));
+        return Ok(Some(Start { position: first.start, has_marker: false, faults }));
     }
 
-    let preamble = preamble_from(mark);
+    let preamble = &bytes[mark..bytes.len().min(mark + PREAMBLE_BYTES)];
     if let Some(refusal) = foreign::known_format(preamble) {
         return Err(refusal);
     }
@@ -68,7 +66,7 @@ pub(super) fn find_start(
         Diagnostic::new(Code::STRAY_TEXT, "text before `ISO-10303-21;` is ignored")
     };
     faults.push(fault.at(ignored));
-    Ok(Some(Start { position, faults }))
+    Ok(Some(Start { position, has_marker: true, faults }))
 }
 
 /// The diagnostic for text that starts at position `at`, after the end marker, or `None` if more

@@ -266,7 +266,7 @@ impl Structure {
             return Ok(Step::NeedMore);
         };
         start.faults.into_iter().try_for_each(|fault| self.report.add(fault))?;
-        self.sections.start();
+        self.sections.start(window.offset(start.position), start.has_marker);
         *at = start.position;
         Ok(Step::Other)
     }

@@ -149,8 +149,9 @@ impl Sections {
 
 /// Opening and closing sections.
 impl Sections {
-    /// Notes that the first statement has been found.
-    pub(super) fn start(&mut self) {
+    /// Notes that the first statement is at this offset, and whether it is the start marker.
+    pub(super) fn start(&mut self, offset: u64, has_marker: bool) {
+        self.layout.missing_start = (!has_marker).then_some(offset);
         debug_assert_eq!(self.phase, Phase::BeforeStart);
         self.phase = Phase::AfterStart;
     }

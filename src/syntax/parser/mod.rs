@@ -20,8 +20,9 @@ use smallvec::SmallVec;
 pub(crate) use repair::repair;
 pub(crate) use salvage::{Salvage, salvage};
 pub(crate) use search::{
-    find_start_marker, holds_instance, last_token_boundary, may_start_instance, resume_point,
-    starts_comment, starts_scope_end, starts_signature, starts_without_marker, string_start_before,
+    PREAMBLE_BYTES, byte_order_mark_length, find_start_marker, first_token, holds_instance,
+    last_token_boundary, may_start_instance, resume_point, starts_comment, starts_scope_end,
+    starts_signature, starts_without_marker, string_start_before,
 };
 pub(crate) use statement::{Marker, Statement};
 

@@ -4,8 +4,11 @@
 //! the edge of a stream's buffer. They do not know strings from code, so they give likely places.
 
 use crate::syntax::bytes::{is_blank, is_ignored, word_end};
-use crate::syntax::lexer::{Lexeme, Lexemes};
+use crate::syntax::lexer::{Lexed, Lexeme, Lexemes};
 use crate::syntax::{Encoding, REQUIRED_HEADER_ENTITIES};
+
+/// How far into a file its start marker is looked for.
+pub(crate) const PREAMBLE_BYTES: usize = 64 * 1024;
 
 /// How the statements other than instances begin, as far as recovery can resume at them.
 const STATEMENT_STARTS: [&str; 12] = [
@@ -88,9 +91,21 @@ pub(crate) fn find_start_marker(text: &[u8]) -> Option<usize> {
     })
 }
 
+/// The length of the byte-order mark that `file` starts with, or 0.
+pub(crate) fn byte_order_mark_length(file: &[u8]) -> usize {
+    const MARK: &[u8] = "\u{FEFF}".as_bytes();
+    if file.starts_with(MARK) { MARK.len() } else { 0 }
+}
+
+/// The first token of a file, after any byte-order mark and comments.
+pub(crate) fn first_token(file: &[u8], encoding: Encoding) -> Lexed {
+    Lexemes::new(file, byte_order_mark_length(file), encoding).next_significant()
+}
+
 /// Whether `text` starts with a statement that follows the start marker, and has no such marker
 /// before its first instance.
 pub(crate) fn starts_without_marker(text: &[u8], encoding: Encoding) -> bool {
+    let text = &text[..text.len().min(PREAMBLE_BYTES)];
     let mut lexemes = Lexemes::new(text, 0, encoding);
     let first = lexemes.next_significant();
     let second = lexemes.next_significant();

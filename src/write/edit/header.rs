@@ -4,6 +4,7 @@
 use super::splices::{Rank, Splices};
 use crate::diagnostic::{Code, Diagnostic, Span};
 use crate::document::Document;
+use crate::syntax::parser::{PREAMBLE_BYTES, first_token, starts_without_marker};
 use crate::syntax::spans::SourceRecord;
 use crate::syntax::{Header, HeaderEntity, Level, Outline};
 use crate::write::encoder::Encoder;
@@ -51,6 +52,25 @@ impl<'a, 'd> HeaderSplicer<'a, 'd> {
         if changes_header || may_swallow_edit || adds_section {
             self.splices.supply_semicolons(&layout.missing_semicolons);
         }
+        self.keep_recognizable()
+    }
+
+    /// A file without `ISO-10303-21;` is recognized by the text that it starts with. Supplies the
+    /// marker if that no longer works after the edits.
+    fn keep_recognizable(&mut self) -> Result<(), Diagnostic> {
+        let Some(offset) = self.document.layout().missing_start else { return Ok(()) };
+        let offset = offset as usize;
+        let encoding = self.document.raw_encoding();
+        // A deletion may leave a comment in front, so the first statement is looked for anew.
+        let output = self.splices.preview(offset + 2 * PREAMBLE_BYTES)?;
+        let first = first_token(&output, encoding).start;
+        if starts_without_marker(&output[first..], encoding) {
+            return Ok(());
+        }
+        let line = format!("ISO-10303-21;{}", self.splices.line_break());
+        self.splices.insert_lines(offset, line.as_bytes(), Rank::Start);
+        let message = "`ISO-10303-21;` is added, since the edited file cannot do without it";
+        self.encoder.warnings_mut().push(Diagnostic::new(Code::OUTLINE_ADJUSTED, message));
         Ok(())
     }
 

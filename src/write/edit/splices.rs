@@ -9,7 +9,7 @@
 //!   same statement go to the start of that line, and so stay outside the deletion.
 //! - A missing semicolon would fall inside the deletion of its statement, so it is not supplied.
 
-use std::io::{self, Write};
+use std::io::Write;
 use std::ops::Range;
 
 use crate::diagnostic::{Code, Diagnostic, Result, Span};
@@ -20,6 +20,8 @@ use crate::syntax::bytes::is_line_break;
 /// a DATA section or a semicolon. Those of equal rank stay in the order in which they were made.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Rank {
+    /// A missing `ISO-10303-21;`.
+    Start,
     /// A missing semicolon, which ends the statement before the offset.
     Semicolon,
     /// New header entities, or a whole HEADER section.
@@ -145,25 +147,37 @@ impl<'a> Splices<'a> {
         }
     }
 
-    /// Writes the source with all splices applied, as UTF-16 or UTF-32 if `wide` says so.
-    pub(super) fn write(mut self, mut out: impl Write, wide: Option<WideEncoding>) -> Result<()> {
+    /// The first `length` bytes of the output, or all of it if it is shorter.
+    pub(super) fn preview(&mut self, length: usize) -> Result<Vec<u8>, Diagnostic> {
+        Ok(self.output()?.flatten().copied().take(length).collect())
+    }
+
+    /// The output, as stretches of the source and of new text in turn.
+    fn output(&mut self) -> Result<impl Iterator<Item = &[u8]>, Diagnostic> {
         self.splices.sort_by_key(|splice| (splice.old.start, splice.rank));
         self.check_disjoint()?;
-
-        let mut widened = Vec::new();
-        let mut write = |text: &[u8]| -> io::Result<()> {
-            let Some(wide) = wide else { return out.write_all(text) };
-            widened.clear();
-            wide.widen(&String::from_utf8_lossy(text), &mut widened);
-            out.write_all(&widened)
-        };
+        let Self { source, splices, new_text, .. } = &*self;
         let mut copied_until = 0;
-        for splice in &self.splices {
-            write(&self.source[copied_until..splice.old.start])?;
-            write(&self.new_text[splice.new.clone()])?;
+        let spliced = splices.iter().flat_map(move |splice| {
+            let kept = &source[copied_until..splice.old.start];
             copied_until = splice.old.end;
+            [kept, &new_text[splice.new.clone()]]
+        });
+        Ok(spliced.chain([&source[splices.last().map_or(0, |last| last.old.end)..]]))
+    }
+
+    /// Writes the source with all splices applied, as UTF-16 or UTF-32 if `wide` says so.
+    pub(super) fn write(mut self, mut out: impl Write, wide: Option<WideEncoding>) -> Result<()> {
+        let mut widened = Vec::new();
+        for text in self.output()? {
+            if let Some(wide) = wide {
+                widened.clear();
+                wide.widen(&String::from_utf8_lossy(text), &mut widened);
+                out.write_all(&widened)?;
+            } else {
+                out.write_all(text)?;
+            }
         }
-        write(&self.source[copied_until..])?;
         Ok(out.flush()?)
     }
 
