@@ -1,7 +1,7 @@
-//! The list of a document's instances: sixteen bytes for each, in blocks that never move.
+//! The list of a document's instances: sixteen bytes for each, in segments that never move.
 //!
 //! A growing `Vec` would copy its entries again and again, and would need twice their memory while
-//! it does. Blocks also let the main thread take over another thread's entries without copying.
+//! it does. Segments also let the main thread take over another thread's entries without copying.
 
 use bytemuck::{cast_slice, cast_slice_mut};
 use memmap2::MmapMut;
@@ -11,16 +11,16 @@ use crate::diagnostic::Id;
 use crate::names::Keyword;
 
 /// An [`Entry`] as it is stored. Bare numbers can live in mapped memory without `unsafe`.
-pub(super) type Words = [u64; 2];
+pub(super) type RawEntry = [u64; 2];
 
-const BLOCK_ENTRIES: usize = HUGE_PAGE / size_of::<Words>();
+const SEGMENT_ENTRIES: usize = HUGE_PAGE / size_of::<RawEntry>();
 
 /// What a document stores of one instance.
 ///
-/// The first word is the id. The second holds, from the top, 39 bits for the position of the
+/// The first word is the id. The second holds, from the top, 39 bits for the offset of the
 /// record, a bit that says whether it has a repaired copy, and 24 bits for the keyword.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Entry(Words);
+pub(super) struct Entry(RawEntry);
 
 impl Entry {
     #[inline(always)]
@@ -30,12 +30,12 @@ impl Entry {
     }
 
     #[inline(always)]
-    pub(super) fn from_words(words: Words) -> Self {
-        Self(words)
+    pub(super) fn from_raw(raw: RawEntry) -> Self {
+        Self(raw)
     }
 
     #[inline(always)]
-    pub(super) fn words(self) -> Words {
+    pub(super) fn raw(self) -> RawEntry {
         self.0
     }
 
@@ -60,15 +60,15 @@ impl Entry {
     }
 }
 
-enum Block {
-    Vector(Vec<Words>),
+enum Segment {
+    Vector(Vec<RawEntry>),
     /// One huge page, and the number of entries in it.
     Pages(MmapMut, usize),
 }
 
-impl Block {
+impl Segment {
     #[inline(always)]
-    fn entries(&self) -> &[Words] {
+    fn entries(&self) -> &[RawEntry] {
         match self {
             Self::Vector(entries) => entries,
             Self::Pages(map, length) => &cast_slice(map)[..*length],
@@ -76,8 +76,8 @@ impl Block {
     }
 
     /// Takes as many of `entries` as fit, and returns the rest.
-    fn fill<'a>(&mut self, entries: &'a [Words]) -> &'a [Words] {
-        let room = BLOCK_ENTRIES - self.entries().len();
+    fn fill<'a>(&mut self, entries: &'a [RawEntry]) -> &'a [RawEntry] {
+        let room = SEGMENT_ENTRIES - self.entries().len();
         let (fitting, rest) = entries.split_at(entries.len().min(room));
         match self {
             Self::Vector(own) => own.extend_from_slice(fitting),
@@ -91,15 +91,15 @@ impl Block {
 }
 
 pub(super) struct Arena {
-    /// Each block with the index of its first entry. All are full but the last of each thread.
-    blocks: Vec<(usize, Block)>,
+    /// Each segment with the index of its first entry. All are full but the last of each thread.
+    segments: Vec<(usize, Segment)>,
     length: usize,
     input_bytes: usize,
 }
 
 impl Arena {
     pub(super) fn for_input(input_bytes: usize) -> Self {
-        Self { blocks: Vec::new(), length: 0, input_bytes }
+        Self { segments: Vec::new(), length: 0, input_bytes }
     }
 
     #[inline]
@@ -107,49 +107,51 @@ impl Arena {
         self.length
     }
 
-    pub(super) fn extend(&mut self, mut entries: &[Words]) {
+    pub(super) fn extend(&mut self, mut entries: &[RawEntry]) {
         let total = self.length + entries.len();
         loop {
-            if let Some((_, block)) = self.blocks.last_mut() {
-                entries = block.fill(entries);
+            if let Some((_, segment)) = self.segments.last_mut() {
+                entries = segment.fill(entries);
             }
             if entries.is_empty() {
                 self.length = total;
                 return;
             }
-            self.blocks.push((total - entries.len(), self.new_block()));
+            self.segments.push((total - entries.len(), self.new_segment()));
         }
     }
 
-    fn new_block(&self) -> Block {
-        const USUAL_RECORD_BYTES: usize = 36;
+    fn new_segment(&self) -> Segment {
+        // This is shorter than most records, so that the vector seldom has to grow.
+        const SHORT_RECORD_BYTES: usize = 36;
         if self.input_bytes >= LARGE_INPUT
             && let Some(map) = huge_pages(HUGE_PAGE)
         {
-            return Block::Pages(map, 0);
+            return Segment::Pages(map, 0);
         }
-        Block::Vector(Vec::with_capacity(
-            (self.input_bytes / USUAL_RECORD_BYTES).min(BLOCK_ENTRIES),
+        Segment::Vector(Vec::with_capacity(
+            (self.input_bytes / SHORT_RECORD_BYTES).min(SEGMENT_ENTRIES),
         ))
     }
 
     #[cfg(feature = "threads")]
     pub(super) fn append(&mut self, other: Self) {
-        let offset = self.length;
-        self.blocks.extend(other.blocks.into_iter().map(|(first, block)| (offset + first, block)));
+        let shift = self.length;
+        self.segments
+            .extend(other.segments.into_iter().map(|(first, segment)| (shift + first, segment)));
         self.length += other.length;
     }
 
-    /// The entries from `index` to the end of their block.
+    /// The entries from `index` to the end of their segment.
     #[inline(always)]
-    pub(super) fn run_from(&self, index: usize) -> &[Words] {
-        // Blocks that are not full push an entry into a later block, never into an earlier one.
-        let mut number = index / BLOCK_ENTRIES;
-        while self.blocks.get(number + 1).is_some_and(|&(first, _)| first <= index) {
+    pub(super) fn run_from(&self, index: usize) -> &[RawEntry] {
+        // Segments that are not full push an entry into a later segment, never into an earlier one.
+        let mut number = index / SEGMENT_ENTRIES;
+        while self.segments.get(number + 1).is_some_and(|&(first, _)| first <= index) {
             number += 1;
         }
-        let (first, block) = &self.blocks[number];
-        &block.entries()[index - first..]
+        let (first, segment) = &self.segments[number];
+        &segment.entries()[index - first..]
     }
 
     #[inline(always)]
@@ -159,9 +161,9 @@ impl Arena {
 
     #[inline]
     pub(super) fn iter(&self) -> impl Iterator<Item = Entry> + Clone {
-        self.blocks
+        self.segments
             .iter()
-            .flat_map(|(_, block)| block.entries())
-            .map(|&words| Entry::from_words(words))
+            .flat_map(|(_, segment)| segment.entries())
+            .map(|&raw| Entry::from_raw(raw))
     }
 }

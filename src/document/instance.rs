@@ -6,11 +6,10 @@ use std::iter::FusedIterator;
 use std::ops::Range;
 
 use super::Document;
-use super::arena::{Entry, Words};
+use super::arena::{Entry, RawEntry};
 use crate::diagnostic::{Code, Diagnostic, Id, Result, Span};
 use crate::names::Keyword;
 use crate::scan::Head;
-use crate::syntax::bytes::skip_separators;
 use crate::syntax::spans::SourceRecord;
 use crate::syntax::view::Cursor;
 use crate::syntax::{Event, ExternalName, FromValue, List, Mismatch, Record, RecordPart, Value};
@@ -50,7 +49,7 @@ impl<'a> Instance<'a> {
         self.entry.id()
     }
 
-    /// The position of the instance in file order, from 0. Unlike ids, these have no gaps, so they
+    /// The number of the instance in file order, from 0. Unlike ids, these have no gaps, so they
     /// can index a table of your own.
     #[inline]
     pub fn index(self) -> usize {
@@ -63,7 +62,8 @@ impl<'a> Instance<'a> {
         self.document
     }
 
-    /// Whether the instance is complex, which means written as parts in parentheses: `#2=(A()B());`.
+    /// Whether the instance is complex, which means written as parts in parentheses:
+    /// `#2=(A()B());`.
     #[inline]
     pub fn is_complex(self) -> bool {
         self.entry.keyword() == Keyword::COMPLEX
@@ -170,7 +170,7 @@ impl<'a> Instance<'a> {
 impl<'a> Instance<'a> {
     /// The offset at which its [`span`](Self::span) starts, which is known without reading it.
     #[inline]
-    pub(super) fn offset(self) -> usize {
+    pub(crate) fn offset(self) -> usize {
         self.entry.start()
     }
 
@@ -181,15 +181,7 @@ impl<'a> Instance<'a> {
         if self.entry.is_repaired() {
             return (start..self.document.repairs().of(start).end).into();
         }
-        let mut cursor = self.record().inside();
-        cursor.leave();
-        (start..skip_separators(self.document.as_bytes(), cursor.position()) + 1).into()
-    }
-
-    /// The start of its [`span`](Self::span), without reading the record.
-    #[inline]
-    pub(crate) fn start(self) -> usize {
-        self.entry.start()
+        (start..self.record().end()).into()
     }
 
     /// Its keyword and parameters, or its parts, as they stand in the source.
@@ -348,9 +340,9 @@ impl fmt::Debug for Part<'_> {
 pub struct Instances<'a> {
     document: &'a Document<'a>,
     indexes: Range<usize>,
-    /// The entries from the next one to the end of their block, so that the block is looked up
+    /// The entries from the next one to the end of their segment, so that the segment is looked up
     /// only once. It is empty when that has yet to be done.
-    run: &'a [Words],
+    run: &'a [RawEntry],
 }
 
 impl<'a> Instances<'a> {
@@ -369,7 +361,7 @@ impl<'a> Iterator for Instances<'a> {
         if self.run.is_empty() {
             self.run = self.document.arena().run_from(index);
         }
-        let entry = Entry::from_words(*self.run.split_off_first()?);
+        let entry = Entry::from_raw(*self.run.split_off_first()?);
         Some(Instance { document: self.document, index, entry })
     }
 

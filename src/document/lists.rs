@@ -105,8 +105,8 @@ impl Lists {
 
 /// Lists whose lengths have been counted, and that are being filled in any order.
 struct CountingSort<T> {
-    /// As in [`Lists`], but each list begins with its end at its start. The end moves up with each
-    /// member, until it meets the start of the next list.
+    /// `bounds[n + 1]` is where the next member of list `n` goes. Once all members are in, that is
+    /// the end of the list, as in [`Lists`].
     bounds: Vec<usize>,
     members: Vec<T>,
 }

@@ -4,13 +4,13 @@
 
 mod arena;
 mod check;
+mod foreign_ids;
 mod index;
 mod instance;
 pub(crate) mod lists;
 mod load;
 mod model;
 mod open;
-mod provenance;
 mod scan;
 mod storage;
 mod threads;

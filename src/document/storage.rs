@@ -70,17 +70,17 @@ impl Bytes<'static> {
             file.read_to_end(&mut bytes)?;
             return Ok(Self::Vector(bytes));
         };
-        let fill = |piece: &mut [u8], offset: usize| {
-            for (chunk, at) in piece.chunks_mut(HUGE_PAGE).zip((offset..).step_by(HUGE_PAGE)) {
+        let fill = |share: &mut [u8], offset: usize| {
+            for (chunk, at) in share.chunks_mut(HUGE_PAGE).zip((offset..).step_by(HUGE_PAGE)) {
                 read_exact_at(&file, chunk, at as u64)?;
                 progress(chunk.len(), size as u64)?;
             }
             Ok(())
         };
         let count = if cfg!(unix) { threads.count_for_bytes(size) } else { 1 };
-        let piece_size = size.div_ceil(count).next_multiple_of(HUGE_PAGE);
-        let pieces = map[..size].chunks_mut(piece_size).zip((0..).step_by(piece_size));
-        let outcomes = threads.map(count, pieces, |(piece, offset)| fill(piece, offset));
+        let share_size = size.div_ceil(count).next_multiple_of(HUGE_PAGE);
+        let shares = map[..size].chunks_mut(share_size).zip((0..).step_by(share_size));
+        let outcomes = threads.map(count, shares, |(share, offset)| fill(share, offset));
         outcomes.into_iter().collect::<Result<()>>()?;
         Ok(Self::Pages(map, size))
     }

@@ -90,10 +90,10 @@ impl Threads {
     }
 }
 
-/// Lets this thread and `helpers` new ones take shares from a queue until it is empty. If the
+/// Lets this thread and `extra_threads` new ones take shares from a queue until it is empty. If the
 /// system refuses to start a thread, the others simply take more.
 fn on_new_threads<Share: Send, Done: Send>(
-    helpers: usize,
+    extra_threads: usize,
     shares: Vec<Share>,
     work: impl Fn(Share) -> Done + Sync,
 ) -> Vec<Done> {
@@ -108,7 +108,7 @@ fn on_new_threads<Share: Send, Done: Send>(
     };
     let mut results = thread::scope(|scope| {
         let start = |_| thread::Builder::new().spawn_scoped(scope, || work_from(None)).ok();
-        let handles: Vec<_> = (0..helpers).filter_map(start).collect();
+        let handles: Vec<_> = (0..extra_threads).filter_map(start).collect();
         let mut results = work_from(first);
         for handle in handles {
             results.extend(handle.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));

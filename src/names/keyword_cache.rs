@@ -9,9 +9,8 @@ use foldhash::HashMap;
 
 use super::{Keyword, Keywords};
 use crate::scan::name_length;
-use crate::syntax::bytes::{
-    ascii, byte_at, is_standard_keyword, name_end, skip_separators, window_at, word_at,
-};
+use crate::syntax::bytes::{ascii, is_ignored, window_at, word_at};
+use crate::syntax::spelling::{is_keyword, keyword_at};
 
 const SLOTS: usize = 1024;
 const KEY_BYTES: usize = 32;
@@ -98,22 +97,19 @@ impl<'a> KeywordCache<'a> {
 
     #[inline(never)]
     fn miss(&mut self, text: &[u8], at: usize, fingerprint: Fingerprint) -> Option<Keyword> {
-        let name_start = at + usize::from(byte_at(text, at) == b'!');
-        let end = name_end(text, name_start);
-        if byte_at(text, skip_separators(text, end)) != b'(' {
-            return None;
-        }
-        let keyword = match self.remembered.get(&text[at..end]) {
+        let name = keyword_at(text, at)?;
+        let keyword = match self.remembered.get(name) {
             Some(&keyword) => keyword,
-            None if end == at => Keyword::COMPLEX,
-            None if is_standard_keyword(&text[name_start..end]) => self.intern(&text[at..end])?,
+            None if name.is_empty() => Keyword::COMPLEX,
+            None if is_keyword(name) => self.intern(name)?,
             None => return None,
         };
-        // A key that ends in a line break is not stored, because it would also match a longer
-        // keyword that is wrapped there. Nor is that of a user-defined keyword, which is only `!`.
-        if let Some(key) =
-            fingerprint.key(text, at).filter(|_| name_start == at && text[end] >= b' ')
-        {
+        // A key must stand for one keyword only. That of a user-defined keyword is just its prefix,
+        // and one that ends in a line break would also match a longer keyword that is wrapped
+        // there.
+        let is_unambiguous =
+            usize::from(fingerprint.length) == name.len() && !is_ignored(text[at + name.len()]);
+        if is_unambiguous && let Some(key) = fingerprint.key(text, at) {
             self.slots[usize::from(fingerprint.slot) % SLOTS] = (key, keyword);
         }
         Some(keyword)

@@ -13,6 +13,16 @@ use crate::syntax::bytes::is_standard_keyword;
 use crate::syntax::view::Synonyms;
 
 /// Which of an entity's two names to use.
+///
+/// ```
+/// use part21::{Document, NameForm, write::NormalizeOptions};
+///
+/// let doc = Document::open("tests/data/hinge.stp")?;
+/// let mut text = Vec::new();
+/// doc.normalize(&mut text, NormalizeOptions::new().names(NameForm::Short))?;
+/// assert!(String::from_utf8_lossy(&text).contains("=CRTPNT("));
+/// # Ok::<(), part21::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum NameForm {
     /// The name that the schema declares, such as `CARTESIAN_POINT`.

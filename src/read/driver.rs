@@ -3,7 +3,7 @@
 //! The fast path reads a batch of records at a time. When it doubts a statement, or a record
 //! repeats an id, the careful parser reads that one statement, and then the fast path tries again.
 
-use super::structure::{Found, Step, Structure};
+use super::structure::{Found, Lookahead, Step, Structure};
 use super::{ReadOptions, Window};
 use crate::diagnostic::Diagnostic;
 use crate::scan::{Batch, Checks, Head, Scanner, Stop};
@@ -139,8 +139,10 @@ impl Driver {
 
     #[inline(never)]
     fn read_statement(&mut self, window: Window<'_>) -> Result<Turn, Diagnostic> {
-        // A record that is plain as far as the window goes is for the fast path, once it is whole.
-        let is_record_cut = std::mem::replace(&mut self.stop, Stop::Full) == Stop::OutOfInput
+        let stop = std::mem::replace(&mut self.stop, Stop::Full);
+        // If the window cuts off a record that is plain so far, more input lets the fast path read
+        // it.
+        let is_record_cut = stop == Stop::OutOfInput
             && !window.is_last
             && may_start_instance(&window.bytes[self.at..]);
         let step = match is_record_cut {
@@ -157,8 +159,10 @@ impl Driver {
             // text beyond ASCII, where the sample for the guess must start.
             Step::NeedMore => (self.at, Turn::NeedMore),
         };
-        let lookahead = self.structure.guess_encoding(window, guess_until);
-        Ok(lookahead.map_or(turn, Turn::NeedLookahead))
+        match self.structure.guess_encoding(window, guess_until) {
+            Ok(()) => Ok(turn),
+            Err(Lookahead(offset)) => Ok(Turn::NeedLookahead(offset)),
+        }
     }
 }
 

@@ -1,7 +1,7 @@
 //! Names the formats that people mistake for Part 21.
 
 use crate::diagnostic::{Code, Diagnostic};
-use crate::syntax::parser::holds_instance;
+use crate::syntax::parser::{holds_instance, may_start_instance};
 
 const EXPORT_STEP: &str = "export it again as STEP (.stp) or IFC (.ifc)";
 
@@ -57,7 +57,7 @@ pub(super) fn unknown_format(start: &[u8]) -> Diagnostic {
         refusal("the file is empty")
     } else if has(b"END_ENTITY") || has(b"END_SCHEMA") || has(b"END_TYPE") {
         refusal("this is an EXPRESS schema, not a Part 21 file")
-    } else if start.trim_ascii_start().starts_with(b"#") && holds_instance(start) {
+    } else if may_start_instance(start) && holds_instance(start) {
         refusal("the file starts with an instance, so its beginning may have been cut off")
             .with_hint("if nothing is missing, put `DATA;` before it")
     } else if matches!(start.trim_ascii_start(), [b'{' | b'[', ..]) {

@@ -113,8 +113,8 @@ impl ReadOptions {
         self
     }
 
-    /// Calls `callback` every megabyte or so, from any of the threads. If it returns `Break`, the read
-    /// fails with [`ErrorKind::Cancelled`](crate::diagnostic::ErrorKind::Cancelled).
+    /// Calls `callback` every megabyte or so, from any of the threads. If it returns `Break`, the
+    /// read fails with [`ErrorKind::Cancelled`](crate::diagnostic::ErrorKind::Cancelled).
     pub fn on_progress(
         mut self,
         callback: impl Fn(Progress) -> ControlFlow<()> + Send + Sync + 'static,

@@ -20,9 +20,10 @@ use crate::syntax::{Header, Outline, Record};
 
 /// Reads a file of any size record by record, checking all syntax.
 ///
-/// Memory holds one record and the set of ids seen so far, which finds duplicates. That set takes
-/// next to nothing for evenly spaced ids and a bit for each number where they are dense. At worst,
-/// where ids lie more than 65,536 apart, it takes about 100 bytes for each.
+/// Memory holds the outline, a window of about a mebibyte or of one record if that is longer, and
+/// the set of ids seen so far, which finds duplicates. That set takes next to nothing for evenly
+/// spaced ids and a bit for each number where they are dense. At worst, where ids lie more than
+/// 65,536 apart, it takes about 100 bytes for each.
 ///
 /// ```
 /// use part21::Reader;
@@ -249,7 +250,9 @@ impl<R: Read> Reader<R> {
             }
             Turn::Finished => {
                 self.state = State::Finished;
-                self.driver.structure_mut().advise(self.census.warning(&self.short_names));
+                if let Some(warning) = self.census.warning(&self.short_names) {
+                    self.driver.structure_mut().list_without_refusing(warning);
+                }
             }
         }
         Ok(None)

@@ -120,7 +120,7 @@ impl Not for Avx2Mask {
 impl Mask for Avx2Mask {
     const BYTES: usize = 256;
 
-    type Words = [u64; 4];
+    type Lanes = [u64; 4];
 
     #[inline(always)]
     fn transpose_bytes(block: &[u8]) -> [Self; 8] {
@@ -162,7 +162,7 @@ impl Mask for Avx2Mask {
     }
 
     #[inline(always)]
-    fn words(self) -> [u64; 4] {
+    fn lanes(self) -> [u64; 4] {
         cast(self.0)
     }
 

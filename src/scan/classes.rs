@@ -24,26 +24,26 @@ impl<M: Mask> Classes<M> {
     /// The bytes that agree with `byte` in two neighbouring bits. Many classes need the same pairs,
     /// and the compiler computes each only once.
     #[inline(always)]
-    fn pair(&self, byte: u8, low_plane: usize) -> M {
+    fn two_bits(&self, byte: u8, low_plane: usize) -> M {
         self.bit(byte, low_plane) & self.bit(byte, low_plane + 1)
     }
 
     /// The sixteen bytes that share their high nibble with `byte`.
     #[inline(always)]
     fn column(&self, byte: u8) -> M {
-        self.pair(byte, 6) & self.pair(byte, 4)
+        self.two_bits(byte, 6) & self.two_bits(byte, 4)
     }
 
     /// The bytes that equal `byte`.
     #[inline(always)]
     pub(super) fn is(&self, byte: u8) -> M {
-        self.column(byte) & self.pair(byte, 2) & self.pair(byte, 0)
+        self.column(byte) & self.two_bits(byte, 2) & self.two_bits(byte, 0)
     }
 
     /// The bytes below the space, which include tabs and line breaks.
     #[inline(always)]
     pub(super) fn control(&self) -> M {
-        self.pair(0, 6) & !self.0[5]
+        self.two_bits(0, 6) & !self.0[5]
     }
 
     #[inline(always)]
@@ -65,7 +65,7 @@ impl<M: Mask> Classes<M> {
         // These are the 32 bytes from `@` to `_`, without `@` and without `[`, `\`, `]` and `^`.
         let at_sign = !(b4 | b3 | b2 | b1 | b0);
         let brackets_to_caret = b4 & b3 & (b2 ^ (b1 & b0));
-        self.pair(b'A', 6) & !b5 & !(at_sign | brackets_to_caret)
+        self.two_bits(b'A', 6) & !b5 & !(at_sign | brackets_to_caret)
     }
 }
 

@@ -17,10 +17,10 @@ impl Head {
     /// Fills the slots of a list that are not in use yet.
     pub(super) const NONE: Self = Self { id: Id::new(0), start: 0, body: 0 };
 
-    /// Becomes the head of the record that follows position `at`, and returns whether there is one
-    /// that is plain and has an id of at most 18 digits.
+    /// Reads the head of the record that follows position `at` into `self`. Returns whether there
+    /// is one that is plain and has an id of at most 18 digits.
     ///
-    /// A head that was returned would pass through the stack, which slows a load by a tenth.
+    /// Returning the head by value would make a load a tenth slower.
     #[inline(always)]
     pub(super) fn read(&mut self, input: &[u8], at: usize) -> bool {
         match Self::read_usual(input, at) {

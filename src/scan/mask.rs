@@ -20,7 +20,7 @@ pub(super) trait Mask:
     /// The number of bytes in a block, and so of bits in a mask.
     const BYTES: usize;
 
-    type Words: AsRef<[u64]>;
+    type Lanes: AsRef<[u64]>;
 
     /// Sorts the bytes of a block into eight rows: byte `j` of row `k` is byte `8 * j + k` of the
     /// block. This is the first half of [`planes`](Self::planes).
@@ -30,7 +30,7 @@ pub(super) trait Mask:
     fn splat(word: u64) -> Self;
 
     /// The lanes, in the order of the text.
-    fn words(self) -> Self::Words;
+    fn lanes(self) -> Self::Lanes;
 
     /// Whether any byte is marked.
     fn any(self) -> bool;
@@ -131,7 +131,7 @@ fn swap_bits<M: Mask, const BITS: i32>(rows: &mut [M; 8], firsts: [usize; 4], lo
 
 /// The index of the first marked byte, given the lanes of a mask.
 #[inline(always)]
-pub(super) fn first_mark(words: &[u64]) -> Option<usize> {
-    let lane = words.iter().position(|&word| word != 0)?;
-    Some(64 * lane + words[lane].trailing_zeros() as usize)
+pub(super) fn first_mark(lanes: &[u64]) -> Option<usize> {
+    let lane = lanes.iter().position(|&word| word != 0)?;
+    Some(64 * lane + lanes[lane].trailing_zeros() as usize)
 }

@@ -1,7 +1,8 @@
 //! The fast path: it finds where records end, and proves that they are plain and sound.
 //!
 //! It never reports a fault. At the first byte that it cannot vouch for, which we call a *doubt*,
-//! it stops, and the careful parser reads that record. `docs/fast-path.md` walks through an example.
+//! it stops, and the careful parser reads that record. `docs/fast-path.md` walks through an
+//! example.
 //!
 //! | File | Its job |
 //! |---|---|

@@ -5,7 +5,7 @@ use super::mask::{Carry, Mask};
 impl Mask for u64 {
     const BYTES: usize = 64;
 
-    type Words = [u64; 1];
+    type Lanes = [u64; 1];
 
     #[inline(always)]
     fn transpose_bytes(block: &[u8]) -> [Self; 8] {
@@ -31,7 +31,7 @@ impl Mask for u64 {
     }
 
     #[inline(always)]
-    fn words(self) -> [u64; 1] {
+    fn lanes(self) -> [u64; 1] {
         [self]
     }
 

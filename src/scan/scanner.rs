@@ -5,7 +5,10 @@ use super::head::{Head, prefetch};
 use super::mask::{LARGEST_BLOCK, Mask, MaskJob, first_mark};
 use super::spot_checks::{RawText, SpotChecks};
 
-/// Which code reads the records. All give the same results.
+/// Which code reads the records. All give the same documents and streams.
+///
+/// A [`Scan`](crate::document::Scan) notices more faults with `Careful`, which always checks all
+/// syntax.
 ///
 /// ```
 /// use part21::{ReadOptions, read::Engine};
@@ -22,14 +25,14 @@ pub enum Engine {
     /// The fastest that this processor can run.
     #[default]
     Auto,
-    /// The fast path on 64-bit words, which runs on any processor.
+    /// The fast path on 64-bit lanes, which runs on any processor.
     Portable,
     /// The careful parser alone.
     Careful,
 }
 
 /// A batch ends after about this many bytes, so that its records are still in the first-level
-/// cache when their ids and keywords are read.
+/// cache when their ids and keylanes are read.
 pub(crate) const BATCH_BYTES: usize = 16 * 1024;
 /// A batch of very short records ends after about this many.
 const BATCH_RECORDS: usize = 512;
@@ -247,10 +250,10 @@ impl ScanJob<'_> {
             };
             let verdict = pass.block::<M>(block);
             let count_before = count;
-            batch.push_ends(&mut count, base, verdict.ends.words().as_ref());
+            batch.push_ends(&mut count, base, verdict.ends.lanes().as_ref());
             if (verdict.doubt | verdict.spots).any() {
-                let failed_spot = spot_checks.first_doubt(base, verdict.spots.words().as_ref());
-                let doubt = first_mark(verdict.doubt.words().as_ref());
+                let failed_spot = spot_checks.first_doubt(base, verdict.spots.lanes().as_ref());
+                let doubt = first_mark(verdict.doubt.lanes().as_ref());
                 if let Some(first) = failed_spot.into_iter().chain(doubt).min() {
                     batch.count = batch.ends[..count].partition_point(|&end| end <= base + first);
                     return Stop::Doubt;

@@ -1,8 +1,8 @@
 //! The grammar of Part 21, without I/O: tokens, values, records and the header.
 //!
-//! Most programs need only the *views*: [`Record`], [`List`] and [`Value`]. A view borrows text that
-//! has already been checked, and decodes it when it is asked to. [`OwnedValue`] is a value that owns
-//! its data, and [`Lexer`] splits any text into tokens.
+//! Most programs need only the *views*: [`Record`], [`List`] and [`Value`]. A view borrows text
+//! that has already been checked, and decodes it when it is asked to. [`OwnedValue`] is a value
+//! that owns its data, and [`Lexer`] splits any text into tokens.
 
 pub(crate) mod bytes;
 mod convert;

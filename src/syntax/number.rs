@@ -38,7 +38,8 @@ pub(crate) fn leading_digits(word: u64) -> (u64, usize) {
     // them. That takes two shifts, because a single one cannot be by all 64 bits.
     let half_shift = 32 - 4 * count;
     let aligned = values << half_shift << half_shift;
-    // Each multiplication joins neighbours: digits into pairs, pairs into fours, and those into one.
+    // Each multiplication joins neighbours: digits into pairs, pairs into fours, and those into
+    // one.
     let pairs = (aligned.wrapping_mul(10 << 8 | 1) >> 8) & 0x00FF_00FF_00FF_00FF;
     let quads = (pairs.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_FFFF_0000_FFFF;
     (quads.wrapping_mul(10_000 << 32 | 1) >> 32, count)

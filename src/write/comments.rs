@@ -68,8 +68,8 @@ impl<'a> DroppedComments<'a> {
 
     /// Lexes from the start of the instance before `candidate`, to see whether it is a comment.
     fn count_through(&mut self, candidate: usize) {
-        while let Some(instance) = self.later_instances.next_if(|next| next.start() <= candidate) {
-            self.finder.skip_to(instance.start());
+        while let Some(instance) = self.later_instances.next_if(|next| next.offset() <= candidate) {
+            self.finder.skip_to(instance.offset());
             self.owner = Some(instance);
         }
         let is_loss = match (self.owner, self.is_kept) {

@@ -311,8 +311,8 @@ impl Encoder {
     ) -> Result<(), Diagnostic> {
         self.check_value(value, context)?;
         match value {
-            OwnedValue::Unset => self.push("$"),
-            OwnedValue::Derived => self.push("*"),
+            OwnedValue::Unset => self.push(spelling::UNSET),
+            OwnedValue::Derived => self.push(spelling::DERIVED),
             OwnedValue::Integer(integer) => spelling::push_integer(&mut self.text, *integer),
             OwnedValue::Real(real) => self.real(*real),
             OwnedValue::String(text) => self.string(text),
@@ -401,7 +401,7 @@ impl Encoder {
                         None => self.id(id.get()),
                     }
                 }
-                Value::Derived => self.text.push(b'*'),
+                Value::Derived => self.push(spelling::DERIVED),
                 Value::Integer(integer) => spelling::push_integer(&mut self.text, integer),
                 Value::Real(real) if real.is_normal() => spelling::push_real(&mut self.text, real),
                 Value::Real(real) => self.copy_extreme_real(real, source),
@@ -415,7 +415,7 @@ impl Encoder {
                 // No record holds a URI, and the copier itself enters lists and typed values.
                 Value::Unset | Value::Resource(_) | Value::List(_) | Value::Typed(_) => {
                     debug_assert!(matches!(value, Value::Unset));
-                    self.text.push(b'$');
+                    self.push(spelling::UNSET);
                 }
             }
             copier.end_value(&mut self.text);

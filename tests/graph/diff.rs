@@ -182,3 +182,12 @@ fn look_alikes_are_told_apart_by_where_they_are_used() {
         assert_eq!(diff.counterpart(before), new.get(before.id().get() + 10));
     }
 }
+
+#[test]
+fn one_addition_does_not_hide_the_changes_after_it() {
+    let rows = |text: &str| -> String {
+        (1..=100).map(|number| format!("#{number}=P({number},'{text}');")).collect()
+    };
+    let found = diff(&rows("a"), &format!("#999=P(999,'z');{}", rows("b")));
+    assert_eq!((found.matches('~').count(), found.split(' ').count()), (100, 101), "{found}");
+}

@@ -51,8 +51,12 @@ impl TypeIndex {
         let names: &[&str] = if short == long { &[long] } else { &[long, short] };
         for &name in names {
             let keyword = keywords.find(name).filter(|&keyword| keyword != Keyword::COMPLEX);
-            lists.extend(keyword.map(|keyword| self.by_keyword.of(keyword.0)));
-            lists.extend(self.parts.get(name).map(Vec::as_slice));
+            if let Some(keyword) = keyword {
+                lists.push(self.by_keyword.of(keyword.0));
+            }
+            if let Some(complex) = self.parts.get(name) {
+                lists.push(complex);
+            }
         }
         // Each list is sorted, so merging them gives file order.
         std::iter::from_fn(move || {

@@ -148,8 +148,7 @@ impl<'a> Loader<'a> {
         let keyword = self.keywords.at(text, body, Fingerprint::of(text, body));
         let keyword =
             keyword.ok_or_else(|| beyond_limit(MAX_KEYWORDS as u64, "different keywords"))?;
-        self.arena
-            .extend(&[Entry::new(found.id, found.start, found.needs_repair, keyword).words()]);
+        self.arena.extend(&[Entry::new(found.id, found.start, found.needs_repair, keyword).raw()]);
         Ok(())
     }
 
@@ -221,6 +220,9 @@ mod tests {
             "=A(1.E100);",
             "=A(1\n2);",
             "=A(/* it's */1);",
+            "=A(/* a /* b */1);",
+            "=A(/* a\n/ b */1);",
+            "=A('Größe''s');",
             r"=A('\S\'');",
             "=A(B((C(1))));",
             "=A(1234567890123456789);",

@@ -6,7 +6,7 @@
 //! depends on the guesses.
 
 use super::Loader;
-use crate::diagnostic::{ErrorKind, Result};
+use crate::diagnostic::{Code, ErrorKind, Result};
 use crate::document::Threads;
 use crate::scan::guess_record_end;
 
@@ -29,9 +29,17 @@ pub(super) fn run_on_threads<'a>(main: &mut Loader<'a>) -> Result<()> {
     outcomes.remove(0)?;
 
     for ((start, piece), outcome) in starts.into_iter().zip(pieces).zip(outcomes) {
-        // At any other error the piece ends before the statement, which `main` will meet itself.
-        if outcome.as_ref().is_err_and(|error| error.kind() == ErrorKind::Cancelled) {
-            return outcome;
+        match outcome {
+            Err(error) if error.kind() == ErrorKind::Cancelled => return Err(error),
+            // A piece meets the limit on keywords only once it has moved past the record.
+            Err(error)
+                if error.diagnostic().is_some_and(|it| it.code() == Code::LIMIT_EXCEEDED) =>
+            {
+                continue;
+            }
+            // At any other error the piece ends before the statement, which `main` will meet
+            // itself.
+            _ => {}
         }
         main.run_until(start)?;
         if main.driver.adopt(piece.driver, start) {

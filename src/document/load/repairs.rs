@@ -54,9 +54,8 @@ impl Repairs {
     #[cfg(feature = "threads")]
     pub(super) fn append(&mut self, other: Self) {
         debug_assert!(other.scope_openings.is_empty(), "a piece stops at a scope");
-        let offset = self.text.len();
-        self.records
-            .extend(other.records.iter().map(|&it| Repair { copy: offset + it.copy, ..it }));
+        let shift = self.text.len();
+        self.records.extend(other.records.iter().map(|&it| Repair { copy: shift + it.copy, ..it }));
         self.text.extend(other.text);
     }
 

@@ -4,7 +4,7 @@
 //! single loop that chain would be too long for the processor to overlap one record with the next,
 //! so each link of it has a loop of its own.
 
-use crate::document::arena::{Entry, Words};
+use crate::document::arena::{Entry, RawEntry};
 use crate::names::{Fingerprint, KeywordCache};
 use crate::scan::{BATCH_BYTES, Head, prefetch};
 
@@ -12,7 +12,7 @@ use crate::scan::{BATCH_BYTES, Head, prefetch};
 #[derive(Default)]
 pub(super) struct Staging {
     fingerprints: Vec<Fingerprint>,
-    entries: Vec<Words>,
+    entries: Vec<RawEntry>,
 }
 
 impl Staging {
@@ -27,11 +27,12 @@ impl Staging {
     ) -> usize {
         const CACHE_LINE: usize = 64;
         if self.entries.len() < heads.len() {
-            self.entries.resize(heads.len(), Words::default());
+            self.entries.resize(heads.len(), RawEntry::default());
             self.fingerprints.resize(heads.len(), Fingerprint::default());
         }
         for (head, fingerprint) in heads.iter().zip(&mut self.fingerprints) {
-            // Reading the heads has asked for the line before this one, of the next batch's text.
+            // Reading the heads has prefetched one cache line of the next batch for each record.
+            // This fetches the line after it.
             prefetch(text, head.body + BATCH_BYTES + CACHE_LINE);
             *fingerprint = Fingerprint::of(text, head.body);
         }
@@ -40,14 +41,14 @@ impl Staging {
         let records = heads.iter().zip(&self.fingerprints);
         for ((head, &fingerprint), entry) in records.zip(&mut self.entries) {
             let Some(keyword) = keywords.at(text, head.body, fingerprint) else { break };
-            *entry = Entry::new(head.id, head.start, false, keyword).words();
+            *entry = Entry::new(head.id, head.start, false, keyword).raw();
             count += 1;
         }
         count
     }
 
     /// The first `count` entries that [`fill`](Self::fill) made.
-    pub(super) fn first(&self, count: usize) -> &[Words] {
+    pub(super) fn first(&self, count: usize) -> &[RawEntry] {
         &self.entries[..count]
     }
 }

@@ -11,8 +11,8 @@
 //! from its end.
 //!
 //! The textbook algorithm advances by one edge in each round, until nothing changes. References
-//! have few cycles, so here one sweep in topological order covers any distance, and a fixed number
-//! of sweeps is made. That takes linear time, but tells less apart, above all within cycles.
+//! have few cycles, so here one pass in topological order covers any distance, and a fixed number
+//! of passes is made. That takes linear time, but tells less apart, above all within cycles.
 
 use super::cycles::Cycles;
 use crate::document::lists::{Lists, Node};

@@ -22,7 +22,7 @@ pub(super) use self::path::{
 };
 pub(super) use self::stand_in::StandIn;
 use super::objects::Kind;
-use super::objects::fields::Layout;
+use super::objects::fields::FieldList;
 use super::protocol::Form;
 use crate::express::Schema;
 
@@ -68,7 +68,7 @@ impl Tables {
     }
 
     /// Returns the mappings of a struct. The writer takes the first that suits its values.
-    pub(super) fn mappings(&self, layout: &Layout) -> &[Mapping] {
+    pub(super) fn mappings(&self, layout: &FieldList) -> &[Mapping] {
         &self.mappings[layout.name]
     }
 

@@ -16,7 +16,7 @@
 
 use super::stand_in::StandIn;
 use crate::modules::objects::Kind;
-use crate::modules::objects::fields::{Layout, Structured};
+use crate::modules::objects::fields::{FieldList, Structured};
 
 type EntityName = &'static str;
 type AttributeName = &'static str;
@@ -281,7 +281,7 @@ impl Goal {
 /// One way in which a file represents a struct: an entity, and the paths from it to each field.
 #[derive(Clone, Debug)]
 pub(crate) struct Mapping {
-    pub(crate) layout: &'static Layout,
+    pub(crate) layout: &'static FieldList,
     /// The entity of the main instance.
     pub(crate) entity: EntityName,
     /// What tells this kind of object from others that have the same entity.
@@ -320,7 +320,7 @@ pub(super) fn map<T: Structured>(entity: EntityName) -> Mapping {
 }
 
 impl Mapping {
-    pub(super) fn new(layout: &'static Layout, entity: EntityName) -> Self {
+    pub(super) fn new(layout: &'static FieldList, entity: EntityName) -> Self {
         let fields = vec![FieldMapping::default(); layout.fields.len()];
         Self { layout, entity, conditions: Vec::new(), fields }
     }

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::fields::{Datum, FieldValues, Layout, Member, Structured, ValueType};
+use super::fields::{Datum, FieldList, FieldValues, Member, Structured, ValueType};
 use super::*;
 
 /// A struct that has a main instance in a file, so that other objects can [link](Ref) to it. This
@@ -38,7 +38,7 @@ macro_rules! declare_any_object {
         }
 
         impl Kind {
-            pub(crate) fn layout(self) -> &'static Layout {
+            pub(crate) fn layout(self) -> &'static FieldList {
                 match self {
                     $(Self::$name => $name::LAYOUT,)+
                 }

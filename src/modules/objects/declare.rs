@@ -1,6 +1,6 @@
-//! Macros that declare an object once, for its struct, its builder methods and its [`Layout`].
+//! Macros that declare an object once, for its struct, its builder methods and its [`FieldList`].
 //!
-//! [`Layout`]: super::fields::Layout
+//! [`FieldList`]: super::fields::FieldList
 
 /// Declares structs. The fields in the first pair of braces become the arguments of `new`, and each
 /// field after `with` gets a builder method of its own name. A field holds `One` value, an
@@ -51,7 +51,7 @@ macro_rules! objects {
             use $crate::modules::objects::fields::*;
 
             impl Structured for $name {
-                const LAYOUT: &'static Layout = &Layout {
+                const LAYOUT: &'static FieldList = &FieldList {
                     name: $arm,
                     fields: &[$(Field {
                         name: stringify!($field),

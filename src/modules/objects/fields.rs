@@ -7,7 +7,7 @@ use crate::Id;
 
 /// Describes the fields of a struct.
 #[derive(Debug)]
-pub(crate) struct Layout {
+pub(crate) struct FieldList {
     /// The name of the ARM entity.
     pub(crate) name: &'static str,
     pub(crate) fields: &'static [Field],
@@ -43,7 +43,7 @@ pub(crate) enum ValueType {
     /// A [`Ref`](super::Ref) to an object of this kind.
     Link(Kind),
     /// A struct that the field holds in place, such as a content item in its message.
-    Inner(&'static Layout),
+    Inner(&'static FieldList),
 }
 
 /// One value of a field. The variants match those of [`ValueType`], except that a word is a `Text`.
@@ -60,12 +60,12 @@ pub(crate) enum Datum {
 /// The contents of a struct.
 #[derive(Clone, Debug)]
 pub(crate) struct FieldValues {
-    pub(crate) layout: &'static Layout,
+    pub(crate) layout: &'static FieldList,
     /// The values of each field of the layout.
     pub(crate) fields: Vec<Vec<Datum>>,
 }
 
-impl Layout {
+impl FieldList {
     /// Returns the position of the field with this name.
     pub(crate) fn position(&self, name: &str) -> Option<usize> {
         self.fields.iter().position(|field| field.name == name)
@@ -111,7 +111,7 @@ impl Datum {
 
 /// A struct that is declared with `objects!`, and so converts to and from [`FieldValues`].
 pub(crate) trait Structured: Sized {
-    const LAYOUT: &'static Layout;
+    const LAYOUT: &'static FieldList;
 
     fn into_values(self) -> FieldValues;
 

@@ -4,7 +4,7 @@
 use foldhash::{HashMap, HashSet};
 use smallvec::SmallVec;
 
-use super::graph::{Graph, Node};
+use super::graph::{Graph, TypedInstance};
 use crate::diagnostic::{Code, Diagnostic, quoted};
 use crate::express::{Attribute, Entity};
 use crate::modules::mapping::{Declared, Slot};
@@ -81,14 +81,14 @@ impl<'g> Access<'g> {
     }
 
     /// Notes that an object accounts for an instance as the node's entity.
-    pub(super) fn note_instance(&mut self, node: Node<'_>) {
+    pub(super) fn note_instance(&mut self, node: TypedInstance<'_>) {
         if let Some(usage) = &mut self.usage {
             usage.add_instance(node);
         }
     }
 
     /// Notes that an object accounts for an instance and for one of its parameters.
-    pub(super) fn note_parameter(&mut self, node: Node<'_>, slot: &Slot) {
+    pub(super) fn note_parameter(&mut self, node: TypedInstance<'_>, slot: &Slot) {
         if let Some(usage) = &mut self.usage {
             usage.add_instance(node);
             usage.attributes.insert((node.instance.index(), slot.attribute));
@@ -96,14 +96,22 @@ impl<'g> Access<'g> {
     }
 
     /// Returns a parameter, and notes it as used.
-    pub(super) fn use_parameter(&mut self, node: Node<'g>, name: &str) -> Result<Value<'g>, Fault> {
+    pub(super) fn use_parameter(
+        &mut self,
+        node: TypedInstance<'g>,
+        name: &str,
+    ) -> Result<Value<'g>, Fault> {
         let slot = node.entity.slot(name);
         self.note_parameter(node, slot);
         self.value(node, slot)
     }
 
     /// Returns the members of a parameter that is an aggregate, or else its one value.
-    pub(super) fn members(&mut self, node: Node<'g>, slot: &Slot) -> Result<Members<'g>, Fault> {
+    pub(super) fn members(
+        &mut self,
+        node: TypedInstance<'g>,
+        slot: &Slot,
+    ) -> Result<Members<'g>, Fault> {
         let members: Members<'g> = match self.value(node, slot)? {
             Value::List(list) if slot.is_aggregate => list.iter().collect(),
             value => [value].into(),
@@ -112,7 +120,7 @@ impl<'g> Access<'g> {
         Ok(members)
     }
 
-    fn value(&mut self, node: Node<'g>, slot: &Slot) -> Result<Value<'g>, Fault> {
+    fn value(&mut self, node: TypedInstance<'g>, slot: &Slot) -> Result<Value<'g>, Fault> {
         // Reaching a parameter means skipping all the text before it. That is worth remembering
         // only for the instances to which many objects may come.
         if !node.entity.is_shared && !node.instance.is_complex() {
@@ -133,7 +141,7 @@ impl<'g> Access<'g> {
         instance: Instance<'g>,
         entity: &'static Declared,
         attribute: &str,
-    ) -> Result<Vec<Node<'g>>, Fault> {
+    ) -> Result<Vec<TypedInstance<'g>>, Fault> {
         let (users, looked_at) = self.graph.users(instance, entity, entity.slot(attribute));
         self.spend(looked_at * WORK_PER_STEP)?;
         Ok(users)
@@ -142,7 +150,7 @@ impl<'g> Access<'g> {
     /// Returns the instance that `value`, which is from a node's parameter, refers to.
     pub(super) fn target(
         &self,
-        node: Node<'g>,
+        node: TypedInstance<'g>,
         slot: &Slot,
         value: Value<'g>,
     ) -> Result<Instance<'g>, Fault> {
@@ -157,11 +165,11 @@ impl<'g> Access<'g> {
     /// Returns the [`target`](Self::target) as an instance of `entity`, which it has to be.
     pub(super) fn target_as(
         &self,
-        node: Node<'g>,
+        node: TypedInstance<'g>,
         slot: &Slot,
         value: Value<'g>,
         entity: &'static Declared,
-    ) -> Result<Node<'g>, Fault> {
+    ) -> Result<TypedInstance<'g>, Fault> {
         let instance = self.target(node, slot, value)?;
         let found = self.graph.view_or_infer(instance, entity);
         found.ok_or_else(|| self.wrong_target(node, slot, instance, entity.name()))
@@ -170,7 +178,7 @@ impl<'g> Access<'g> {
     /// Says that a parameter refers to `found`, which is not what is `wanted`.
     pub(super) fn wrong_target(
         &self,
-        node: Node<'g>,
+        node: TypedInstance<'g>,
         slot: &Slot,
         found: Instance<'g>,
         wanted: &str,
@@ -198,7 +206,7 @@ impl Usage {
         self.attributes.contains(&(instance.index(), attribute.original()))
     }
 
-    fn add_instance(&mut self, node: Node<'_>) {
+    fn add_instance(&mut self, node: TypedInstance<'_>) {
         let entities = self.entities.entry(node.instance.index()).or_default();
         if !entities.contains(&node.entity.entity) {
             entities.push(node.entity.entity);
@@ -211,12 +219,17 @@ pub(super) fn fault(message: String) -> Fault {
 }
 
 /// Names a parameter for a message, as in "envelope.wrapping of #4".
-pub(super) fn name_parameter(node: Node<'_>, slot: &Slot) -> String {
+pub(super) fn name_parameter(node: TypedInstance<'_>, slot: &Slot) -> String {
     format!("{} of {}", slot.attribute, node.instance.id())
 }
 
 /// Says that a parameter is `found`, but should be what is `wanted`.
-pub(super) fn wrong_value(node: Node<'_>, slot: &Slot, wanted: &str, found: Value<'_>) -> Fault {
+pub(super) fn wrong_value(
+    node: TypedInstance<'_>,
+    slot: &Slot,
+    wanted: &str,
+    found: Value<'_>,
+) -> Fault {
     let parameter = name_parameter(node, slot);
     fault(format!("{parameter} should be {wanted}, but is {}", found.describe()))
 }

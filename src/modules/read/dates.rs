@@ -4,7 +4,7 @@ use jiff::civil::{Date, ISOWeekDate, Time, Weekday};
 use jiff::tz::Offset;
 
 use super::access::{Access, Fault, fault, wrong_value};
-use super::graph::Node;
+use super::graph::TypedInstance;
 use crate::diagnostic::{Code, Diagnostic, Diagnostics};
 use crate::modules::mapping::Declared;
 use crate::modules::objects::When;
@@ -72,7 +72,7 @@ impl<'r, 'g> DateReader<'r, 'g> {
         date.map(Some).map_err(|cause| impossible(instance, "date", cause))
     }
 
-    fn time(&mut self, node: Node<'g>) -> Result<Time, Fault> {
+    fn time(&mut self, node: TypedInstance<'g>) -> Result<Time, Fault> {
         let hour = self.integer(node, "hour_component")?;
         let minute = self.minutes(node, "minute_component")?;
         let value = self.access.use_parameter(node, "second_component")?;
@@ -92,7 +92,7 @@ impl<'r, 'g> DateReader<'r, 'g> {
             .map_err(|cause| impossible(node.instance, "time", cause))
     }
 
-    fn offset(&mut self, node: Node<'g>) -> Result<Offset, Fault> {
+    fn offset(&mut self, node: TypedInstance<'g>) -> Result<Offset, Fault> {
         let hours: i8 = self.integer(node, "hour_offset")?;
         let minutes = 60 * i32::from(hours) + i32::from(self.minutes(node, "minute_offset")?);
         let sign = match self.access.use_parameter(node, "sense")? {
@@ -111,16 +111,16 @@ impl<'r, 'g> DateReader<'r, 'g> {
     /// Returns the instance of `entity` that an attribute of the node refers to.
     fn component(
         &mut self,
-        node: Node<'g>,
+        node: TypedInstance<'g>,
         name: &str,
         entity: &'static Declared,
-    ) -> Result<Node<'g>, Fault> {
+    ) -> Result<TypedInstance<'g>, Fault> {
         let value = self.access.use_parameter(node, name)?;
         self.access.target_as(node, node.entity.slot(name), value, entity)
     }
 
     /// Reads an optional number of minutes, which is zero if it is unset.
-    fn minutes(&mut self, node: Node<'g>, name: &str) -> Result<i8, Fault> {
+    fn minutes(&mut self, node: TypedInstance<'g>, name: &str) -> Result<i8, Fault> {
         if self.access.use_parameter(node, name)? == Value::Unset {
             Ok(0)
         } else {
@@ -128,7 +128,11 @@ impl<'r, 'g> DateReader<'r, 'g> {
         }
     }
 
-    fn integer<T: TryFrom<i64>>(&mut self, node: Node<'g>, name: &str) -> Result<T, Fault> {
+    fn integer<T: TryFrom<i64>>(
+        &mut self,
+        node: TypedInstance<'g>,
+        name: &str,
+    ) -> Result<T, Fault> {
         let value = self.access.use_parameter(node, name)?;
         let integer = i64::from_value(value, ()).ok().and_then(|it| T::try_from(it).ok());
         integer.ok_or_else(|| wrong_value(node, node.entity.slot(name), "a small integer", value))

@@ -33,7 +33,7 @@ struct Supplied<'a> {
 
 /// An instance, seen as one of the built-in entities.
 #[derive(Clone, Copy)]
-pub(crate) struct Node<'a> {
+pub(crate) struct TypedInstance<'a> {
     pub(crate) instance: Instance<'a>,
     pub(crate) entity: &'static Declared,
     basis: Basis<'a>,
@@ -67,15 +67,15 @@ impl<'a> Graph<'a> {
         &'g self,
         instance: Instance<'g>,
         entity: &'static Declared,
-    ) -> Option<Node<'g>> {
+    ) -> Option<TypedInstance<'g>> {
         let object = self.built_in.object(instance);
         if object.is_a(entity.entity) {
-            return Some(Node { instance, entity, basis: Basis::BuiltIn(object) });
+            return Some(TypedInstance { instance, entity, basis: Basis::BuiltIn(object) });
         }
         let supplied = self.supplied.as_ref()?;
         let object = supplied.population.object(instance);
         let is_a = object.is_a(*supplied.entities.get(&entity.entity)?);
-        is_a.then_some(Node { instance, entity, basis: Basis::Supplied(object) })
+        is_a.then_some(TypedInstance { instance, entity, basis: Basis::Supplied(object) })
     }
 
     /// Does what [`view`](Self::view) does, for a place where a link demands the entity. An
@@ -85,7 +85,7 @@ impl<'a> Graph<'a> {
         &'g self,
         instance: Instance<'g>,
         entity: &'static Declared,
-    ) -> Option<Node<'g>> {
+    ) -> Option<TypedInstance<'g>> {
         self.view(instance, entity).or_else(|| {
             if instance.is_complex() || self.knows(instance) {
                 return None;
@@ -100,7 +100,7 @@ impl<'a> Graph<'a> {
             let mut runs = params.windows(entity.slots.len()).enumerate().filter(|it| fits(it.1));
             match (runs.next(), runs.next()) {
                 (Some((start, _)), None) => {
-                    Some(Node { instance, entity, basis: Basis::Inferred(start) })
+                    Some(TypedInstance { instance, entity, basis: Basis::Inferred(start) })
                 }
                 _ => None,
             }
@@ -156,7 +156,7 @@ impl<'a> Graph<'a> {
     /// those of the built-in declaration.
     pub(crate) fn has_exact_instance(&self, entity: &str) -> bool {
         let declared = self.tables.entity(entity);
-        let is_fitting = |node: &Node<'_>| {
+        let is_fitting = |node: &TypedInstance<'_>| {
             let params = || node.instance.parts().flat_map(|part| part.params());
             node.is_exact()
                 && params().count() == declared.slots.len()
@@ -166,7 +166,7 @@ impl<'a> Graph<'a> {
     }
 
     /// Returns the instances of an entity and its subtypes, in file order.
-    pub(crate) fn all<'g>(&'g self, entity: &'static Declared) -> Vec<Node<'g>> {
+    pub(crate) fn all<'g>(&'g self, entity: &'static Declared) -> Vec<TypedInstance<'g>> {
         let supplied = self.supplied.iter().flat_map(|supplied| {
             let namesake = supplied.entities.get(&entity.entity);
             namesake.into_iter().flat_map(|&it| supplied.population.instances_of(it))
@@ -181,7 +181,7 @@ impl<'a> Graph<'a> {
         instance: Instance<'g>,
         entity: &'static Declared,
         slot: &Slot,
-    ) -> (Vec<Node<'g>>, usize) {
+    ) -> (Vec<TypedInstance<'g>>, usize) {
         let supplied = self.supplied.iter().flat_map(|supplied| {
             let object = supplied.population.object(instance);
             let namesake = supplied.attributes.get(&slot.attribute);
@@ -198,7 +198,7 @@ impl<'a> Graph<'a> {
         &'g self,
         objects: impl Iterator<Item = Object<'g>>,
         entity: &'static Declared,
-    ) -> Vec<Node<'g>> {
+    ) -> Vec<TypedInstance<'g>> {
         let mut nodes: Vec<_> = objects.filter_map(|it| self.view(it.instance(), entity)).collect();
         nodes.sort_by_key(|node| node.instance.index());
         nodes.dedup_by_key(|node| node.instance.index());
@@ -208,7 +208,7 @@ impl<'a> Graph<'a> {
     /// Returns one parameter of a node, or a fault if the instance has too few.
     pub(crate) fn value<'g>(
         &'g self,
-        node: Node<'g>,
+        node: TypedInstance<'g>,
         slot: &Slot,
     ) -> Result<Value<'g>, Diagnostic> {
         let value = match node.basis {
@@ -245,7 +245,7 @@ impl<'a> Supplied<'a> {
     }
 }
 
-impl Node<'_> {
+impl TypedInstance<'_> {
     /// Returns whether this is a simple instance of the entity itself, and not of a subtype.
     pub(crate) fn is_exact(self) -> bool {
         !self.instance.is_complex() && self.instance.is(self.entity.name())

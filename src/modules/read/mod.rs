@@ -14,7 +14,7 @@ use foldhash::{HashMap, HashSet};
 pub(super) use self::access::Usage;
 use self::access::{Access, Fault, WORK_PER_STEP, fault, name_parameter, wrong_value};
 use self::dates::DateReader;
-pub(super) use self::graph::{Graph, Node};
+pub(super) use self::graph::{Graph, TypedInstance};
 use self::walk::{Arrival, Match, Walker};
 use super::mapping::{Condition, End, FieldMapping, Items, Mapping, Path, Slot, StandIn};
 use super::objects::fields::{Count, Datum, Field, FieldValues, ValueType};
@@ -195,7 +195,7 @@ impl<'g> Reader<'g> {
     /// make several and [`Items::Unclaimed`] may leave none.
     fn read_structs(
         &mut self,
-        node: Node<'g>,
+        node: TypedInstance<'g>,
         mapping: &Mapping,
     ) -> Result<Vec<FieldValues>, Fault> {
         self.walker.access.note_instance(node);
@@ -249,7 +249,7 @@ impl<'g> Reader<'g> {
     /// Collects the values of a field along its paths, with each link or target only once.
     fn read_field(
         &mut self,
-        node: Node<'g>,
+        node: TypedInstance<'g>,
         field: &Field,
         mapped: &FieldMapping,
     ) -> Result<Vec<Found>, Fault> {
@@ -288,7 +288,7 @@ impl<'g> Reader<'g> {
     /// Fails if a field has too many or too few values, except that a missing text becomes blank.
     fn enforce_count(
         &mut self,
-        node: Node<'g>,
+        node: TypedInstance<'g>,
         field: &Field,
         mapped: &FieldMapping,
         found: &mut Vec<Found>,
@@ -311,7 +311,7 @@ impl<'g> Reader<'g> {
         }
     }
 
-    fn warn_of_blank(&mut self, node: Node<'g>, cause: impl FnOnce() -> String) {
+    fn warn_of_blank(&mut self, node: TypedInstance<'g>, cause: impl FnOnce() -> String) {
         self.diagnostics.report(Code::MISSING_TEXT, || {
             let message = format!("{}, so it is read as blank", cause());
             node.instance.locate(Diagnostic::new(Code::MISSING_TEXT, message))
@@ -321,7 +321,7 @@ impl<'g> Reader<'g> {
     /// Adds to `found` what one value of a node's parameter means for a field.
     fn add_value(
         &mut self,
-        node: Node<'g>,
+        node: TypedInstance<'g>,
         slot: &Slot,
         value: Value<'g>,
         field: &Field,
@@ -357,7 +357,7 @@ impl<'g> Reader<'g> {
     /// Reads a text for a field. Returns `None` if the value says that the field has none.
     fn read_text(
         &mut self,
-        node: Node<'g>,
+        node: TypedInstance<'g>,
         slot: &Slot,
         value: Value<'g>,
         field: &Field,
@@ -490,7 +490,7 @@ fn name_types(field: &Field) -> String {
 }
 
 /// Explains why a path gave no value, by naming the first thing that it needs.
-fn explain_absence(node: Node<'_>, path: &Path) -> String {
+fn explain_absence(node: TypedInstance<'_>, path: &Path) -> String {
     let mut conditions = path.hops.iter().flat_map(|hop| &hop.conditions);
     let marked = conditions.find_map(|condition| match condition {
         Condition::Has(mark) => Some(format!(" marked `{}`", mark.text)),

@@ -5,7 +5,7 @@
 use foldhash::{HashMap, HashSet};
 
 use super::access::{Access, Fault};
-use super::graph::{Graph, Node};
+use super::graph::{Graph, TypedInstance};
 use crate::modules::mapping::{Condition, Declared, Direction, Goal, Hop, Mapping, Path, Slot};
 use crate::modules::objects::Kind;
 use crate::{Instance, Value};
@@ -24,16 +24,16 @@ pub(super) struct Walker<'g> {
 pub(super) struct Match<'g> {
     pub(super) kind: Kind,
     pub(super) mapping: &'static Mapping,
-    pub(super) node: Node<'g>,
+    pub(super) node: TypedInstance<'g>,
 }
 
 /// Something that a walk found after its last hop.
 #[derive(Clone, Copy)]
 pub(super) enum Arrival<'g> {
     /// A parameter of the node, or one member of it.
-    Value(Node<'g>, &'static Slot, Value<'g>),
+    Value(TypedInstance<'g>, &'static Slot, Value<'g>),
     /// The node itself, which is all that [`Goal::Instance`] asks for.
-    Instance(Node<'g>),
+    Instance(TypedInstance<'g>),
 }
 
 /// The state of one walk. A walk branches wherever a hop leads to several instances.
@@ -82,7 +82,7 @@ impl<'g> Walker<'g> {
         &mut self,
         instance: Instance<'g>,
         kind: Kind,
-        view: impl Fn(&'g Graph<'g>, Instance<'g>, &'static Declared) -> Option<Node<'g>>,
+        view: impl Fn(&'g Graph<'g>, Instance<'g>, &'static Declared) -> Option<TypedInstance<'g>>,
     ) -> Option<Match<'g>> {
         let graph = self.access.graph();
         let found = graph.tables.mappings_of(kind).iter().find_map(|mapping| {
@@ -94,7 +94,7 @@ impl<'g> Walker<'g> {
     }
 
     /// Returns whether a node meets the conditions of a mapping. A fault on the way means no.
-    pub(super) fn fits(&mut self, node: Node<'g>, mapping: &Mapping) -> bool {
+    pub(super) fn fits(&mut self, node: TypedInstance<'g>, mapping: &Mapping) -> bool {
         self.meets(node, &mapping.conditions).unwrap_or(false)
     }
 
@@ -110,7 +110,7 @@ impl<'g> Walker<'g> {
     /// Returns everything that a path leads to from `node`.
     pub(super) fn follow(
         &mut self,
-        node: Node<'g>,
+        node: TypedInstance<'g>,
         path: &Path,
     ) -> Result<Vec<Arrival<'g>>, Fault> {
         let mut walk = Walk::new(path.goal());
@@ -118,11 +118,16 @@ impl<'g> Walker<'g> {
         Ok(walk.arrivals)
     }
 
-    fn reaches(&mut self, node: Node<'g>, hops: &[Hop], goal: Goal) -> Result<bool, Fault> {
+    fn reaches(
+        &mut self,
+        node: TypedInstance<'g>,
+        hops: &[Hop],
+        goal: Goal,
+    ) -> Result<bool, Fault> {
         self.walk(node, hops, &mut Walk::new(goal))
     }
 
-    fn meets(&mut self, node: Node<'g>, conditions: &[Condition]) -> Result<bool, Fault> {
+    fn meets(&mut self, node: TypedInstance<'g>, conditions: &[Condition]) -> Result<bool, Fault> {
         for condition in conditions {
             let is_met = match condition {
                 Condition::Has(mark) => self.reaches(node, &mark.hops, mark.goal())?,
@@ -147,7 +152,7 @@ impl<'g> Walker<'g> {
 
     /// Walks optional hops only so that what they pass is noted as used. A writer would make those
     /// instances anew, so a conversion does not lose them.
-    fn note_if_present(&mut self, node: Node<'g>, hops: &[Hop], goal: Goal) {
+    fn note_if_present(&mut self, node: TypedInstance<'g>, hops: &[Hop], goal: Goal) {
         if self.access.notes_usage() {
             // Neither the outcome nor a fault matters, because the hops are not demanded.
             let _ = self.reaches(node, hops, goal);
@@ -155,14 +160,19 @@ impl<'g> Walker<'g> {
     }
 
     /// Walks without noting anything as used, since no object keeps what a probe finds.
-    fn probe(&mut self, node: Node<'g>, hops: &[Hop], goal: Goal) -> bool {
+    fn probe(&mut self, node: TypedInstance<'g>, hops: &[Hop], goal: Goal) -> bool {
         let usage = self.access.take_usage();
         let is_reached = self.reaches(node, hops, goal).unwrap_or(false);
         self.access.restore_usage(usage);
         is_reached
     }
 
-    fn walk(&mut self, node: Node<'g>, hops: &[Hop], walk: &mut Walk<'g>) -> Result<bool, Fault> {
+    fn walk(
+        &mut self,
+        node: TypedInstance<'g>,
+        hops: &[Hop],
+        walk: &mut Walk<'g>,
+    ) -> Result<bool, Fault> {
         match hops.split_first() {
             None => self.arrive(node, walk),
             Some((hop, rest)) if hop.direction.is_forward() => self.forward(node, hop, rest, walk),
@@ -172,7 +182,7 @@ impl<'g> Walker<'g> {
 
     fn forward(
         &mut self,
-        node: Node<'g>,
+        node: TypedInstance<'g>,
         hop: &Hop,
         rest: &[Hop],
         walk: &mut Walk<'g>,
@@ -214,7 +224,7 @@ impl<'g> Walker<'g> {
 
     fn backward(
         &mut self,
-        node: Node<'g>,
+        node: TypedInstance<'g>,
         hop: &Hop,
         rest: &[Hop],
         walk: &mut Walk<'g>,
@@ -234,7 +244,7 @@ impl<'g> Walker<'g> {
     }
 
     /// Looks for the goal in a node that the last hop has reached.
-    fn arrive(&mut self, node: Node<'g>, walk: &mut Walk<'g>) -> Result<bool, Fault> {
+    fn arrive(&mut self, node: TypedInstance<'g>, walk: &mut Walk<'g>) -> Result<bool, Fault> {
         let Some(attribute) = walk.goal.attribute() else {
             walk.arrivals.push(Arrival::Instance(node));
             return Ok(true);

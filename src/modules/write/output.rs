@@ -12,7 +12,7 @@ use crate::diagnostic::{Code, Diagnostic};
 use crate::modules::mapping::{Declared, Domain, Slot, StandIn, Tables};
 use crate::modules::objects::fields::{Datum, FieldValues};
 use crate::modules::protocol::{Form, Protocol};
-use crate::modules::read::{Graph, Node};
+use crate::modules::read::{Graph, TypedInstance};
 use crate::{Editor, Id, Instance, OwnedValue, Result, Value, params};
 
 /// The file that is being written, and what is known about the helpers in it.
@@ -284,7 +284,7 @@ impl StandIns {
 }
 
 /// Returns the assignments that have a helper among their items.
-fn assignments_to<'g>(graph: &'g Graph<'g>, helper: Node<'g>) -> Vec<Node<'g>> {
+fn assignments_to<'g>(graph: &'g Graph<'g>, helper: TypedInstance<'g>) -> Vec<TypedInstance<'g>> {
     if graph.tables.form == Form::Arm {
         return Vec::new();
     }

@@ -3,6 +3,10 @@
 //! A guess rests on a sample of the input that starts at its first byte beyond ASCII. If that
 //! sample is all UTF-8, a second one may follow from the first byte that is not. The bytes alone
 //! decide where samples lie, so streams, threads and both parsers all come to the same guess.
+//!
+//! The guess is made as late as it can be, so that a file in ASCII pays nothing for it: when the
+//! careful parser meets such a byte, or when a stream is about to drop text that may hold one. Only
+//! the driver calls for it, since it may have to ask for more input first.
 
 use std::ops::Range;
 
@@ -10,7 +14,7 @@ use crate::read::Window;
 use crate::read::source::WideEncoding;
 use crate::syntax::Encoding;
 use crate::syntax::parser::string_start_before;
-use crate::syntax::text::{Doubt, Guess};
+use crate::syntax::text::{Guess, Weakness};
 
 const SAMPLE_BYTES: usize = 1 << 20;
 /// How far a sample reaches back, so that it holds the whole of its first string.
@@ -28,12 +32,22 @@ enum Basis {
     Named,
 }
 
+/// The window ends inside a sample, and must reach this offset.
+pub(in crate::read) struct Lookahead(pub(in crate::read) u64);
+
+/// How much of some bytes the present [`Basis`] explains.
+struct Explained {
+    length: usize,
+    /// Whether the next byte contradicts the basis, so that a sample starts there.
+    starts_sample: bool,
+}
+
 #[derive(Clone, Debug)]
 pub(super) struct EncodingState {
     encoding: Encoding,
     basis: Basis,
     /// What speaks against the guess, if it is a weak one.
-    doubt: Option<Doubt>,
+    weakness: Option<Weakness>,
     /// The form of UTF-16 or UTF-32 that the text was converted from.
     wide: Option<WideEncoding>,
     /// Whether valid UTF-8 is known to be meant as UTF-8, and not a legacy encoding by chance.
@@ -47,7 +61,7 @@ impl EncodingState {
         Self {
             encoding: named.unwrap_or_default(),
             basis: if named.is_some() { Basis::Named } else { Basis::AllAscii },
-            doubt: None,
+            weakness: None,
             wide,
             trusts_utf8: wide.is_some(),
             examined_until: 0,
@@ -73,25 +87,25 @@ impl EncodingState {
     /// has seen it.
     pub(super) fn needs_guess(&self, window: Window<'_>, text: Range<usize>) -> bool {
         let start = text.start.max(self.examined_position(window));
-        window.bytes.get(start..text.end).is_some_and(|bytes| self.find_sample(bytes).is_ok())
+        window.bytes.get(start..text.end).is_some_and(|bytes| self.explain(bytes).starts_sample)
     }
 
     /// Examines the input up to position `until`, and guesses from each sample that starts there.
-    ///
-    /// If the window ends inside a sample, returns the offset that it must reach for another try.
-    pub(super) fn guess(&mut self, window: Window<'_>, until: usize) -> Option<u64> {
+    pub(super) fn guess(&mut self, window: Window<'_>, until: usize) -> Result<(), Lookahead> {
         loop {
             let from = self.examined_position(window);
-            let found = self.find_sample(window.bytes.get(from..until)?);
-            let (Ok(skipped) | Err(skipped)) = found;
-            self.examined_until = window.offset(from + skipped);
-            found.ok()?;
-            let sample_end = from + skipped + SAMPLE_BYTES;
-            if sample_end > window.bytes.len() && !window.is_last {
-                return Some(window.offset(sample_end));
+            let explained = self.explain(window.bytes.get(from..until).unwrap_or_default());
+            let first_byte = from + explained.length;
+            self.examined_until = window.offset(first_byte);
+            if !explained.starts_sample {
+                return Ok(());
             }
-            let start = string_start_before(window.bytes, from + skipped, SAMPLE_LOOKBACK);
-            self.judge(&window.bytes[start..sample_end.min(window.bytes.len())]);
+            let end = first_byte + SAMPLE_BYTES;
+            if end > window.bytes.len() && !window.is_last {
+                return Err(Lookahead(window.offset(end)));
+            }
+            let start = string_start_before(window.bytes, first_byte, SAMPLE_LOOKBACK);
+            self.judge(&window.bytes[start..end.min(window.bytes.len())]);
         }
     }
 
@@ -100,23 +114,27 @@ impl EncodingState {
         self.examined_until.saturating_sub(window.base) as usize
     }
 
-    /// `Ok` with the index of the first byte that the present basis cannot explain, or `Err` with
-    /// the number of bytes that it does explain. A character that is cut off is left for later.
-    fn find_sample(&self, bytes: &[u8]) -> Result<usize, usize> {
+    fn explain(&self, bytes: &[u8]) -> Explained {
         const CHUNK: usize = 4096;
+        let all = Explained { length: bytes.len(), starts_sample: false };
         match self.basis {
             Basis::AllAscii => {
                 // Testing whole chunks first is much faster than testing byte by byte.
-                let chunk = bytes.chunks(CHUNK).position(|chunk| !chunk.is_ascii());
-                let ascii = chunk.ok_or(bytes.len())? * CHUNK;
-                Ok(ascii + bytes[ascii..].iter().take_while(|byte| byte.is_ascii()).count())
+                let Some(chunk) = bytes.chunks(CHUNK).position(|it| !it.is_ascii()) else {
+                    return all;
+                };
+                let ascii = bytes[chunk * CHUNK..].iter().take_while(|byte| byte.is_ascii());
+                Explained { length: chunk * CHUNK + ascii.count(), starts_sample: true }
             }
             Basis::AllUtf8 => match std::str::from_utf8(bytes) {
-                Err(fault) if fault.error_len().is_some() => Ok(fault.valid_up_to()),
-                Err(cut_character) => Err(cut_character.valid_up_to()),
-                Ok(_) => Err(bytes.len()),
+                Ok(_) => all,
+                // A character that is only cut off is left for later.
+                Err(fault) => Explained {
+                    length: fault.valid_up_to(),
+                    starts_sample: fault.error_len().is_some(),
+                },
             },
-            Basis::Guessed | Basis::Named => Err(bytes.len()),
+            Basis::Guessed | Basis::Named => all,
         }
     }
 
@@ -128,9 +146,9 @@ impl EncodingState {
             false => Some(Guess::new(sample, is_first)),
         };
         self.basis = Basis::AllUtf8;
-        if let Some(Guess { encoding, doubt }) = guess {
+        if let Some(Guess { encoding, weakness }) = guess {
             self.encoding = encoding;
-            self.doubt = doubt;
+            self.weakness = weakness;
             self.basis = Basis::Guessed;
         }
         if self.trusts_utf8 {
@@ -139,10 +157,11 @@ impl EncodingState {
     }
 
     /// Notes that the file declares its UTF-8 to be UTF-8, and takes back any guess that it is
-    /// something else. Returns whether there was such a guess.
+    /// something else. Returns whether there was such a guess. No second guess follows, so any
+    /// later string that is not UTF-8 is read in the default encoding, with the usual warning.
     pub(super) fn trust_utf8(&mut self) -> bool {
         self.trusts_utf8 = true;
-        let is_taken_back = self.doubt.take_if(|doubt| doubt.overrules_utf8()).is_some();
+        let is_taken_back = self.weakness.take_if(|weakness| weakness.overrules_utf8()).is_some();
         if is_taken_back {
             self.encoding = Encoding::default();
         }
@@ -152,10 +171,10 @@ impl EncodingState {
     /// How raw bytes are read and how sure that is, for a warning.
     pub(super) fn in_words(&self) -> String {
         let encoding = self.encoding;
-        match (self.basis, &self.doubt) {
+        match (self.basis, &self.weakness) {
             (Basis::Named, _) => format!("read as {encoding}"),
             (_, None) => format!("read as {encoding}, which is a guess"),
-            (_, Some(doubt)) => format!("read as {encoding}, which is a weak guess{doubt}"),
+            (_, Some(weakness)) => format!("read as {encoding}, which is a weak guess{weakness}"),
         }
     }
 

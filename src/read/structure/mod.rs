@@ -1,12 +1,14 @@
 //! What each statement means for the file as a whole.
 //!
 //! The careful parser reads one statement and knows nothing of those around it. [`Structure`]
-//! holds what lasts from one statement to the next, in four pieces that each guard their own state:
+//! holds what lasts from one statement to the next, in four types that each guard their own state:
 //!
 //! - `sections` knows which section is open and what has been defined;
 //! - `encoding` knows how raw bytes in strings are to be read;
 //! - `recovery` knows which text a failed parse has already covered;
 //! - `report` collects the diagnostics, and knows which of them end the read.
+//!
+//! `ends` has no state. It judges the text before the start marker and after the end marker.
 
 mod encoding;
 mod ends;
@@ -17,10 +19,10 @@ mod sections;
 use std::ops::Range;
 
 use encoding::EncodingState;
-pub(super) use encoding::SAMPLE_LOOKBACK;
+pub(super) use encoding::{Lookahead, SAMPLE_LOOKBACK};
 use recovery::{Reach, Recovery};
 use report::Report;
-use sections::{Phase, Sections, report_duplicate};
+use sections::{Phase, Sections, Skipped, report_duplicate};
 
 use super::source::WideEncoding;
 use super::{Archive, Layout, ReadOptions, Window};
@@ -149,8 +151,8 @@ impl Structure {
     }
 
     /// Lists a warning about a file that conforms, which therefore not even strict mode refuses.
-    pub(super) fn advise(&mut self, warning: Option<Diagnostic>) {
-        self.report.list(warning);
+    pub(super) fn list_without_refusing(&mut self, warning: Diagnostic) {
+        self.report.list([warning]);
     }
 
     /// The diagnostics since the last call, for the caller to add their lines and columns.
@@ -184,9 +186,12 @@ impl Structure {
         self.sections.define_while_new(heads)
     }
 
-    /// Brings the guess at the encoding up to position `until`. If the window is too short for
-    /// that, returns the offset that it must reach.
-    pub(super) fn guess_encoding(&mut self, window: Window<'_>, until: usize) -> Option<u64> {
+    /// Brings the guess at the encoding up to position `until`.
+    pub(super) fn guess_encoding(
+        &mut self,
+        window: Window<'_>,
+        until: usize,
+    ) -> Result<(), Lookahead> {
         self.encoding.guess(window, until)
     }
 }
@@ -237,7 +242,8 @@ impl Structure {
 
         match parsed {
             Ok(Statement::Instance { id, body }) if phase == Phase::Data => {
-                let (end, needs_repair) = (range.end, notes.needs_repair);
+                let end = range.end;
+                let needs_repair = notes.needs_repair;
                 let found = Found { id, start, body, end, needs_repair, scope_opening: None };
                 let step = self.instance(window, found, &notes)?;
                 // A piece that fails must stand before the statement, so `at` moves only now.
@@ -302,7 +308,8 @@ impl Structure {
         }
         self.report_warnings(window.bytes, notes, |range| window.span(range))?;
         if notes.has_named_values {
-            let (what, place) = ("a constant or an `@` name", (name, Some(found.id)));
+            let what = "a constant or an `@` name";
+            let place = (name, Some(found.id));
             self.sections.require_level(Level::NamedValues, what, place, &mut self.report)?;
         }
         self.sections.define(found.id, notes.has_named_values);
@@ -319,6 +326,7 @@ impl Structure {
     ) -> Result<Step, Diagnostic> {
         let span = window.span(range.clone());
         let Self { sections, report, .. } = self;
+        // An editor may insert text right after these, so it must know of a missing semicolon.
         let may_precede_edit = match statement {
             Statement::Marker(_) => true,
             Statement::HeaderEntity(_) | Statement::Anchor(_) | Statement::Reference(_) => {
@@ -399,7 +407,10 @@ impl Structure {
         }
         let end = resume.unwrap_or(window.bytes.len());
         let skipped = window.bytes[start..end].trim_ascii_end();
-        let spans = (window.span(start..start + skipped.len()), window.span(start..notes.reached));
+        let spans = Skipped {
+            text: window.span(start..start + skipped.len()),
+            failed_parse: window.span(start..notes.reached),
+        };
         if !may_be_harmless || resume.is_none() || holds_instance(skipped) {
             self.report.add(fault)?;
         } else if self.encoding.needs_guess(window, start..end) {
@@ -411,7 +422,7 @@ impl Structure {
             self.sections.unreadable_header(spans, &fault, salvaged.as_ref(), &mut self.report)?;
             if let Some(salvaged) = salvaged {
                 // The warnings are about mended text, so they point at the whole entity.
-                self.report_warnings(&salvaged.text, &salvaged.notes, |_| spans.0)?;
+                self.report_warnings(&salvaged.text, &salvaged.notes, |_| spans.text)?;
             }
         }
 

@@ -15,7 +15,8 @@ use crate::syntax::{
     Outline, OwnedValue, schema_key,
 };
 
-/// Where a read stands in the file. The sections are listed in the order that the standard asks for.
+/// Where a read stands in the file. The sections are listed in the order that the standard asks
+/// for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Phase {
     BeforeStart,
@@ -46,6 +47,14 @@ impl Phase {
     fn is_section(self) -> bool {
         (Self::Header..=Self::Data).contains(&self)
     }
+}
+
+/// Text outside the data that the parser could not read.
+#[derive(Clone, Copy)]
+pub(super) struct Skipped {
+    pub(super) text: Span,
+    /// All that the parser read before it gave up, which may reach far beyond `text`.
+    pub(super) failed_parse: Span,
 }
 
 /// `Err` is a diagnostic that the mode of the read does not tolerate.
@@ -263,7 +272,7 @@ impl Sections {
         if outcome.loses_values {
             self.note_loss(span, "values for which a DATA section has no place");
         }
-        let fault = outcome.fault.or_else(|| self.section_conflict(&section).map(str::to_owned));
+        let fault = outcome.fault.or_else(|| self.register_section(&section).map(str::to_owned));
         let needed = if section.name.is_some() { Level::Edition2 } else { Level::Edition1 };
         self.origin().note_section(&section, &self.ids);
         self.outline.data_sections.push(section);
@@ -276,8 +285,9 @@ impl Sections {
         }
     }
 
-    /// How a new DATA section is at odds with the header or with the sections before it.
-    fn section_conflict(&mut self, section: &DataSection) -> Option<&'static str> {
+    /// Notes the name of a new DATA section, and returns how the section is at odds with the
+    /// header or with those before it.
+    fn register_section(&mut self, section: &DataSection) -> Option<&'static str> {
         let first = self.outline.data_sections.first();
         if first.is_some_and(|first| first.name.is_none() || section.name.is_none()) {
             Some("of several DATA sections, each needs a name and a schema")
@@ -323,11 +333,10 @@ impl Sections {
         }
     }
 
-    /// Files the header text at `span`, which the parser gave up on with `fault` after reading
-    /// `failed_parse`, and whatever could be `salvaged` of it.
+    /// Files header text that the parser gave up on with `fault`, and what was `salvaged` of it.
     pub(super) fn unreadable_header(
         &mut self,
-        (span, failed_parse): (Span, Span),
+        Skipped { text: span, failed_parse }: Skipped,
         fault: &Diagnostic,
         salvaged: Option<&Salvage>,
         report: &mut Report,
@@ -358,11 +367,10 @@ impl Sections {
         report.add(warning.at(fault.span().unwrap_or(span)))
     }
 
-    /// Skips the text at `span`, between two sections, which the parser gave up on after reading
-    /// `failed_parse`.
+    /// Files text between two sections that the parser gave up on.
     pub(super) fn stray_text(
         &mut self,
-        (span, failed_parse): (Span, Span),
+        Skipped { text: span, failed_parse }: Skipped,
         report: &mut Report,
     ) -> Reported {
         self.layout.failed_parses.push(failed_parse);

@@ -12,7 +12,8 @@ pub(crate) struct Warning {
 }
 
 impl Warning {
-    /// Builds the message. `encoding` describes how raw bytes are read, as in "read as Big5, which is a guess".
+    /// Builds the message. `encoding` describes how raw bytes are read, as in "read as Big5, which
+    /// is a guess".
     pub(crate) fn describe(&self, input: &[u8], encoding: &str) -> Diagnostic {
         const NAME_IT: &str = "if the text looks wrong, name the encoding (`--encoding` in p21)";
         let text = quoted(&input[self.range.clone()]);

@@ -11,9 +11,14 @@ mod strings;
 
 pub(crate) use copier::ListCopier;
 pub(crate) use names::{
-    NameKind, has_constant_prefix, is_base64, is_uri, is_user_defined, keyword_length_in,
-    opens_complex_instance, push_enumeration, push_id, push_uri, push_value_name,
-    starts_like_a_name, user_defined,
+    NameKind, has_constant_prefix, is_base64, is_keyword, is_uri, is_user_defined, keyword_at,
+    keyword_length_in, opens_complex_instance, push_enumeration, push_id, push_uri,
+    push_value_name, starts_like_a_name, user_defined,
 };
 pub(crate) use numbers::{digits_to_keep, push_integer, push_real};
 pub(crate) use strings::{LONGEST_STRING, push_binary, push_string};
+
+/// A parameter that has no value.
+pub(crate) const UNSET: &str = "$";
+/// A parameter whose value the schema derives.
+pub(crate) const DERIVED: &str = "*";

@@ -1,6 +1,8 @@
 //! Keywords, ids, enumeration values, constants and URIs.
 
-use crate::syntax::bytes::{first_marked, is_standard_keyword, mark_below};
+use crate::syntax::bytes::{
+    byte_at, first_marked, is_standard_keyword, mark_below, name_end, skip_separators,
+};
 use crate::syntax::lexer::is_uri_byte;
 
 const CONSTANT_PREFIXES: [char; 2] = ['#', '@'];
@@ -78,6 +80,18 @@ pub(crate) fn is_base64(text: &str) -> bool {
 #[inline(always)]
 pub(crate) fn keyword_length_in(word: u64) -> usize {
     first_marked(mark_below(word, b'0'))
+}
+
+/// What stands for the keyword in the record whose body is at position `at`, if it is unbroken and
+/// a parenthesis follows. It is empty for a complex instance.
+pub(crate) fn keyword_at(text: &[u8], at: usize) -> Option<&[u8]> {
+    let end = name_end(text, at + usize::from(byte_at(text, at) == b'!'));
+    (byte_at(text, skip_separators(text, end)) == b'(').then(|| &text[at..end])
+}
+
+/// Whether `name` is a standard or a user-defined keyword, in upper case.
+pub(crate) fn is_keyword(name: &[u8]) -> bool {
+    is_standard_keyword(name.strip_prefix(b"!").unwrap_or(name))
 }
 
 /// Whether `body`, the plain text of a record from the first token after its `=`, is that of a

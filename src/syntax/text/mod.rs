@@ -14,7 +14,7 @@ pub(crate) use decode::decode;
 pub use encoding::Encoding;
 pub(crate) use end::string_end;
 pub(crate) use escape::regular_escape_length;
-pub(crate) use guess::{Doubt, Guess};
+pub(crate) use guess::{Guess, Weakness};
 
 use super::bytes::ascii;
 

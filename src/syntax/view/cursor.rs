@@ -161,9 +161,9 @@ impl<'a> Cursor<'a> {
 
     /// Reads the next token and passes it on.
     ///
-    /// This is the innermost loop of decoding. Each branch calls `take` itself, so that the compiler
-    /// can pick the right arm of the caller's `match` for each. Helpers that are not inlined get no
-    /// reference to the cursor, so that it can stay in registers.
+    /// This is the innermost loop of decoding. Each branch calls `take` itself, so that the
+    /// compiler can pick the right arm of the caller's `match` for each. Helpers that are not
+    /// inlined get no reference to the cursor, so that it can stay in registers.
     #[inline(always)]
     pub(crate) fn with_event<T>(&mut self, take: impl FnOnce(Event<'a>) -> T) -> T {
         let mut padded;

@@ -160,6 +160,16 @@ impl fmt::Debug for Values<'_> {
 }
 
 /// One step of a flat pass over nested values; see [`List::events`].
+///
+/// ```
+/// use part21::{Document, Event, Value};
+///
+/// let doc = Document::parse("DATA; #1=A((LENGTH(2.))); ENDSEC; END-ISO-10303-21;")?;
+/// let events: Vec<_> = doc.instance(1)?.params().unwrap().events().collect();
+/// let length = [Event::StartTyped("LENGTH"), Event::Value(Value::Real(2.0)), Event::End];
+/// assert_eq!(events, [&[Event::StartList], &length[..], &[Event::End]].concat());
+/// # Ok::<(), part21::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Event<'a> {
     /// A value that is neither a list nor typed.

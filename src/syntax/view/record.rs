@@ -72,7 +72,8 @@ impl<'a> Record<'a> {
         self.section
     }
 
-    /// Whether the instance is complex, which means written as parts in parentheses: `#2=(A()B());`.
+    /// Whether the instance is complex, which means written as parts in parentheses:
+    /// `#2=(A()B());`.
     #[inline]
     pub fn is_complex(mut self) -> bool {
         self.body.peek() == b'('
@@ -150,6 +151,15 @@ impl<'a> Record<'a> {
     #[inline(always)]
     pub(crate) fn body(self) -> Cursor<'a> {
         self.body
+    }
+
+    /// The position after the semicolon, in the text that the record is read from.
+    pub(crate) fn end(self) -> usize {
+        let mut cursor = self.inside();
+        cursor.leave();
+        let semicolon = cursor.peek();
+        debug_assert_eq!(semicolon, b';');
+        cursor.position() + 1
     }
 
     /// What the outermost parentheses hold.

@@ -122,7 +122,8 @@ impl PartialEq for Typed<'_> {
 
 impl fmt::Debug for Typed<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (mut tuple, contents) = (f.debug_tuple(self.keyword()), self.contents());
+        let mut tuple = f.debug_tuple(self.keyword());
+        let contents = self.contents();
         if contents.is_too_deep() { tuple.field(&contents) } else { tuple.field(&self.value()) }
             .finish()
     }

@@ -193,7 +193,7 @@ impl Editor<'_> {
         keyword: &str,
         params: impl Into<Vec<OwnedValue>>,
     ) -> Result<()> {
-        let id = self.document.own(id)?;
+        let id = self.document.convert_if_ours(id)?;
         let body = self.checked_body(Some(id), [(keyword, params)], false)?;
         self.changes.replace(&self.document, id, body)
     }
@@ -208,7 +208,7 @@ impl Editor<'_> {
         id: impl Into<Id>,
         parts: impl IntoIterator<Item = (impl AsRef<str>, impl Into<Vec<OwnedValue>>)>,
     ) -> Result<()> {
-        let id = self.document.own(id)?;
+        let id = self.document.convert_if_ours(id)?;
         let body = self.checked_body(Some(id), parts, true)?;
         self.changes.replace(&self.document, id, body)
     }
@@ -225,8 +225,9 @@ impl Editor<'_> {
         index: usize,
         value: impl Into<OwnedValue>,
     ) -> Result<()> {
-        let parameter = Parameter { id: self.document.own(id)?, part: None, position: index };
-        self.set_parameter(parameter, self.document.own(value)?)
+        let parameter =
+            Parameter { id: self.document.convert_if_ours(id)?, part: None, position: index };
+        self.set_parameter(parameter, self.document.convert_if_ours(value)?)
     }
 
     /// Sets the parameter at `index`, counted from 0, of the part with this keyword. Use it for
@@ -242,8 +243,9 @@ impl Editor<'_> {
         index: usize,
         value: impl Into<OwnedValue>,
     ) -> Result<()> {
-        let parameter = Parameter { id: self.document.own(id)?, part: Some(part), position: index };
-        self.set_parameter(parameter, self.document.own(value)?)
+        let parameter =
+            Parameter { id: self.document.convert_if_ours(id)?, part: Some(part), position: index };
+        self.set_parameter(parameter, self.document.convert_if_ours(value)?)
     }
 
     /// Removes an instance that nothing refers to. Its id is not used again.
@@ -261,7 +263,7 @@ impl Editor<'_> {
     ///
     /// As [`remove`](Self::remove). Nothing is removed then.
     pub fn remove_all(&mut self, ids: impl IntoIterator<Item = impl Into<Id>>) -> Result<()> {
-        let ids = ids.into_iter().map(|id| self.document.own(id));
+        let ids = ids.into_iter().map(|id| self.document.convert_if_ours(id));
         let ids: Vec<Id> = ids.collect::<Result<_, _>>()?;
         self.changes.remove_all(&self.document, &ids)
     }
@@ -272,7 +274,7 @@ impl Editor<'_> {
     ///
     /// If there is no such instance.
     pub fn force_remove(&mut self, id: impl Into<Id>) -> Result<()> {
-        let id = self.document.own(id)?;
+        let id = self.document.convert_if_ours(id)?;
         self.changes.force_remove(&self.document, id)
     }
 

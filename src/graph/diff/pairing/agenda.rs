@@ -63,7 +63,7 @@ pub(super) enum Task {
     Pair(Pair),
     /// Two instances that are to be paired, if both are still free when their turn comes.
     Proposal(Pair),
-    /// A group of look-alikes, from which the next pair is to be chosen.
+    /// Instances that are alike in some way, from which the next pair is to be chosen.
     Tie(Box<Tie>),
     /// All instances that are free by then.
     AllFree,

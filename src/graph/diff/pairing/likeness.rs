@@ -20,7 +20,8 @@ const ROUNDS: usize = 3;
 pub(super) enum Likeness {
     /// Their values, and all that is below, above and beside them.
     Around,
-    /// The same, but looking no further than the nearest pairs, which must be the same ones.
+    /// As `Around`, but an instance that is already paired counts only as that pair, and hides
+    /// what lies beyond it.
     Rehashed,
     /// Their values, and all that is above and below them.
     AboveAndBelow,

@@ -8,8 +8,9 @@
 //! # The stages
 //!
 //! 1. **Hash** each instance in several ways, by colour refinement (see `refinement.rs`). Exact
-//!    hashes take in all its surroundings: they tell look-alikes apart, but a change anywhere near
-//!    spoils them. Vague hashes survive a change, but many instances share them. [`Likeness`]
+//!    hashes cover the instance and all that it refers to, and some its users too. They tell
+//!    look-alikes apart, but a change anywhere in their reach spoils them.
+//!    Vague hashes survive a change, but many instances share them. [`Likeness`]
 //!    lists them.
 //! 2. **Pair what is unique:** two instances whose hash occurs once in each file. This needs no
 //!    earlier pair and no choice, so it comes first. In real files it gives a foothold everywhere.
@@ -188,20 +189,20 @@ impl Pairing<'_, '_> {
         }
 
         // Members of a list may have moved, so the equal ones are lined up first.
-        let mut left = [OLD, NEW].map(|side| {
+        let mut unmatched = [OLD, NEW].map(|side| {
             let targets = targets[side].iter().copied();
             targets.filter(|&target| self.pairs().is_free(side, target)).collect::<Vec<_>>()
         });
         for likeness in [Likeness::Below, Likeness::Own, Likeness::Keywords] {
-            let groups = self.keys.group(likeness, &left);
-            left = Default::default();
+            let groups = self.keys.group(likeness, &unmatched);
+            unmatched = Default::default();
             for [old, new] in groups.iter() {
                 for (&old, &new) in old.iter().zip(new) {
                     self.vote([old, new]);
                 }
                 let lined_up = old.len().min(new.len());
-                left[OLD].extend(&old[lined_up..]);
-                left[NEW].extend(&new[lined_up..]);
+                unmatched[OLD].extend(&old[lined_up..]);
+                unmatched[NEW].extend(&new[lined_up..]);
             }
         }
     }

@@ -1,5 +1,7 @@
 //! Choosing a pair among instances that are alike.
 
+use smallvec::SmallVec;
+
 use super::likeness::{Keys, Likeness};
 use crate::document::lists::Node;
 use crate::graph::diff::compare::Comparison;
@@ -71,6 +73,9 @@ impl<'t, 'a> TieBreaker<'t, 'a> {
             tie.new.pop();
         }
         let &next_in_line = tie.new.last()?;
+        if !tie.likeness.is_exact() {
+            self.refill_shortlist(&mut tie.new);
+        }
         while let Some(old) = tie.old.pop() {
             if self.pairs().is_free(OLD, old)
                 && let Some(new) = self.choose(tie, old, next_in_line)
@@ -79,6 +84,15 @@ impl<'t, 'a> TieBreaker<'t, 'a> {
             }
         }
         None
+    }
+
+    /// Drops paired instances from the end of `candidates`, until the last [`SHORTLIST`] are free.
+    /// Otherwise one candidate that nobody chooses would keep all behind it from their turn.
+    fn refill_shortlist(&self, candidates: &mut Vec<Node>) {
+        let from_the_end = std::iter::from_fn(|| candidates.pop());
+        let free = from_the_end.filter(|&new| self.pairs().is_free(NEW, new));
+        let shortlist: SmallVec<[Node; SHORTLIST]> = free.take(SHORTLIST).collect();
+        candidates.extend(shortlist.into_iter().rev());
     }
 
     fn pairs(&self) -> &Pairs {
@@ -95,9 +109,13 @@ impl<'t, 'a> TieBreaker<'t, 'a> {
         }
         // Whether any candidate is better than none, even if most of its values differ.
         let takes_any = match tie.likeness {
+            // The instance itself is unchanged, and stands in the same kind of place.
             Likeness::OwnAndShape => true,
+            // A leaf has too little shape for that to mean much.
             Likeness::Shape => !self.files[OLD].is_leaf(old),
+            // Unrelated instances share their keywords too.
             Likeness::Keywords => false,
+            // Equal references are the second piece of evidence that the other likenesses need.
             _ => tie.targets_agree,
         };
         self.most_similar(tie, old).or(takes_any.then_some(next_in_line))
@@ -170,9 +188,7 @@ impl<'t, 'a> TieBreaker<'t, 'a> {
         }
         let mut best: Option<(usize, Node)> = None;
         for &new in tie.new.iter().rev().take(SHORTLIST) {
-            if !self.pairs().is_free(NEW, new) {
-                continue;
-            }
+            debug_assert!(self.pairs().is_free(NEW, new));
             let instances = self.comparison.instances([old, new]);
             let bytes = instances.iter().map(|it| it.span().end() - it.span().start()).sum::<u64>();
             if !self.spend(1 + (bytes / BYTES_PER_UNIT_OF_WORK) as usize) {

@@ -14,7 +14,7 @@ use encoding_rs::{
 use encoding_rs::{ISO_8859_2, ISO_8859_4, ISO_8859_13};
 
 use super::plausibility::{self, IN_A_PLAUSIBLE_WORD, SYMBOLS, is_unlikely_utf8};
-use super::{Doubt, Encoding, Guess};
+use super::{Encoding, Guess, Weakness};
 use crate::diagnostic::quoted;
 use crate::syntax::text::decode::without_ignored;
 use crate::syntax::text::encoding::Table;
@@ -43,15 +43,15 @@ impl Guess {
         let is_for_whole_file = may_be_for_whole_file && 2 * legacy.len() >= utf8.len();
         let evidence = Evidence::of(&legacy);
         let mut table = evidence.detected();
-        let mut doubt = None;
+        let mut weakness = None;
         if evidence.is_weak() {
             table = evidence.better_than(table).unwrap_or(table);
             let differs =
                 |&rival: &Table| evidence.first_string_in(rival) != evidence.first_string_in(table);
             let rival = evidence.most_plausible(USUAL.into_iter().filter(differs));
-            doubt = rival.map(|rival| evidence.doubt(table, rival));
+            weakness = rival.map(|rival| evidence.weakness(table, rival));
         }
-        Self { encoding: Encoding::guessed(table, is_for_whole_file), doubt }
+        Self { encoding: Encoding::guessed(table, is_for_whole_file), weakness }
     }
 
     /// Guesses a double-byte encoding, if `sample` seems to be valid UTF-8 only by chance.
@@ -65,7 +65,7 @@ impl Guess {
         let table = evidence.most_plausible([GBK, BIG5, EUC_KR].into_iter())?;
         (evidence.score(table) >= plausibility::LIKELY).then(|| Self {
             encoding: Encoding::guessed(table, true),
-            doubt: Some(evidence.doubt(table, UTF_8)),
+            weakness: Some(evidence.weakness(table, UTF_8)),
         })
     }
 }
@@ -152,9 +152,9 @@ impl Evidence {
         table.decode_without_bom_handling(&self.text[..self.first_length]).0
     }
 
-    fn doubt(&self, table: Table, rival: Table) -> Doubt {
+    fn weakness(&self, table: Table, rival: Table) -> Weakness {
         let reading = |table| quoted(excerpt(&self.first_string_in(table)));
-        Doubt { as_guessed: reading(table), as_rival: reading(rival), rival: rival.name() }
+        Weakness { as_guessed: reading(table), as_rival: reading(rival), rival: rival.name() }
     }
 }
 

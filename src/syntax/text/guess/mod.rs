@@ -13,13 +13,13 @@ use super::Encoding;
 pub(crate) struct Guess {
     pub(crate) encoding: Encoding,
     /// Another possible reading, if there was too little text to be sure.
-    pub(crate) doubt: Option<Doubt>,
+    pub(crate) weakness: Option<Weakness>,
 }
 
 /// The likeliest other reading of the first string, after a weak guess. It displays as the end of
 /// a warning.
 #[derive(Clone, Debug)]
-pub(crate) struct Doubt {
+pub(crate) struct Weakness {
     /// An excerpt of the string in the encoding that was guessed, in quotes.
     as_guessed: String,
     /// An excerpt of it in the other encoding.
@@ -28,14 +28,14 @@ pub(crate) struct Doubt {
     rival: &'static str,
 }
 
-impl Doubt {
+impl Weakness {
     /// Whether the guess overrules valid UTF-8.
     pub(crate) fn overrules_utf8(&self) -> bool {
         self.rival == "UTF-8"
     }
 }
 
-impl fmt::Display for Doubt {
+impl fmt::Display for Weakness {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { as_guessed, as_rival, rival } = self;
         write!(
@@ -50,7 +50,7 @@ impl fmt::Display for Doubt {
 #[cfg(not(feature = "encodings"))]
 impl Guess {
     pub(crate) fn new(_sample: &[u8], _may_prevail: bool) -> Self {
-        Self { encoding: Encoding::default(), doubt: None }
+        Self { encoding: Encoding::default(), weakness: None }
     }
 
     pub(crate) fn despite_utf8(_sample: &[u8]) -> Option<Self> {

@@ -18,7 +18,7 @@ thread_local! {
 
 impl Document<'_> {
     /// Converts `given`, and fails if it is or holds an instance of another document.
-    pub(crate) fn own<T>(&self, given: impl Into<T>) -> Result<T, Diagnostic> {
+    pub(crate) fn convert_if_ours<T>(&self, given: impl Into<T>) -> Result<T, Diagnostic> {
         // The caller's own conversion may run another check, so the outer state is put back.
         let outer_expected = EXPECTED.replace(Some(self.address()));
         let outer_foreign_id = FOREIGN_ID.take();
