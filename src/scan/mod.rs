@@ -30,7 +30,7 @@ mod spot_checks;
 pub(crate) use grammar::Checks;
 #[cfg(feature = "threads")]
 pub(crate) use head::guess_record_end;
-pub(crate) use head::{Head, name_length, prefetch};
+pub(crate) use head::{Head, name_length};
 pub use scanner::Engine;
-pub(crate) use scanner::{BATCH_BYTES, Batch, Scanner, Stop};
+pub(crate) use scanner::{Batch, Scanner, Stop};
 pub(crate) use spot_checks::RawText;

@@ -33,12 +33,16 @@ pub enum Engine {
 
 /// A batch ends after about this many bytes, so that its records are still in the first-level
 /// cache when their ids and keylanes are read.
-pub(crate) const BATCH_BYTES: usize = 16 * 1024;
+const BATCH_BYTES: usize = 16 * 1024;
 /// A batch of very short records ends after about this many.
 const BATCH_RECORDS: usize = 512;
 /// Room for a full batch, for one more block, and for the spare writes of [`Batch::push_ends`].
 /// It is a power of two, so that a cheap remainder stands in for a bounds check.
 const END_SLOTS: usize = 2 * (BATCH_RECORDS + LARGEST_BLOCK);
+
+/// The text this far ahead is fetched into the cache while a block is checked.
+const PREFETCH_DISTANCE: usize = 4096;
+const CACHE_LINE_BYTES: usize = 64;
 
 /// Why a batch ends where it does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -90,8 +94,6 @@ impl Batch {
             if !slot.read(input, at) {
                 break;
             }
-            // The text of the next batch can be on its way into the cache meanwhile.
-            prefetch(input, at + BATCH_BYTES);
             at = end;
             read += 1;
         }
@@ -248,6 +250,9 @@ impl ScanJob<'_> {
                 padded[..rest.len()].copy_from_slice(rest);
                 &padded
             };
+            for line in (0..M::BYTES).step_by(CACHE_LINE_BYTES) {
+                prefetch(input, base + PREFETCH_DISTANCE + line);
+            }
             let verdict = pass.block::<M>(block);
             let count_before = count;
             batch.push_ends(&mut count, base, verdict.ends.lanes().as_ref());

@@ -6,7 +6,7 @@
 
 use crate::document::arena::{Entry, RawEntry};
 use crate::names::{Fingerprint, KeywordCache};
-use crate::scan::{BATCH_BYTES, Head, prefetch};
+use crate::scan::Head;
 
 /// Both lists only ever grow, so that a batch pays for no allocation.
 #[derive(Default)]
@@ -25,15 +25,11 @@ impl Staging {
         heads: &[Head],
         keywords: &mut KeywordCache<'_>,
     ) -> usize {
-        const CACHE_LINE: usize = 64;
         if self.entries.len() < heads.len() {
             self.entries.resize(heads.len(), RawEntry::default());
             self.fingerprints.resize(heads.len(), Fingerprint::default());
         }
         for (head, fingerprint) in heads.iter().zip(&mut self.fingerprints) {
-            // Reading the heads has prefetched one cache line of the next batch for each record.
-            // This fetches the line after it.
-            prefetch(text, head.body + BATCH_BYTES + CACHE_LINE);
             *fingerprint = Fingerprint::of(text, head.body);
         }
 

@@ -9,9 +9,8 @@
 //!
 //! 1. **Hash** each instance in several ways, by colour refinement (see `refinement.rs`). Exact
 //!    hashes cover the instance and all that it refers to, and some its users too. They tell
-//!    look-alikes apart, but a change anywhere in their reach spoils them.
-//!    Vague hashes survive a change, but many instances share them. [`Likeness`]
-//!    lists them.
+//!    look-alikes apart, but a change anywhere in their reach spoils them. Vague hashes survive a
+//!    change, but many instances share them. [`Likeness`] lists them.
 //! 2. **Pair what is unique:** two instances whose hash occurs once in each file. This needs no
 //!    earlier pair and no choice, so it comes first. In real files it gives a foothold everywhere.
 //! 3. **Spread from each pair,** down to its targets (what it refers to) and up to its users. This
