@@ -238,7 +238,8 @@ impl<'a> RecordPart<'a> {
 
     #[cold]
     pub(crate) fn no_such_parameter(self, index: usize) -> Diagnostic {
-        let (keyword, count) = (self.keyword(), self.params.len());
+        let keyword = self.keyword();
+        let count = self.params.len();
         let message = format!("{keyword} has no parameter {index}: it has {count}, counted from 0");
         Diagnostic::new(Code::NO_SUCH_PARAMETER, message).about(self.id)
     }
