@@ -277,6 +277,8 @@ fn every_command_has_a_man_page_with_all_its_flags() {
     let page = |name: &str| fs::read_to_string(folder.join(name)).unwrap();
     let main_page = page("p21.1");
     assert_eq!(p21(&["man"], b"").stdout, main_page);
+    assert_eq!(p21(&["man", "--output", "-"], b"").status, 2);
+    assert!(page("p21-convert.1").contains("output <"), "the synopsis shows a flag's value");
     assert!(page("p21-check.1").contains("levels of parentheses"), "a flag that `-h` hides");
 
     let help = p21(&["--help"], b"").stdout;

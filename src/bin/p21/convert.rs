@@ -17,6 +17,7 @@ Examples:
   p21 convert --to arm dispatch.stp -o dispatch-arm.stp
   p21 convert --names long --short-names ap242.csv part.stp -o -")]
 pub(crate) struct Args {
+    /// The exchange file to read, or `-` for standard input
     file: PathBuf,
     /// Where to write; packed if it ends in .stpZ, .gz, .zip or .ifczip
     #[arg(short, long, value_name = "OUT")]

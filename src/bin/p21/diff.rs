@@ -17,7 +17,9 @@ Examples:
   p21 diff --tolerance 1e-9 --header before.ifc after.ifc
   p21 diff --json a.stp b.stp | jq '.changed | length'")]
 pub(crate) struct Args {
+    /// The file to compare from
     old: PathBuf,
+    /// The file to compare to
     new: PathBuf,
     /// Count reals as equal if they are at most this far apart
     #[arg(long, value_name = "X", default_value_t = 0.0, allow_negative_numbers = true)]

@@ -14,6 +14,7 @@ Examples:
   p21 extract gearbox.stp --id 744 -o nut.stp
   p21 extract house.ifc --id 120 121 -o walls.ifc")]
 pub(crate) struct Args {
+    /// The exchange file to read, or `-` for standard input
     file: PathBuf,
     /// The instances to take, as 7 or '#7'
     #[arg(long, required = true, num_args = 1.., value_delimiter = ',')]

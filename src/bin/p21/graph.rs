@@ -12,6 +12,7 @@ use crate::support::{self, Failure, Outcome, ReadArgs, Status, diagnostics};
   p21 graph gearbox.stp 7 | dot -Tsvg > product.svg
   p21 graph gearbox.stp 7 --both --depth 1 --format mermaid")]
 pub(crate) struct Args {
+    /// The exchange file to read, or `-` for standard input
     file: PathBuf,
     /// The instance, as 7 or '#7'
     id: Id,

@@ -12,6 +12,7 @@ use crate::support::{self, Failure, Names, Outcome, ReadArgs, Status, Stream, di
   p21 json gearbox.stp --type PRODUCT
   p21 json house.ifczip | jq 'select(.id == 42)'")]
 pub(crate) struct Args {
+    /// The exchange file to read, or `-` for standard input
     file: PathBuf,
     /// Only instances with this keyword or part, by long or short name; may be repeated
     #[arg(long = "type", value_name = "NAME")]

@@ -28,6 +28,10 @@ pub(crate) fn run(args: &Args) -> Outcome {
     // Building gives each command its full name, such as `p21-check`.
     p21.build();
     if let Some(folder) = &args.output {
+        if folder == Path::new("-") || folder.is_file() {
+            let message = "`--output` needs a folder; without it, one page is printed";
+            return Err(Failure::Usage(message.to_owned()));
+        }
         write_pages(&p21, folder).map_err(|error| {
             io::Error::new(error.kind(), format!("{}: {error}", folder.display()))
         })?;
@@ -59,6 +63,9 @@ fn page(command: &Command) -> io::Result<Vec<u8>> {
     let without_examples = command.clone().after_help(None::<&str>);
     // It also omits the description of a flag that `-h` hides, which a man page should have.
     let described = without_examples.mut_args(|flag| flag.hide_short_help(false));
+    // Its own synopsis would list every flag, but without the values that they take.
+    let usage = command.clone().render_usage().to_string();
+    let described = described.override_usage(usage.trim_start_matches("Usage: ").to_owned());
     let mut page = Vec::new();
     Man::new(described).source(concat!("p21 ", env!("CARGO_PKG_VERSION"))).render(&mut page)?;
 
@@ -72,6 +79,7 @@ fn page(command: &Command) -> io::Result<Vec<u8>> {
     }
     if !command.has_subcommands() {
         notes.control("SH", ["SEE ALSO"]).control("BR", ["p21", "(1)"]);
+        notes.text([roman("has the exit status, and what all commands share.")]);
     }
     notes.to_writer(&mut page)?;
     Ok(page)

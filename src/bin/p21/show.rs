@@ -17,6 +17,7 @@ Examples:
   p21 show gearbox.stp '#7' --users --depth 3
   p21 show house.ifc 120 --schema schemas/")]
 pub(crate) struct Args {
+    /// The exchange file to read, or `-` for standard input
     file: PathBuf,
     /// The instance, as 7 or '#7'
     id: Id,

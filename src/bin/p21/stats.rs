@@ -13,6 +13,7 @@ use crate::support::{self, Outcome, ReadArgs, Status};
     after_help = "Examples:\n  p21 stats gearbox.stp\n  p21 stats --json house.ifc | jq .types"
 )]
 pub(crate) struct Args {
+    /// The exchange file to read, or `-` for standard input
     file: PathBuf,
     /// Print one JSON object, with all types
     #[arg(long)]

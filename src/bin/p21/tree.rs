@@ -17,6 +17,7 @@ Examples:
   p21 tree gearbox.stp --bom
   p21 tree gearbox.stp --bom --json | jq '.[] | select(.assembly | not)'")]
 pub(crate) struct Args {
+    /// The exchange file to read, or `-` for standard input
     file: PathBuf,
     /// List each product once, with its total quantity
     #[arg(long)]

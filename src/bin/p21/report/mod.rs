@@ -16,7 +16,9 @@ use crate::support::{self, Outcome, ReadArgs, Status, diagnostics};
   p21 report messages dispatch.stp
   p21 report requirements --json --schema ap210.exp board.stp")]
 pub(crate) struct Args {
+    /// What to report on
     topic: Topic,
+    /// The exchange file to read, or `-` for standard input
     file: PathBuf,
     /// Print one JSON object
     #[arg(long)]
