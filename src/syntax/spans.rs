@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::Encoding;
-use super::bytes::word_end;
 use super::lexer::{Lexed, Lexeme, Lexemes};
+use super::parser::starts_comment;
 
 /// A record or header entity that the parser has accepted, as it stands in the source.
 #[derive(Clone, Copy)]
@@ -103,7 +103,7 @@ impl<'a> CommentFinder<'a> {
         let source = self.source;
         let start = range.start;
         let slashes = memchr::memchr_iter(b'/', &source[range]).map(move |at| start + at);
-        slashes.filter(move |&slash| word_end(source, slash, "/*").is_some())
+        slashes.filter(move |&slash| starts_comment(source, slash))
     }
 
     /// Whether the lexer has gone past `offset`, so that a comment there has been found already.

@@ -25,7 +25,7 @@ impl IdIndex {
         let mut lowest = u64::MAX;
         let mut highest = 0;
         let mut ascends = true;
-        // An inner iteration is much faster than a `for` loop over the arena's segments.
+        // Unlike a `for` loop, this runs through each segment of the arena in a loop of its own.
         ids.clone().for_each(|id| {
             ascends &= id >= highest;
             lowest = lowest.min(id);

@@ -7,7 +7,7 @@ use super::compare::{Comparison, ParameterChange};
 use super::pairs::{NEW, OLD};
 use crate::document::Instance;
 
-/// One finding of a [`Diff`](super::Diff), which has an example.
+/// One finding of a [`Diff`](super::Diff).
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum Difference<'a> {

@@ -191,12 +191,12 @@ fn prune<'g>(
 
 /// Returns the items of an assignment. Other objects have none.
 fn items(values: &FieldValues) -> &[Datum] {
-    values.layout.position("items").map_or(&[], |position| &values.fields[position])
+    values.field_list.position("items").map_or(&[], |position| &values.fields[position])
 }
 
 /// Returns whether `id` is the value of a field that holds only one.
 fn needs(values: &FieldValues, id: Id) -> bool {
-    let mut fields = values.layout.fields.iter().zip(&values.fields);
+    let mut fields = values.field_list.fields.iter().zip(&values.fields);
     fields.any(|(field, data)| {
         field.count != Count::Many && data.iter().any(|it| it.id() == Some(id))
     })
@@ -206,7 +206,7 @@ fn needs(values: &FieldValues, id: Id) -> bool {
 /// there may be none or several. Returns false if a field had room for only the first of several.
 fn renumber(values: &mut FieldValues, new_ids: &HashMap<Id, Vec<Id>>) -> bool {
     let mut has_room = true;
-    for (field, data) in values.layout.fields.iter().zip(&mut values.fields) {
+    for (field, data) in values.field_list.fields.iter().zip(&mut values.fields) {
         for datum in std::mem::take(data) {
             let ids = datum.id().and_then(|id| new_ids.get(&id)).into_iter().flatten();
             match datum {
@@ -244,15 +244,15 @@ fn choose_protocol(objects: &[Pending<'_>], form: Form, diagnostics: &mut Diagno
     let has_referenced_item = |object: &Pending<'_>| {
         object.kind == Kind::Message && object.values.targets().next().is_some()
     };
-    let mut undeclared: Vec<_> = lacking(best).map(|kind| kind.layout()).collect();
+    let mut undeclared: Vec<_> = lacking(best).map(|kind| kind.field_list()).collect();
     if best == Protocol::Ap239Arm && objects.iter().any(has_referenced_item) {
-        undeclared.push(ReferencedContentItem::LAYOUT);
+        undeclared.push(ReferencedContentItem::FIELD_LIST);
     }
-    for layout in undeclared {
+    for field_list in undeclared {
         let message = format!(
             "{} does not declare {}; it is written as its module has it",
             best.schema_name(),
-            layout.name
+            field_list.name
         );
         diagnostics.push(Diagnostic::new(Code::UNDECLARED_OBJECT, message));
     }

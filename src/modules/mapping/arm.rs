@@ -29,14 +29,14 @@ pub(super) fn mappings() -> Vec<Mapping> {
     ];
     // These structs are held inside other objects, so they have no `Kind`.
     let inner = [
-        ContentItem::LAYOUT,
-        ReferencedContentItem::LAYOUT,
-        StateRole::LAYOUT,
-        ViewDefinitionContext::LAYOUT,
+        ContentItem::FIELD_LIST,
+        ReferencedContentItem::FIELD_LIST,
+        StateRole::FIELD_LIST,
+        ViewDefinitionContext::FIELD_LIST,
     ];
-    for layout in Kind::ALL.iter().map(|kind| kind.layout()).chain(inner) {
-        if mappings.iter().all(|listed| listed.layout.name != layout.name) {
-            mappings.push(Mapping::new(layout, layout.name));
+    for field_list in Kind::ALL.iter().map(|kind| kind.field_list()).chain(inner) {
+        if mappings.iter().all(|listed| listed.field_list.name != field_list.name) {
+            mappings.push(Mapping::new(field_list, field_list.name));
         }
     }
     mappings

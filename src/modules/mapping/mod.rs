@@ -32,7 +32,7 @@ pub(super) struct Tables {
     /// The built-in declarations, from `arm.exp` or `mim.exp`.
     pub(super) schema: &'static Schema,
     entities: HashMap<&'static str, Declared>,
-    /// The mappings of each struct, by the name of its layout.
+    /// The mappings of each struct, by the name of its field list.
     mappings: HashMap<&'static str, Vec<Mapping>>,
 }
 
@@ -56,7 +56,7 @@ impl Tables {
     fn new(form: Form, schema: &'static Schema, all: Vec<Mapping>) -> Self {
         let mut mappings = HashMap::<_, Vec<_>>::default();
         for mapping in all {
-            mappings.entry(mapping.layout.name).or_default().push(mapping.completed());
+            mappings.entry(mapping.field_list.name).or_default().push(mapping.completed());
         }
         let entities = schema.entities().map(|it| (it.name(), Declared::new(it))).collect();
         Self { form, schema, entities, mappings }
@@ -68,12 +68,12 @@ impl Tables {
     }
 
     /// Returns the mappings of a struct. The writer takes the first that suits its values.
-    pub(super) fn mappings(&self, layout: &FieldList) -> &[Mapping] {
-        &self.mappings[layout.name]
+    pub(super) fn mappings(&self, field_list: &FieldList) -> &[Mapping] {
+        &self.mappings[field_list.name]
     }
 
     pub(super) fn mappings_of(&self, kind: Kind) -> &[Mapping] {
-        self.mappings(kind.layout())
+        self.mappings(kind.field_list())
     }
 
     /// Returns the entities that make up a date and time in this form.
@@ -153,7 +153,7 @@ mod tests {
     fn kinds_link_only_to_earlier_kinds() {
         use crate::modules::objects::fields::ValueType;
         for &kind in Kind::ALL {
-            for value_type in kind.layout().fields.iter().flat_map(|field| field.types) {
+            for value_type in kind.field_list().fields.iter().flat_map(|field| field.types) {
                 assert!(
                     !matches!(value_type, ValueType::Link(linked) if *linked >= kind),
                     "{kind}"

@@ -281,12 +281,12 @@ impl Goal {
 /// One way in which a file represents a struct: an entity, and the paths from it to each field.
 #[derive(Clone, Debug)]
 pub(crate) struct Mapping {
-    pub(crate) layout: &'static FieldList,
+    pub(crate) field_list: &'static FieldList,
     /// The entity of the main instance.
     pub(crate) entity: EntityName,
     /// What tells this kind of object from others that have the same entity.
     pub(crate) conditions: Vec<Condition>,
-    /// One entry for each field of the layout.
+    /// One entry for each field of the field list.
     pub(crate) fields: Vec<FieldMapping>,
 }
 
@@ -316,13 +316,13 @@ pub(crate) enum Items {
 
 /// Starts a mapping of the struct `T` to an entity.
 pub(super) fn map<T: Structured>(entity: EntityName) -> Mapping {
-    Mapping::new(T::LAYOUT, entity)
+    Mapping::new(T::FIELD_LIST, entity)
 }
 
 impl Mapping {
-    pub(super) fn new(layout: &'static FieldList, entity: EntityName) -> Self {
-        let fields = vec![FieldMapping::default(); layout.fields.len()];
-        Self { layout, entity, conditions: Vec::new(), fields }
+    pub(super) fn new(field_list: &'static FieldList, entity: EntityName) -> Self {
+        let fields = vec![FieldMapping::default(); field_list.fields.len()];
+        Self { field_list, entity, conditions: Vec::new(), fields }
     }
 
     /// Adds a condition on the main instance.
@@ -362,7 +362,7 @@ impl Mapping {
 
     /// Maps each field that has no path to the attribute of the same name.
     pub(super) fn completed(mut self) -> Self {
-        for (mapped, field) in self.fields.iter_mut().zip(self.layout.fields) {
+        for (mapped, field) in self.fields.iter_mut().zip(self.field_list.fields) {
             if mapped.paths.is_empty() {
                 mapped.paths.push(get_if(field.name, Accepts::Any));
             }
@@ -376,6 +376,6 @@ impl Mapping {
     }
 
     fn field_mut(&mut self, name: &str) -> &mut FieldMapping {
-        &mut self.fields[self.layout.position(name).expect("the struct has the field")]
+        &mut self.fields[self.field_list.position(name).expect("the struct has the field")]
     }
 }

@@ -38,9 +38,9 @@ macro_rules! declare_any_object {
         }
 
         impl Kind {
-            pub(crate) fn layout(self) -> &'static FieldList {
+            pub(crate) fn field_list(self) -> &'static FieldList {
                 match self {
-                    $(Self::$name => $name::LAYOUT,)+
+                    $(Self::$name => $name::FIELD_LIST,)+
                 }
             }
         }
@@ -105,6 +105,6 @@ impl<T: Object> Member for Ref<T> {
 
 impl fmt::Display for Kind {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(self.layout().name)
+        f.pad(self.field_list().name)
     }
 }

@@ -51,7 +51,7 @@ macro_rules! objects {
             use $crate::modules::objects::fields::*;
 
             impl Structured for $name {
-                const LAYOUT: &'static FieldList = &FieldList {
+                const FIELD_LIST: &'static FieldList = &FieldList {
                     name: $arm,
                     fields: &[$(Field {
                         name: stringify!($field),
@@ -64,7 +64,7 @@ macro_rules! objects {
                     let fields = vec![$(
                         field!(members $count self.$field).map(Member::into_datum).collect()
                     ),+];
-                    FieldValues { layout: Self::LAYOUT, fields }
+                    FieldValues { field_list: Self::FIELD_LIST, fields }
                 }
 
                 fn from_values(values: FieldValues) -> Option<Self> {

@@ -60,8 +60,8 @@ pub(crate) enum Datum {
 /// The contents of a struct.
 #[derive(Clone, Debug)]
 pub(crate) struct FieldValues {
-    pub(crate) layout: &'static FieldList,
-    /// The values of each field of the layout.
+    pub(crate) field_list: &'static FieldList,
+    /// The values of each field of the field list.
     pub(crate) fields: Vec<Vec<Datum>>,
 }
 
@@ -74,7 +74,7 @@ impl FieldList {
 
 impl FieldValues {
     pub(crate) fn field_mut(&mut self, name: &str) -> Option<&mut Vec<Datum>> {
-        self.fields.get_mut(self.layout.position(name)?)
+        self.fields.get_mut(self.field_list.position(name)?)
     }
 
     /// Returns every link and target, including those of inner structs.
@@ -111,11 +111,11 @@ impl Datum {
 
 /// A struct that is declared with `objects!`, and so converts to and from [`FieldValues`].
 pub(crate) trait Structured: Sized {
-    const LAYOUT: &'static FieldList;
+    const FIELD_LIST: &'static FieldList;
 
     fn into_values(self) -> FieldValues;
 
-    /// Returns `None` if the values do not fit the layout.
+    /// Returns `None` if the values do not fit the field list.
     fn from_values(values: FieldValues) -> Option<Self>;
 }
 
@@ -153,7 +153,7 @@ simple_members! {
 }
 
 impl<T: Structured> Member for T {
-    const TYPES: &'static [ValueType] = &[ValueType::Inner(T::LAYOUT)];
+    const TYPES: &'static [ValueType] = &[ValueType::Inner(T::FIELD_LIST)];
 
     fn into_datum(self) -> Datum {
         Datum::Inner(self.into_values())
@@ -161,7 +161,9 @@ impl<T: Structured> Member for T {
 
     fn from_datum(datum: Datum) -> Option<Self> {
         match datum {
-            Datum::Inner(values) if values.layout.name == T::LAYOUT.name => T::from_values(values),
+            Datum::Inner(values) if values.field_list.name == T::FIELD_LIST.name => {
+                T::from_values(values)
+            }
             _ => None,
         }
     }

@@ -175,7 +175,7 @@ impl<'g> Reader<'g> {
                         targets.extend(values.targets());
                     }
                     let object = AnyObject::from_values(kind, values);
-                    self.objects.push((instance, object.expect("the values fit their layout")));
+                    self.objects.push((instance, object.expect("the values fit their field list")));
                 }
             }
             // The end of the budget is reported once, and not for each object that it stops.
@@ -199,10 +199,10 @@ impl<'g> Reader<'g> {
         mapping: &Mapping,
     ) -> Result<Vec<FieldValues>, Fault> {
         self.walker.access.note_instance(node);
-        let mut values = FieldValues { layout: mapping.layout, fields: Vec::new() };
+        let mut values = FieldValues { field_list: mapping.field_list, fields: Vec::new() };
         // The position of the field that has one item in each struct, and all those items.
         let mut split = None;
-        for (field, mapped) in mapping.layout.fields.iter().zip(&mapping.fields) {
+        for (field, mapped) in mapping.field_list.fields.iter().zip(&mapping.fields) {
             let mut found = self.read_field(node, field, mapped)?;
             match mapped.items {
                 Items::Each if !found.is_empty() => {
@@ -451,15 +451,20 @@ impl<'g> Reader<'g> {
         // A subtype is inferred only if the instance is known to be none of the structs.
         for view in [Graph::view, Graph::view_or_infer] {
             for value_type in field.types {
-                let ValueType::Inner(layout) = value_type else { continue };
-                let mapping = &graph.tables.mappings(layout)[0];
+                let ValueType::Inner(field_list) = value_type else { continue };
+                let mapping = &graph.tables.mappings(field_list)[0];
                 let node = view(graph, instance, graph.tables.entity(mapping.entity));
                 let Some(node) = node.filter(|&node| self.walker.fits(node, mapping)) else {
                     continue;
                 };
-                self.walker.access.spend(WORK_PER_STEP * layout.fields.len())?;
+                self.walker.access.spend(WORK_PER_STEP * field_list.fields.len())?;
                 let structs = self.read_structs(node, mapping).map_err(|cause| {
-                    fault(format!("in the {} {}, {}", layout.name, instance.id(), cause.message()))
+                    fault(format!(
+                        "in the {} {}, {}",
+                        field_list.name,
+                        instance.id(),
+                        cause.message()
+                    ))
                 })?;
                 found.extend(structs.into_iter().map(|it| Found::new(Datum::Inner(it), instance)));
                 return Ok(true);
@@ -482,8 +487,8 @@ fn work_to_copy(values: &FieldValues) -> usize {
 /// Names what a field may refer to, as in "Organization or Person_in_organization".
 fn name_types(field: &Field) -> String {
     let names = field.types.iter().map(|value_type| match value_type {
-        ValueType::Link(kind) => kind.layout().name,
-        ValueType::Inner(layout) => layout.name,
+        ValueType::Link(kind) => kind.field_list().name,
+        ValueType::Inner(field_list) => field_list.name,
         _ => "date",
     });
     names.collect::<Vec<_>>().join(" or ")

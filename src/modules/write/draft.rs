@@ -61,7 +61,7 @@ impl ObjectDraft {
     ) -> Result<Self, Diagnostic> {
         let mut drafter = Drafter { tables, is_object, rank_count: 0 };
         let main = drafter.draft_struct(values).map_err(|cause| {
-            let name = values.layout.name;
+            let name = values.field_list.name;
             let form = tables.form;
             let message = format!("this {name} cannot be written in the {form} form: {cause}");
             Diagnostic::new(Code::UNWRITABLE_OBJECT, message)
@@ -128,7 +128,7 @@ impl Drafter<'_> {
         self.fill(&mut draft, mapping, values)?;
         // A set that is no field gets a free member later, but a field's members are the caller's.
         let is_lacking = |slot: &&Slot| slot.needs_member && draft.params[slot.position].is_empty();
-        let is_field = |slot: &&Slot| values.layout.position(slot.attribute.name()).is_some();
+        let is_field = |slot: &&Slot| values.field_list.position(slot.attribute.name()).is_some();
         match draft.entity.slots.iter().filter(is_lacking).find(is_field) {
             Some(slot) => Err(format!("`{}` needs at least one member", slot.attribute.name())),
             None => Ok(draft),
@@ -142,15 +142,14 @@ impl Drafter<'_> {
                 data.iter().all(|datum| self.choose_path(mapped, datum).is_some())
             })
         };
-        let mut mappings = self.tables.mappings(values.layout).iter();
+        let mut mappings = self.tables.mappings(values.field_list).iter();
         mappings.find(suits).expect("the tables have a path for every type of value")
     }
 
     /// Returns the first path of a field that can hold this value.
     fn choose_path<'p>(&self, mapped: &'p FieldMapping, datum: &Datum) -> Option<&'p Path> {
         // An inner struct that is an assignment refers to its owner, and not the other way round.
-        let is_assignment =
-            matches!(datum, Datum::Inner(inner) if self.tables.mappings(inner.layout)[0].splits());
+        let is_assignment = matches!(datum, Datum::Inner(inner) if self.tables.mappings(inner.field_list)[0].splits());
         mapped.paths.iter().find(|path| match path.end {
             End::Itself => is_assignment,
             End::Flag(wanted) => matches!(*datum, Datum::Flag(flag) if flag == wanted),
@@ -176,7 +175,7 @@ impl Drafter<'_> {
         values: &FieldValues,
     ) -> Result<(), String> {
         self.satisfy(draft, &mapping.conditions);
-        let fields = mapping.layout.fields.iter().zip(&mapping.fields).zip(&values.fields);
+        let fields = mapping.field_list.fields.iter().zip(&mapping.fields).zip(&values.fields);
         for ((field, mapped), data) in fields {
             let is_ranked = field.count == Count::Many && mapped.paths.len() > 1;
             for datum in data {

@@ -299,7 +299,7 @@ fn assignments_to<'g>(graph: &'g Graph<'g>, helper: TypedInstance<'g>) -> Vec<Ty
 impl Output<'_> {
     /// Replaces each target of an object by the helper that stands in for it, where there is one.
     pub(super) fn redirect_to_stand_ins(&mut self, values: &mut FieldValues) -> Result<()> {
-        let mapping = &self.tables.mappings(values.layout)[0];
+        let mapping = &self.tables.mappings(values.field_list)[0];
         for (field, mapped) in mapping.fields.iter().enumerate() {
             if mapped.stand_ins.is_empty() {
                 continue;

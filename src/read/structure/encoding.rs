@@ -4,9 +4,9 @@
 //! sample is all UTF-8, a second one may follow from the first byte that is not. The bytes alone
 //! decide where samples lie, so streams, threads and both parsers all come to the same guess.
 //!
-//! The guess is made as late as it can be, so that a file in ASCII pays nothing for it: when the
-//! careful parser meets such a byte, or when a stream is about to drop text that may hold one. Only
-//! the driver calls for it, since it may have to ask for more input first.
+//! The guess is made as late as it can be, so that a load needs no extra pass over a file in ASCII:
+//! when the careful parser meets such a byte, or when a stream is about to drop text that may hold
+//! one. Only the driver calls for it, since it may have to ask for more input first.
 
 use std::ops::Range;
 

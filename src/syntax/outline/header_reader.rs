@@ -268,10 +268,10 @@ impl DataSection {
         let name = entity.optional_text(0).map(str::to_owned);
         let schema = entity.optional_text(1).map(str::to_owned);
         let kept = name.iter().chain(&schema).filter(|text| !text.trim().is_empty()).count();
-        let filed = Outcome {
+        let outcome = Outcome {
             fault: (!is_well_formed).then(|| FORM.to_owned()),
             loses_values: kept < entity.meaningful_values(),
         };
-        (Self { index, name, schema }, filed)
+        (Self { index, name, schema }, outcome)
     }
 }

@@ -24,12 +24,14 @@ impl NameKind {
     /// Returns `name` in upper case, or `None` if it is no valid name of this kind.
     pub(crate) fn conforming(self, name: &str) -> Option<String> {
         let upper = name.to_ascii_uppercase();
-        let without_prefix = match self {
-            Self::Keyword => upper.strip_prefix('!'),
-            Self::Constant => upper.strip_prefix(CONSTANT_PREFIXES),
-            Self::Enumeration | Self::Tag => None,
+        let is_valid = match self {
+            Self::Keyword => is_keyword(upper.as_bytes()),
+            Self::Constant => is_standard_keyword(
+                upper.strip_prefix(CONSTANT_PREFIXES).unwrap_or(&upper).as_bytes(),
+            ),
+            Self::Enumeration | Self::Tag => is_standard_keyword(upper.as_bytes()),
         };
-        is_standard_keyword(without_prefix.unwrap_or(&upper).as_bytes()).then_some(upper)
+        is_valid.then_some(upper)
     }
 
     /// What messages call this kind of name.

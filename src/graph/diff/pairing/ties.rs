@@ -69,13 +69,9 @@ impl<'t, 'a> TieBreaker<'t, 'a> {
     /// Returns the next pair to make, or `None` if the tie has no more. Old instances for which
     /// no candidate is good enough are dropped from the tie.
     pub(super) fn next_pair(&mut self, tie: &mut Tie) -> Option<Pair> {
-        while tie.new.last().is_some_and(|&new| !self.pairs().is_free(NEW, new)) {
-            tie.new.pop();
-        }
+        // Only a likeness that is not exact weighs a shortlist of candidates.
+        self.drop_paired(&mut tie.new, if tie.likeness.is_exact() { 1 } else { SHORTLIST });
         let &next_in_line = tie.new.last()?;
-        if !tie.likeness.is_exact() {
-            self.refill_shortlist(&mut tie.new);
-        }
         while let Some(old) = tie.old.pop() {
             if self.pairs().is_free(OLD, old)
                 && let Some(new) = self.choose(tie, old, next_in_line)
@@ -86,12 +82,12 @@ impl<'t, 'a> TieBreaker<'t, 'a> {
         None
     }
 
-    /// Drops paired instances from the end of `candidates`, until the last [`SHORTLIST`] are free.
+    /// Drops paired instances from the end of `candidates`, until the last `count` are free.
     /// Otherwise one candidate that nobody chooses would keep all behind it from their turn.
-    fn refill_shortlist(&self, candidates: &mut Vec<Node>) {
+    fn drop_paired(&self, candidates: &mut Vec<Node>, count: usize) {
         let from_the_end = std::iter::from_fn(|| candidates.pop());
         let free = from_the_end.filter(|&new| self.pairs().is_free(NEW, new));
-        let shortlist: SmallVec<[Node; SHORTLIST]> = free.take(SHORTLIST).collect();
+        let shortlist: SmallVec<[Node; SHORTLIST]> = free.take(count).collect();
         candidates.extend(shortlist.into_iter().rev());
     }
 
