@@ -2,15 +2,10 @@
 
 use proptest::test_runner::{Config, RngSeed};
 
-use crate::scan::Engine;
-
 /// The same cases on every run.
 pub(crate) fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(21), failure_persistence: None, ..Config::default() }
 }
-
-/// The engines that have a fast path.
-pub(crate) const FAST_ENGINES: [Engine; 2] = [Engine::Auto, Engine::Portable];
 
 /// What follows the id in a record, for each construct that `docs/fast-path.md` keeps on the
 /// fast path.

@@ -279,11 +279,12 @@ impl<R: Read> Reader<R> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::testing::{FAST_ENGINES, STAYS_ON_THE_FAST_PATH, file_with_copies};
+    use crate::scan::Engine;
+    use crate::testing::{STAYS_ON_THE_FAST_PATH, file_with_copies};
 
     #[test]
     fn a_stream_stays_on_the_fast_path_across_its_reads() {
-        for engine in FAST_ENGINES {
+        for engine in Engine::available() {
             let file = file_with_copies(STAYS_ON_THE_FAST_PATH[0].as_bytes(), 20_000);
             let mut reader = ReadOptions::new().engine(engine).stream(&*file).unwrap();
             let mut from_batches = 0;

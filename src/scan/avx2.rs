@@ -5,11 +5,10 @@
 //! [`Avx2::run_with_masks`] hands it to other code.
 
 use std::arch::x86_64::*;
-use std::ops::{BitAnd, BitOr, BitXor, Not};
 
 use bytemuck::cast;
 
-use super::mask::{Carry, Mask, MaskJob};
+use super::mask::{Carry, Mask, MaskJob, carries_into, odd_before, planes_of_rows, vector_logic};
 
 /// Proof that the processor has the instructions that this file uses.
 #[derive(Clone, Copy, Debug)]
@@ -88,34 +87,7 @@ impl Avx2Mask {
     }
 }
 
-macro_rules! bitwise {
-    ($($trait:ident $method:ident $intrinsic:ident;)+) => {$(
-        impl $trait for Avx2Mask {
-            type Output = Self;
-
-            #[inline(always)]
-            fn $method(self, other: Self) -> Self {
-                // SAFETY: AVX2 is present; see the top of the file.
-                Self(unsafe { $intrinsic(self.0, other.0) })
-            }
-        }
-    )+};
-}
-
-bitwise! {
-    BitAnd bitand _mm256_and_si256;
-    BitOr bitor _mm256_or_si256;
-    BitXor bitxor _mm256_xor_si256;
-}
-
-impl Not for Avx2Mask {
-    type Output = Self;
-
-    #[inline(always)]
-    fn not(self) -> Self {
-        self ^ Self::splat(!0)
-    }
-}
+vector_logic!(Avx2Mask: _mm256_and_si256, _mm256_or_si256, _mm256_xor_si256);
 
 impl Mask for Avx2Mask {
     const BYTES: usize = 256;
@@ -123,7 +95,7 @@ impl Mask for Avx2Mask {
     type Lanes = [u64; 4];
 
     #[inline(always)]
-    fn transpose_bytes(block: &[u8]) -> [Self; 8] {
+    fn planes(block: &[u8]) -> [Self; 8] {
         const PAIRS: [u8; 16] = [0, 8, 1, 9, 2, 10, 3, 11, 4, 12, 5, 13, 6, 14, 7, 15];
         let (chunks, _) = block[..Self::BYTES].as_chunks::<16>();
         // Each half of the registers takes 128 bytes. A shuffle pairs the bytes that are eight
@@ -143,16 +115,7 @@ impl Mask for Avx2Mask {
             interleave!(_mm256_unpacklo_epi16, _mm256_unpackhi_epi16: (0, 1) (2, 3) (4, 5) (6, 7));
             interleave!(_mm256_unpacklo_epi32, _mm256_unpackhi_epi32: (0, 2) (1, 3) (4, 6) (5, 7));
             interleave!(_mm256_unpacklo_epi64, _mm256_unpackhi_epi64: (0, 4) (1, 5) (2, 6) (3, 7));
-            [
-                Self(rows[0]),
-                Self(rows[1]),
-                Self(rows[2]),
-                Self(rows[3]),
-                Self(rows[4]),
-                Self(rows[5]),
-                Self(rows[6]),
-                Self(rows[7]),
-            ]
+            planes_of_rows(rows.map(Self))
         }
     }
 
@@ -185,11 +148,12 @@ impl Mask for Avx2Mask {
     }
 
     #[inline(always)]
-    fn advance(self, carry: &mut Carry) -> Self {
-        // Each lane is doubled, and gets the top bit of the lane before it added.
-        let minus_ones = Self::spread(2 * self.top_bits() + u32::from(*carry), carry);
+    fn advance_after(self, before: Self) -> Self {
         // SAFETY: AVX2 is present; see the top of the file.
-        Self(unsafe { _mm256_sub_epi64(_mm256_add_epi64(self.0, self.0), minus_ones) })
+        let earlier_lanes = Self(unsafe {
+            _mm256_alignr_epi8::<8>(self.0, _mm256_permute2x128_si256::<0x21>(before.0, self.0))
+        });
+        self.shift_up::<1>() | earlier_lanes.shift_down::<63>()
     }
 
     #[inline(always)]
@@ -199,9 +163,7 @@ impl Mask for Avx2Mask {
             let sum = Self(_mm256_add_epi64(self.0, superset.0));
             let overflowed = (self | superset & !sum).top_bits();
             let full = Self(_mm256_cmpeq_epi64(sum.0, Self::splat(!0).0)).top_bits();
-            // A lane that overflowed carries into the next, and a lane of all ones passes a carry
-            // on. Adding these four-bit numbers works that out for all lanes at once.
-            let carried_into = (2 * overflowed + u32::from(*carry) + full) ^ full;
+            let carried_into = carries_into(overflowed, full, *carry);
             Self(_mm256_sub_epi64(sum.0, Self::spread(carried_into, carry)))
         }
     }
@@ -209,11 +171,7 @@ impl Mask for Avx2Mask {
     #[inline(always)]
     fn parity(self, carry: &mut Carry) -> Self {
         let within_lanes = self.parity_within_lanes();
-        // The parity of the lanes' own parities tells which lanes start odd, and must be inverted.
-        let mut odd_before = 2 * within_lanes.top_bits() + u32::from(*carry);
-        odd_before ^= odd_before << 1;
-        odd_before ^= odd_before << 2;
-        odd_before ^= odd_before << 4;
-        within_lanes ^ Self(Self::spread(odd_before, carry))
+        let inverted = odd_before::<4>(within_lanes.top_bits(), *carry);
+        within_lanes ^ Self(Self::spread(inverted, carry))
     }
 }

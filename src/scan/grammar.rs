@@ -34,23 +34,23 @@ pub(super) struct Verdict<M> {
     pub(super) spots: M,
 }
 
-/// A check that runs over successive blocks, from the start of a record. Its state is the carries
-/// from one block to the next.
-pub(super) trait Pass: Default {
-    fn block<M: Mask>(&mut self, block: &[u8]) -> Verdict<M>;
+/// A check that runs over successive blocks, from the start of a record. Its state is what the
+/// operations hand from one block to the next.
+pub(super) trait Pass<M>: Default {
+    fn block(&mut self, block: &[u8]) -> Verdict<M>;
 }
 
 /// The pass for [`Checks::Framing`].
 #[derive(Default)]
-pub(super) struct Framing {
-    regions: RegionFinder,
+pub(super) struct Framing<M> {
+    regions: RegionFinder<M>,
     in_body: Carry,
-    after_backslash: Carry,
+    after_backslash: M,
 }
 
-impl Pass for Framing {
+impl<M: Mask> Pass<M> for Framing<M> {
     #[inline(always)]
-    fn block<M: Mask>(&mut self, block: &[u8]) -> Verdict<M> {
+    fn block(&mut self, block: &[u8]) -> Verdict<M> {
         let classes = Classes::<M>::of(block);
         let regions = self.regions.find(&classes);
         let outside = !(regions.strings | regions.comments);
@@ -68,18 +68,18 @@ impl Pass for Framing {
 
 /// The pass for [`Checks::Grammar`].
 #[derive(Default)]
-pub(super) struct Grammar {
-    regions: RegionFinder,
-    after_word: Carry,
-    words: WordShapes,
-    numbers: NumberShapes,
+pub(super) struct Grammar<M> {
+    regions: RegionFinder<M>,
+    after_word: M,
+    words: WordShapes<M>,
+    numbers: NumberShapes<M>,
     order: TokenOrder,
     nesting: Nesting,
 }
 
-impl Pass for Grammar {
+impl<M: Mask> Pass<M> for Grammar<M> {
     #[inline(always)]
-    fn block<M: Mask>(&mut self, block: &[u8]) -> Verdict<M> {
+    fn block(&mut self, block: &[u8]) -> Verdict<M> {
         let classes = Classes::<M>::of(block);
         let regions = self.regions.find(&classes);
         let text = Text::new(&classes, &regions, &mut self.after_word);
@@ -128,7 +128,7 @@ struct Text<M> {
 
 impl<M: Mask> Text<M> {
     #[inline(always)]
-    fn new(classes: &Classes<M>, regions: &Regions<M>, after_word: &mut Carry) -> Self {
+    fn new(classes: &Classes<M>, regions: &Regions<M>, after_word: &mut M) -> Self {
         let strings = regions.strings;
         let outside = !(strings | regions.comments);
         let digit = classes.digit() & outside;
@@ -163,18 +163,18 @@ impl<M: Mask> Text<M> {
 /// The first byte of a word tells which token it must be. The check steps over that token, and
 /// must then stand just after the word.
 #[derive(Default)]
-struct WordShapes {
+struct WordShapes<M> {
     keyword: Carry,
     enumeration: Carry,
-    after_first_point: Carry,
-    after_last_byte: Carry,
-    after_string: Carry,
+    after_first_point: M,
+    after_last_byte: M,
+    after_string: M,
 }
 
-impl WordShapes {
+impl<M: Mask> WordShapes<M> {
     /// Returns the bytes of keywords, and the doubts.
     #[inline(always)]
-    fn check<M: Mask>(&mut self, text: &Text<M>) -> (M, M) {
+    fn check(&mut self, text: &Text<M>) -> (M, M) {
         let name = text.capital | text.digit;
         let keywords = (text.word_start & text.capital).sweep(name, &mut self.keyword);
         // An enumeration is a point, a name, and a point where the name ends.
@@ -196,21 +196,21 @@ impl WordShapes {
 
 /// Checks the words that are references, integers or reals, as [`WordShapes`] does the others.
 #[derive(Default)]
-struct NumberShapes {
+struct NumberShapes<M> {
     reference: Carry,
     whole: Carry,
     fraction: Carry,
-    after_prefix: Carry,
-    after_e: Carry,
+    after_prefix: M,
+    after_e: M,
     exponent: Carry,
-    tens: Carry,
-    hundreds: Carry,
+    tens: M,
+    hundreds: M,
 }
 
-impl NumberShapes {
+impl<M: Mask> NumberShapes<M> {
     /// Returns the digits that need a spot check, and the doubts.
     #[inline(always)]
-    fn check<M: Mask>(&mut self, text: &Text<M>, classes: &Classes<M>) -> (M, M) {
+    fn check(&mut self, text: &Text<M>, classes: &Classes<M>) -> (M, M) {
         let digit = text.digit;
         let digit_or_sign = digit | text.sign;
         let zero = classes.is(b'0');
@@ -409,10 +409,10 @@ mod tests {
     fn mask(name: &str, record: &str) -> u64 {
         let block = format!("{record:64}").into_bytes();
         let classes = Classes::<u64>::of(&block);
-        let text = Text::new(&classes, &RegionFinder::default().find(&classes), &mut false);
+        let text = Text::new(&classes, &RegionFinder::default().find(&classes), &mut 0);
         let (keywords, _) = WordShapes::default().check(&text);
         let (previous, _) = TokenOrder::default().check(&text, keywords);
-        let verdict = Grammar::default().block::<u64>(&block);
+        let verdict = Grammar::<u64>::default().block(&block);
         let sweep_digits = |marks: u64| marks.sweep(text.digit, &mut false);
         let whole = sweep_digits(text.word_start & (text.digit | text.sign));
         match name {

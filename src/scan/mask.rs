@@ -6,25 +6,30 @@
 
 use std::ops::{BitAnd, BitOr, BitXor, Not};
 
-/// The one bit that an operation hands from the end of a block to the start of the next. Each
-/// use of an operation in a formula needs a carry of its own.
+/// The one bit that a sum or a parity hands from the end of a block to the start of the next.
+/// Each use of such an operation in a formula needs a carry of its own.
 pub(super) type Carry = bool;
 
 /// The most bytes that a block of any back end may have.
 pub(super) const LARGEST_BLOCK: usize = 512;
 
-/// A mask in one or more *lanes* of 64 bits. Each back end has a type of its own for it.
+/// A mask in one or more *lanes* of 64 bits. Each back end has a type of its own for it, whose
+/// default has no marks.
 pub(super) trait Mask:
-    Copy + BitAnd<Output = Self> + BitOr<Output = Self> + BitXor<Output = Self> + Not<Output = Self>
+    Copy
+    + Default
+    + BitAnd<Output = Self>
+    + BitOr<Output = Self>
+    + BitXor<Output = Self>
+    + Not<Output = Self>
 {
     /// The number of bytes in a block, and so of bits in a mask.
     const BYTES: usize;
 
     type Lanes: AsRef<[u64]>;
 
-    /// Sorts the bytes of a block into eight rows: byte `j` of row `k` is byte `8 * j + k` of the
-    /// block. This is the first half of [`planes`](Self::planes).
-    fn transpose_bytes(block: &[u8]) -> [Self; 8];
+    /// The eight *bit planes* of a block: plane `k` marks the bytes that have bit `k` set.
+    fn planes(block: &[u8]) -> [Self; 8];
 
     /// A mask with `word` in every lane.
     fn splat(word: u64) -> Self;
@@ -41,8 +46,16 @@ pub(super) trait Mask:
     /// Shifts each lane on its own, towards earlier bytes.
     fn shift_down<const BITS: i32>(self) -> Self;
 
-    /// Moves every mark to the next byte, across lanes and blocks.
-    fn advance(self, carry: &mut Carry) -> Self;
+    /// Moves every mark to the next byte, across lanes. The first byte gets the last mark of
+    /// `before`.
+    fn advance_after(self, before: Self) -> Self;
+
+    /// Moves every mark to the next byte, across blocks too. `last_block` keeps the mask from one
+    /// block to the next, which in vector code is cheaper than keeping its last bit.
+    #[inline(always)]
+    fn advance(self, last_block: &mut Self) -> Self {
+        self.advance_after(std::mem::replace(last_block, self))
+    }
 
     /// Adds `superset`, which has every mark of `self`, as one long number.
     fn add_superset(self, superset: Self, carry: &mut Carry) -> Self;
@@ -87,17 +100,39 @@ pub(super) trait Mask:
         Sweep { covered: path & !sum, landed: sum & !run }
     }
 
-    /// The eight *bit planes* of a block: plane `k` marks the bytes that have bit `k` set.
+    /// Writes `base` plus the index of each marked byte to the start of `slots`, and returns their
+    /// number. Later slots may be overwritten too.
     #[inline(always)]
-    fn planes(block: &[u8]) -> [Self; 8] {
-        // Eight neighbouring bytes now lie at the same place in the eight rows. Their 8 by 8 bits
-        // are transposed by swapping squares of 4 by 4, then of 2 by 2, then single bits.
-        let mut rows = Self::transpose_bytes(block);
-        swap_bits::<Self, 4>(&mut rows, [0, 1, 2, 3], 0x0F0F_0F0F_0F0F_0F0F);
-        swap_bits::<Self, 2>(&mut rows, [0, 1, 4, 5], 0x3333_3333_3333_3333);
-        swap_bits::<Self, 1>(&mut rows, [0, 2, 4, 6], 0x5555_5555_5555_5555);
-        rows
+    fn list(self, base: usize, slots: &mut Slots) -> usize {
+        list_lanes(self.lanes().as_ref(), base, slots)
     }
+}
+
+/// Room for the positions of all bytes of a block, and for spare writes.
+pub(super) type Slots = [usize; 2 * LARGEST_BLOCK];
+
+/// Does what [`Mask::list`] says, with no vector code.
+#[inline(always)]
+pub(super) fn list_lanes(lanes: &[u64], base: usize, slots: &mut Slots) -> usize {
+    let mut count = 0;
+    for (lane, &word) in lanes.iter().enumerate() {
+        let mut word = word;
+        let mut slot = count;
+        count += word.count_ones() as usize;
+        // Writing three whether or not they exist is cheaper than a branch for each.
+        loop {
+            // The remainder changes nothing, but spares a bounds check.
+            for position in &mut slots[slot % LARGEST_BLOCK..][..3] {
+                *position = base + 64 * lane + word.trailing_zeros() as usize;
+                word &= word.wrapping_sub(1);
+            }
+            slot += 3;
+            if word == 0 {
+                break;
+            }
+        }
+    }
+    count
 }
 
 /// The result of [`Mask::sweep`].
@@ -117,6 +152,18 @@ pub(super) trait MaskJob {
     fn run<M: Mask>(self) -> Self::Output;
 }
 
+/// Makes the bit planes of a block from its bytes in eight rows, where byte `j` of row `k` is byte
+/// `8 * j + k` of the block.
+#[inline(always)]
+pub(super) fn planes_of_rows<M: Mask>(mut rows: [M; 8]) -> [M; 8] {
+    // Eight neighbouring bytes lie at the same place in the eight rows. Their 8 by 8 bits are
+    // transposed by swapping squares of 4 by 4, then of 2 by 2, then single bits.
+    swap_bits::<M, 4>(&mut rows, [0, 1, 2, 3], 0x0F0F_0F0F_0F0F_0F0F);
+    swap_bits::<M, 2>(&mut rows, [0, 1, 4, 5], 0x3333_3333_3333_3333);
+    swap_bits::<M, 1>(&mut rows, [0, 2, 4, 6], 0x5555_5555_5555_5555);
+    rows
+}
+
 /// Swaps the high groups of `BITS` bits in each row of `firsts` with the low groups in the row
 /// that is `BITS` further on. `low_groups` marks the low groups.
 #[inline(always)]
@@ -129,9 +176,73 @@ fn swap_bits<M: Mask, const BITS: i32>(rows: &mut [M; 8], firsts: [usize; 4], lo
     }
 }
 
+/// Which lanes of a sum get a carry from the lane before. Each number has one bit for each lane,
+/// and the result one more for the next block.
+///
+/// A lane that has `overflowed` carries into the next, and one that is `full` of ones passes a
+/// carry on. Adding the two numbers works that out for all lanes at once.
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+pub(super) fn carries_into(overflowed: u32, full: u32, carry: Carry) -> u32 {
+    (2 * overflowed + u32::from(carry) + full) ^ full
+}
+
+/// Which lanes have an odd number of marks before them, given those that are `odd` themselves. The
+/// numbers are as for [`carries_into`].
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+pub(super) fn odd_before<const LANES: u32>(odd: u32, carry: Carry) -> u32 {
+    let mut parity = 2 * odd + u32::from(carry);
+    for step in 0..=LANES.ilog2() {
+        parity ^= parity << (1 << step);
+    }
+    parity
+}
+
 /// The index of the first marked byte, given the lanes of a mask.
 #[inline(always)]
 pub(super) fn first_mark(lanes: &[u64]) -> Option<usize> {
     let lane = lanes.iter().position(|&word| word != 0)?;
     Some(64 * lane + lanes[lane].trailing_zeros() as usize)
 }
+
+/// Implements the logical operators and `Default` for a `$mask` that wraps a vector, given the
+/// intrinsics for AND, OR and XOR.
+#[allow(unused_macros, reason = "some targets have no vector back end")]
+macro_rules! vector_logic {
+    ($mask:ident: $and:ident, $or:ident, $xor:ident) => {
+        vector_logic!($mask: BitAnd bitand $and);
+        vector_logic!($mask: BitOr bitor $or);
+        vector_logic!($mask: BitXor bitxor $xor);
+
+        impl std::ops::Not for $mask {
+            type Output = Self;
+
+            #[inline(always)]
+            fn not(self) -> Self {
+                self ^ Self::splat(!0)
+            }
+        }
+
+        impl Default for $mask {
+            #[inline(always)]
+            fn default() -> Self {
+                Self::splat(0)
+            }
+        }
+    };
+    ($mask:ident: $trait:ident $method:ident $intrinsic:ident) => {
+        impl std::ops::$trait for $mask {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                // SAFETY: a back end hands out its masks only where the processor has their
+                // instructions; see the top of its file.
+                Self(unsafe { $intrinsic(self.0, other.0) })
+            }
+        }
+    };
+}
+#[allow(unused_imports, reason = "some targets have no vector back end")]
+pub(super) use vector_logic;

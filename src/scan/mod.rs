@@ -7,7 +7,8 @@
 //! | File | Its job |
 //! |---|---|
 //! | `mask` | The operations on bit masks that everything else is written in |
-//! | `portable`, `avx2` | Those operations for one kind of processor each |
+//! | `portable`, `avx2`, `avx512`, `neon` | Those operations for one kind of processor each |
+//! | `backend` | The choice among those |
 //! | `classes` | Masks for the digits, the capitals and so on |
 //! | `regions` | Masks for the strings and the comments |
 //! | `grammar` | The rules of a record, as formulas on those masks |
@@ -18,19 +19,26 @@
 #[cfg(target_arch = "x86_64")]
 #[allow(unsafe_code)]
 mod avx2;
+#[cfg(target_arch = "x86_64")]
+#[allow(unsafe_code)]
+mod avx512;
+mod backend;
 mod classes;
 mod grammar;
 mod head;
 mod mask;
+#[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
+#[allow(unsafe_code)]
+mod neon;
 mod portable;
 mod regions;
 mod scanner;
 mod spot_checks;
 
+pub use backend::Engine;
 pub(crate) use grammar::Checks;
 #[cfg(feature = "threads")]
 pub(crate) use head::guess_record_end;
 pub(crate) use head::{Head, name_length};
-pub use scanner::Engine;
 pub(crate) use scanner::{Batch, Scanner, Stop};
 pub(crate) use spot_checks::RawText;

@@ -1,6 +1,6 @@
 //! Masks in one 64-bit word, for any processor.
 
-use super::mask::{Carry, Mask};
+use super::mask::{Carry, Mask, planes_of_rows};
 
 impl Mask for u64 {
     const BYTES: usize = 64;
@@ -8,7 +8,7 @@ impl Mask for u64 {
     type Lanes = [u64; 1];
 
     #[inline(always)]
-    fn transpose_bytes(block: &[u8]) -> [Self; 8] {
+    fn planes(block: &[u8]) -> [Self; 8] {
         let (chunks, _) = block[..Self::BYTES].as_chunks();
         let mut rows: [u64; 8] = std::array::from_fn(|row| u64::from_le_bytes(chunks[row]));
         // The 8 by 8 bytes are transposed by swapping squares of 4 by 4, of 2 by 2, then of one.
@@ -22,7 +22,7 @@ impl Mask for u64 {
         swap_bytes(4, [0, 1, 2, 3], 0x0000_0000_FFFF_FFFF);
         swap_bytes(2, [0, 1, 4, 5], 0x0000_FFFF_0000_FFFF);
         swap_bytes(1, [0, 2, 4, 6], 0x00FF_00FF_00FF_00FF);
-        rows
+        planes_of_rows(rows)
     }
 
     #[inline(always)]
@@ -51,10 +51,8 @@ impl Mask for u64 {
     }
 
     #[inline(always)]
-    fn advance(self, carry: &mut Carry) -> Self {
-        let advanced = self << 1 | u64::from(*carry);
-        *carry = self >> 63 != 0;
-        advanced
+    fn advance_after(self, before: Self) -> Self {
+        self << 1 | before >> 63
     }
 
     #[inline(always)]

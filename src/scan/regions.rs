@@ -17,30 +17,31 @@ pub(super) struct Regions<M> {
 }
 
 #[derive(Default)]
-pub(super) struct RegionFinder {
+pub(super) struct RegionFinder<M> {
     in_string: Carry,
-    comments: CommentCarries,
+    comments: CommentCarries<M>,
+    /// Whether the last block ended in a comment, or in what may be half a delimiter.
+    may_continue: bool,
 }
 
 #[derive(Default)]
-struct CommentCarries {
+struct CommentCarries<M> {
     inside: Carry,
-    after_slash: Carry,
-    after_star: Carry,
-    after_delimiter: Carry,
-    after_ignored: Carry,
+    after_slash: M,
+    after_star: M,
+    after_delimiter: M,
+    after_ignored: M,
 }
 
-impl RegionFinder {
+impl<M: Mask> RegionFinder<M> {
     #[inline(always)]
-    pub(super) fn find<M: Mask>(&mut self, classes: &Classes<M>) -> Regions<M> {
+    pub(super) fn find(&mut self, classes: &Classes<M>) -> Regions<M> {
         let apostrophes = classes.is(b'\'');
         let strings = apostrophes.parity(&mut self.in_string) | apostrophes;
         let slashes = classes.is(b'/') & !strings;
         let carries = &mut self.comments;
         // Most blocks have no comment, and continue none from the block before.
-        let may_continue = carries.inside | carries.after_slash | carries.after_star;
-        if !slashes.any() && !may_continue {
+        if !slashes.any() && !self.may_continue {
             return Regions { strings, comments: M::splat(0), doubt: M::splat(0) };
         }
 
@@ -65,6 +66,7 @@ impl RegionFinder {
             | slashes & ignored.advance(&mut carries.after_ignored)
             // The slash before this byte neither opens nor closes a comment, and lies in none.
             | after_slash & !(inside | closes | after_delimiter);
+        self.may_continue = carries.inside || M::default().advance_after(slashes | stars).any();
         Regions { strings, comments: inside | slashes, doubt }
     }
 }

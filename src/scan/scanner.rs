@@ -1,44 +1,18 @@
 //! Runs the checks over one block after another, and lists the records that they prove plain.
 
+use super::backend::{Backend, Engine};
 use super::grammar::{Checks, DEEPEST_NESTING, Framing, Grammar, Pass};
 use super::head::{Head, prefetch};
-use super::mask::{LARGEST_BLOCK, Mask, MaskJob, first_mark};
+use super::mask::{LARGEST_BLOCK, Mask, MaskJob, Slots, first_mark};
 use super::spot_checks::{RawText, SpotChecks};
 
-/// Which code reads the records. All give the same documents and streams.
-///
-/// A [`Scan`](crate::document::Scan) notices more faults with `Careful`, which always checks all
-/// syntax.
-///
-/// ```
-/// use part21::{ReadOptions, read::Engine};
-///
-/// let path = "tests/data/hinge.stp";
-/// let fast = ReadOptions::new().open(path)?;
-/// let careful = ReadOptions::new().engine(Engine::Careful).open(path)?;
-/// assert_eq!(fast.len(), careful.len());
-/// # Ok::<(), part21::Error>(())
-/// ```
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Engine {
-    /// The fastest that this processor can run.
-    #[default]
-    Auto,
-    /// The fast path on 64-bit lanes, which runs on any processor.
-    Portable,
-    /// The careful parser alone.
-    Careful,
-}
-
 /// A batch ends after about this many bytes, so that its records are still in the first-level
-/// cache when their ids and keylanes are read.
+/// cache when their ids and keywords are read.
 const BATCH_BYTES: usize = 16 * 1024;
 /// A batch of very short records ends after about this many.
 const BATCH_RECORDS: usize = 512;
-/// Room for a full batch, for one more block, and for the spare writes of [`Batch::push_ends`].
-/// It is a power of two, so that a cheap remainder stands in for a bounds check.
-const END_SLOTS: usize = 2 * (BATCH_RECORDS + LARGEST_BLOCK);
+/// Room for a full batch and for one more block.
+const END_SLOTS: usize = BATCH_RECORDS + size_of::<Slots>() / size_of::<usize>();
 
 /// The text this far ahead is fetched into the cache while a block is checked.
 const PREFETCH_DISTANCE: usize = 4096;
@@ -118,58 +92,20 @@ impl Batch {
     pub(crate) fn heads(&self) -> &[Head] {
         &self.heads[..self.count]
     }
-
-    /// Lists the position after each mark in `semicolons`, the mask of the block at `base`.
-    /// The caller holds the `count`, so that it stays in a register.
-    #[inline(always)]
-    fn push_ends(&mut self, count: &mut usize, base: usize, semicolons: &[u64]) {
-        for (lane, &word) in semicolons.iter().enumerate() {
-            let mut word = word;
-            let mut slot = *count;
-            *count += word.count_ones() as usize;
-            // Writing three whether or not they exist is cheaper than a branch for each.
-            loop {
-                for _ in 0..3 {
-                    let end = base + 64 * lane + word.trailing_zeros() as usize + 1;
-                    self.ends[slot % END_SLOTS] = end;
-                    word &= word.wrapping_sub(1);
-                    slot += 1;
-                }
-                if word == 0 {
-                    break;
-                }
-            }
-        }
-    }
-}
-
-/// The instructions that the masks are computed with.
-#[derive(Clone, Copy, Debug)]
-enum Backend {
-    #[cfg(target_arch = "x86_64")]
-    Avx2(super::avx2::Avx2),
-    Portable,
-    /// There is no fast path, so every record draws a doubt.
-    Off,
 }
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Scanner {
-    backend: Backend,
+    /// Without a back end there is no fast path, and every record draws a doubt.
+    backend: Option<Backend>,
     checks: Checks,
 }
 
 impl Scanner {
     /// `most_nesting` is the read's limit on parentheses.
     pub(crate) fn new(engine: Engine, checks: Checks, most_nesting: usize) -> Self {
-        let backend = match engine {
-            Engine::Careful => Backend::Off,
-            // The fast path would pass records that are nested beyond such a limit.
-            _ if most_nesting < DEEPEST_NESTING => Backend::Off,
-            #[cfg(target_arch = "x86_64")]
-            Engine::Auto => super::avx2::Avx2::detect().map_or(Backend::Portable, Backend::Avx2),
-            _ => Backend::Portable,
-        };
+        // The fast path would pass records that are nested beyond a lower limit.
+        let backend = Backend::of(engine).filter(|_| most_nesting >= DEEPEST_NESTING);
         Self { backend, checks }
     }
 
@@ -189,23 +125,14 @@ impl Scanner {
     ) -> Stop {
         batch.clear();
         let job = ScanJob { checks: self.checks, input, start, raw_text, batch };
-        match self.backend {
-            #[cfg(target_arch = "x86_64")]
-            Backend::Avx2(avx2) => avx2.run_with_masks(job),
-            Backend::Portable => job.run::<u64>(),
-            Backend::Off => Stop::Doubt,
-        }
+        self.backend.map_or(Stop::Doubt, |backend| backend.run_with_masks(job))
     }
 
     /// Runs `work`, and lets the compiler use the scanner's instructions for all of it that is
     /// inlined.
     #[inline(always)]
     pub(crate) fn accelerate<T>(&self, work: impl FnOnce() -> T) -> T {
-        match self.backend {
-            #[cfg(target_arch = "x86_64")]
-            Backend::Avx2(avx2) => avx2.run(work),
-            _ => work(),
-        }
+        self.backend.unwrap_or(Backend::Portable).run(work)
     }
 }
 
@@ -224,15 +151,15 @@ impl MaskJob for ScanJob<'_> {
     #[inline(always)]
     fn run<M: Mask>(self) -> Stop {
         match self.checks {
-            Checks::Framing => self.run_pass::<M, Framing>(),
-            Checks::Grammar => self.run_pass::<M, Grammar>(),
+            Checks::Framing => self.run_pass::<M, Framing<M>>(),
+            Checks::Grammar => self.run_pass::<M, Grammar<M>>(),
         }
     }
 }
 
 impl ScanJob<'_> {
     #[inline(always)]
-    fn run_pass<M: Mask, P: Pass>(self) -> Stop {
+    fn run_pass<M: Mask, P: Pass<M>>(self) -> Stop {
         let Self { checks, input, start, raw_text, batch } = self;
         let mut pass = P::default();
         let mut spot_checks = SpotChecks::new(input, checks, raw_text);
@@ -253,9 +180,10 @@ impl ScanJob<'_> {
             for line in (0..M::BYTES).step_by(CACHE_LINE_BYTES) {
                 prefetch(input, base + PREFETCH_DISTANCE + line);
             }
-            let verdict = pass.block::<M>(block);
+            let verdict = pass.block(block);
             let count_before = count;
-            batch.push_ends(&mut count, base, verdict.ends.lanes().as_ref());
+            let slots = batch.ends[count.min(BATCH_RECORDS)..].first_chunk_mut();
+            count += verdict.ends.list(base + 1, slots.expect("a block has room after a batch"));
             if (verdict.doubt | verdict.spots).any() {
                 let failed_spot = spot_checks.first_doubt(base, verdict.spots.lanes().as_ref());
                 let doubt = first_mark(verdict.doubt.lanes().as_ref());

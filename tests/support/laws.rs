@@ -85,11 +85,11 @@ pub fn nothing_panics(bytes: &[u8]) {
     }
 }
 
-/// Both forms of the fast path load what the careful parser loads. If the file is clean, a scan
-/// finds the same instances too.
+/// Each form of the fast path that this processor can run loads what the careful parser loads. If
+/// the file is clean, a scan finds the same instances too.
 pub fn fast_paths_equal_the_careful_parser(bytes: &[u8], mode: Mode) {
     let careful = loaded(&options(mode).engine(Engine::Careful), bytes);
-    for engine in [Engine::Auto, Engine::Portable] {
+    for engine in Engine::available() {
         let options = options(mode).engine(engine);
         let parsed = options.parse(bytes).map_err(error_line);
         let outcome = parsed.as_ref().map(document_lines).map_err(String::clone);

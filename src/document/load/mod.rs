@@ -167,7 +167,7 @@ mod tests {
     use super::*;
     use crate::read::structure::{Input, Structure};
     use crate::scan::{Checks, Engine};
-    use crate::testing::{FAST_ENGINES, STAYS_ON_THE_FAST_PATH, file_with_copies};
+    use crate::testing::{STAYS_ON_THE_FAST_PATH, file_with_copies};
 
     /// Enough records to cross several batches, and to meet the edges of blocks in many ways.
     const COPIES: usize = 1500;
@@ -192,7 +192,7 @@ mod tests {
     #[test]
     fn the_fast_path_takes_what_the_manual_promises() {
         for body in STAYS_ON_THE_FAST_PATH {
-            for engine in FAST_ENGINES {
+            for engine in Engine::available() {
                 assert_eq!(read_carefully(body.as_bytes(), engine, Checks::Grammar), 0, "{body}");
                 assert_eq!(read_carefully(body.as_bytes(), engine, Checks::Framing), 0, "{body}");
             }
@@ -202,7 +202,7 @@ mod tests {
     #[test]
     fn raw_bytes_leave_the_fast_path_only_for_their_one_warning() {
         for body in ["=A('Größe');".as_bytes(), b"=A('Gr\xF6\xDFe');"] {
-            for engine in FAST_ENGINES {
+            for engine in Engine::available() {
                 assert_eq!(read_carefully(body, engine, Checks::Grammar), 1);
             }
         }
@@ -228,7 +228,7 @@ mod tests {
             "=A(1234567890123456789);",
         ];
         for body in bodies {
-            for engine in FAST_ENGINES {
+            for engine in Engine::available() {
                 let careful = read_carefully(body.as_bytes(), engine, Checks::Grammar);
                 assert_eq!(careful, COPIES, "{body}");
             }
