@@ -17,6 +17,8 @@ pub(crate) mod spans;
 pub(crate) mod spelling;
 pub(crate) mod text;
 mod token;
+#[allow(unsafe_code)]
+pub(crate) mod vector;
 pub(crate) mod view;
 
 pub use convert::{FromValue, Mismatch};

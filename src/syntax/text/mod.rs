@@ -16,8 +16,6 @@ pub(crate) use end::string_end;
 pub(crate) use escape::regular_escape_length;
 pub(crate) use guess::{Guess, Weakness};
 
-use super::bytes::ascii;
-
 /// A string value, still as it was written. [`decode`](Self::decode) gives its characters.
 ///
 /// It compares and displays by those characters, however they were escaped.
@@ -33,39 +31,51 @@ use super::bytes::ascii;
 /// # Ok::<(), part21::Error>(())
 /// ```
 #[derive(Clone, Copy)]
-pub struct Text<'a> {
-    written: &'a [u8],
-    /// The encoding of bytes that are not UTF-8. It is `None` for a *simple* string: printable
-    /// ASCII with no apostrophe or backslash, which needs no decoding.
-    encoding: Option<Encoding>,
+pub struct Text<'a>(Written<'a>);
+
+#[derive(Clone, Copy)]
+enum Written<'a> {
+    /// Printable ASCII with no apostrophe or backslash, which needs no decoding.
+    Simple(&'a str),
+    /// Any text, and the encoding of its bytes if they are not UTF-8.
+    Encoded(&'a [u8], Encoding),
 }
 
 impl<'a> Text<'a> {
+    /// A string that is printable ASCII with no apostrophe or backslash.
     #[inline(always)]
-    pub(crate) fn new(written: &'a [u8], encoding: Option<Encoding>) -> Self {
-        Self { written, encoding }
+    pub(crate) fn simple(written: &'a str) -> Self {
+        Self(Written::Simple(written))
+    }
+
+    #[inline(always)]
+    pub(crate) fn encoded(written: &'a [u8], encoding: Encoding) -> Self {
+        Self(Written::Encoded(written, encoding))
     }
 
     /// Returns the string's characters. They are borrowed from the input unless they need
     /// unescaping or converting.
     #[inline(always)]
     pub fn decode(self) -> Cow<'a, str> {
-        match self.encoding {
-            None if self.written.is_empty() => Cow::Borrowed(""),
-            None => Cow::Borrowed(ascii(self.written)),
-            Some(encoding) => decode(self.written, encoding, &mut |_| {}),
+        match self.0 {
+            Written::Simple(text) => Cow::Borrowed(text),
+            Written::Encoded(bytes, encoding) => decode(bytes, encoding, &mut |_| {}),
         }
     }
 
     /// Returns the bytes between the apostrophes, with their escapes.
+    #[inline(always)]
     pub fn as_written(self) -> &'a [u8] {
-        self.written
+        match self.0 {
+            Written::Simple(text) => text.as_bytes(),
+            Written::Encoded(bytes, _) => bytes,
+        }
     }
 
     /// The bytes, if they are printable ASCII with no apostrophe or backslash.
     #[inline(always)]
     pub(crate) fn as_simple(self) -> Option<&'a [u8]> {
-        self.encoding.is_none().then_some(self.written)
+        matches!(self.0, Written::Simple(_)).then_some(self.as_written())
     }
 }
 

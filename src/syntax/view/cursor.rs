@@ -3,13 +3,14 @@
 use super::{Binary, Event, Value};
 use crate::diagnostic::Id;
 use crate::syntax::bytes::{
-    ascii, byte_at, comment_end, first_marked, is_ignored, mark_below, mark_equal, name_end,
-    skip_separators, splat, window_at, word_at,
+    ascii, byte_at, comment_end, first_marked, is_ignored, mark_equal, name_end, skip_separators,
+    splat, window_at, word_at,
 };
 use crate::syntax::number::{
     Number, NumberWindow, any_number, digits, leading_digits, usual_number, usual_real_length,
 };
 use crate::syntax::text::{Encoding, Text, string_end};
+use crate::syntax::vector::{ascii_run, padded};
 
 /// A position in plain text. The text may run on past the record.
 ///
@@ -146,12 +147,15 @@ impl<'a> Cursor<'a> {
 
     /// Reads a keyword and the parenthesis after it.
     #[inline(always)]
-    pub(crate) fn keyword(&mut self) -> &'a [u8] {
-        let start = self.at;
-        let end = name_end(self.text, start + 1);
+    pub(crate) fn keyword(&mut self) -> &'a str {
+        let mut keyword = name_at(self.text, self.at);
+        if keyword.is_empty() {
+            keyword = user_defined_keyword(self.rest());
+        }
+        let end = self.at + keyword.len();
         let is_tight = byte_at(self.text, end) == b'(';
         self.at = if is_tight { end } else { skip_separators(self.text, end) } + 1;
-        self.slice(start, end)
+        keyword
     }
 
     #[inline(always)]
@@ -166,13 +170,14 @@ impl<'a> Cursor<'a> {
     /// inlined get no reference to the cursor, so that it can stay in registers.
     #[inline(always)]
     pub(crate) fn with_event<T>(&mut self, take: impl FnOnce(Event<'a>) -> T) -> T {
-        let mut padded;
+        let mut last_window;
         loop {
             let window: &NumberWindow = match window_at(self.text, self.at) {
                 Some(window) => window,
                 None => {
-                    padded = padded_window(self.rest());
-                    &padded
+                    // These parentheses end any loop over values.
+                    last_window = padded(self.rest(), b')');
+                    &last_window
                 }
             };
             // Passes on a value, and moves past it and the comma that usually follows, which spares
@@ -207,7 +212,7 @@ impl<'a> Cursor<'a> {
                 b'*' => value!(Value::Derived, 1),
                 // Most strings of a CAD file are empty.
                 b'\'' if window[1] == b'\'' && matches!(window[2], b',' | b')') => {
-                    value!(Value::String(Text::new(&[], None)), 2)
+                    value!(Value::String(Text::simple("")), 2)
                 }
                 b'\'' => value!(Value::String(self.string())),
                 b'.' => value!(Value::Enumeration(self.enumeration())),
@@ -230,7 +235,7 @@ impl<'a> Cursor<'a> {
                     self.at = comment_end(self.text, self.at);
                     continue;
                 }
-                _ => take(Event::StartTyped(ascii(self.keyword()))),
+                _ => take(Event::StartTyped(self.keyword())),
             };
         }
     }
@@ -249,14 +254,9 @@ impl<'a> Cursor<'a> {
 
     #[inline(always)]
     fn enumeration(&mut self) -> &'a str {
-        let start = self.at + 1;
-        let end = name_end(self.text, start);
-        self.at = end + 1;
-        match self.slice(start, end) {
-            // Booleans are common, and this spares them the check for UTF-8.
-            [letter @ (b'T' | b'F')] => ["F", "T"][usize::from(*letter == b'T')],
-            name => ascii(name),
-        }
+        let name = name_at(self.text, self.at + 1);
+        self.at += name.len() + 2;
+        name
     }
 
     /// Reads a `#` or `@` with its number, or with the name of a constant.
@@ -283,15 +283,13 @@ impl<'a> Cursor<'a> {
     #[inline(always)]
     fn string(&mut self) -> Text<'a> {
         let start = self.at + 1;
-        let (end, encoding) = match simple_string_end(self.text, start) {
-            Some(end) => (end, None),
-            None => {
-                let rest = self.slice(start, self.text.len());
-                (start + careful_string_length(rest, self.encoding), Some(self.encoding))
-            }
-        };
-        self.at = end + 1;
-        Text::new(self.slice(start, end), encoding)
+        let simple = simple_string_at(self.text, start);
+        let text = simple.map_or_else(
+            || careful_string(self.slice(start, self.text.len()), self.encoding),
+            Text::simple,
+        );
+        self.at = start + text.as_written().len() + 1;
+        text
     }
 
     /// Moves to the next parenthesis, apostrophe or slash, or to a `#` if asked.
@@ -356,35 +354,36 @@ impl<'a> Cursor<'a> {
     }
 }
 
-/// Where the string whose text starts at `at` closes, if it is printable ASCII without escapes.
+/// The name at `at` in plain text, where whatever follows a name is below `0`.
 #[inline(always)]
-pub(crate) fn simple_string_end(text: &[u8], mut at: usize) -> Option<usize> {
-    loop {
-        let word = word_at(text, at);
-        // Adding one makes DEL count too.
-        let beyond_ascii = (word | word.wrapping_add(splat(1))) & splat(0x80);
-        let marks = mark_equal(word, b'\'')
-            | mark_equal(word, b'\\')
-            | mark_below(word, b' ')
-            | beyond_ascii;
-        if marks != 0 {
-            at += first_marked(marks);
-            break;
-        }
-        at += 8;
-    }
-    // Another apostrophe, perhaps after a line break, would double this one.
-    let next = byte_at(text, at + 1);
-    (byte_at(text, at) == b'\'' && next != b'\'' && !is_ignored(next)).then_some(at)
+fn name_at(text: &[u8], at: usize) -> &str {
+    ascii_run(text, at, |chunk| chunk.outside(b'0', b'_'))
 }
 
-/// A window near the end of the text. It is filled up with `)`, which ends any loop over values.
 #[cold]
-fn padded_window(rest: &[u8]) -> NumberWindow {
-    std::array::from_fn(|index| rest.get(index).copied().unwrap_or(b')'))
+fn user_defined_keyword(rest: &[u8]) -> &str {
+    ascii(rest.get(..name_end(rest, 1)).unwrap_or_default())
+}
+
+/// The string whose text starts at `at`, if it is printable ASCII without escapes.
+#[inline(always)]
+fn simple_string_at(text: &[u8], at: usize) -> Option<&str> {
+    let simple = ascii_run(text, at, |chunk| {
+        chunk.outside(b' ', b'~') | chunk.equal(b'\'') | chunk.equal(b'\\')
+    });
+    let end = at + simple.len();
+    // Another apostrophe, perhaps after a line break, would double this one.
+    let next = byte_at(text, end + 1);
+    (byte_at(text, end) == b'\'' && next != b'\'' && !is_ignored(next)).then_some(simple)
+}
+
+/// Where the string whose text starts at `at` closes, if it is printable ASCII without escapes.
+#[inline(always)]
+pub(crate) fn simple_string_end(text: &[u8], at: usize) -> Option<usize> {
+    simple_string_at(text, at).map(|simple| at + simple.len())
 }
 
 #[inline(never)]
-fn careful_string_length(rest: &[u8], encoding: Encoding) -> usize {
-    string_end(rest, encoding).unwrap_or(rest.len())
+fn careful_string(rest: &[u8], encoding: Encoding) -> Text<'_> {
+    Text::encoded(&rest[..string_end(rest, encoding).unwrap_or(rest.len())], encoding)
 }

@@ -6,7 +6,6 @@ use std::panic::RefUnwindSafe;
 
 use super::{Cursor, List};
 use crate::diagnostic::{Code, Diagnostic, Id, Result};
-use crate::syntax::bytes::ascii;
 use crate::syntax::{DataSection, FromValue};
 
 /// Knows which keywords name the same entity. It is a trait because the tables of short names lie
@@ -84,7 +83,7 @@ impl<'a> Record<'a> {
     /// To select records use [`is`](Self::is), which also knows short names and parts.
     #[inline]
     pub fn keyword(mut self) -> Option<&'a str> {
-        (!self.is_complex()).then(|| ascii(self.body.keyword()))
+        (!self.is_complex()).then(|| self.body.keyword())
     }
 
     /// Whether the record, or a part of it, has this keyword. Case is ignored, and the long and the
@@ -190,7 +189,7 @@ impl fmt::Debug for Record<'_> {
 #[derive(Clone, Copy)]
 pub struct RecordPart<'a> {
     id: Id,
-    keyword: &'a [u8],
+    keyword: &'a str,
     params: List<'a>,
 }
 
@@ -198,12 +197,12 @@ impl<'a> RecordPart<'a> {
     /// The keyword in upper case, long or short as written.
     #[inline]
     pub fn keyword(self) -> &'a str {
-        ascii(self.keyword)
+        self.keyword
     }
 
     #[inline]
     pub(crate) fn keyword_bytes(self) -> &'a [u8] {
-        self.keyword
+        self.keyword.as_bytes()
     }
 
     /// The parameters of this part alone.

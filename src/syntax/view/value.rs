@@ -5,7 +5,6 @@ use std::fmt;
 use super::{Binary, Cursor, List};
 use crate::diagnostic::{Id, quoted};
 use crate::syntax::Text;
-use crate::syntax::bytes::ascii;
 use crate::syntax::number::Number;
 
 /// A parameter, or a member of a list, borrowed from the input.
@@ -100,7 +99,7 @@ impl<'a> Typed<'a> {
     /// The name of the type, in upper case.
     #[inline]
     pub fn keyword(mut self) -> &'a str {
-        ascii(self.at_keyword.keyword())
+        self.at_keyword.keyword()
     }
 
     /// The value in the parentheses.
