@@ -28,8 +28,8 @@ fn reading(group: &mut Group<'_>, bytes: &[u8]) {
     for (name, options) in loads {
         group.bench_function(name, |b| b.iter(|| options.parse(bytes).unwrap()));
     }
-    group.bench_function("stream", |b| b.iter(|| jobs::stream(bytes)));
-    group.bench_function("decode", |b| b.iter(|| jobs::decode(bytes)));
+    group.bench_function("stream", |b| b.iter(|| jobs::stream(bytes, &ReadOptions::new())));
+    group.bench_function("decode", |b| b.iter(|| jobs::decode(bytes, &ReadOptions::new())));
 }
 
 /// Times `job` on a freshly loaded document for each run, so that it pays for building the lookup

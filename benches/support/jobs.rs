@@ -2,7 +2,7 @@
 
 use std::hint::black_box;
 
-use part21::{Document, Event, Reader, Record, Value, params};
+use part21::{Document, Event, ReadOptions, Record, Value, params};
 
 /// Converts every value: numbers to `i64` or `f64`, and strings to their characters. Returns a
 /// checksum, so that the compiler cannot leave the work out.
@@ -36,8 +36,8 @@ fn digest(event: Event<'_>) -> u64 {
 }
 
 /// Streams the bytes, checks all syntax and converts every value. Returns the number of instances.
-pub(crate) fn decode(bytes: &[u8]) -> usize {
-    let mut reader = Reader::new(bytes).unwrap();
+pub(crate) fn decode(bytes: &[u8], options: &ReadOptions) -> usize {
+    let mut reader = options.stream(bytes).unwrap();
     let mut count = 0;
     while let Some(record) = reader.next_record().unwrap() {
         black_box(decode_record(record));
@@ -47,8 +47,8 @@ pub(crate) fn decode(bytes: &[u8]) -> usize {
 }
 
 /// Visits every record with all syntax checked. Returns the number of instances.
-pub(crate) fn stream(bytes: &[u8]) -> usize {
-    let mut reader = Reader::new(bytes).unwrap();
+pub(crate) fn stream(bytes: &[u8], options: &ReadOptions) -> usize {
+    let mut reader = options.stream(bytes).unwrap();
     let mut count = 0;
     while let Some(record) = reader.next_record().unwrap() {
         black_box(record.id());

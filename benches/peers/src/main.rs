@@ -23,6 +23,9 @@ struct Args {
     /// The jobs to run [default: all, and the peak memory of a load]
     #[arg(long, value_delimiter = ',')]
     jobs: Vec<Job>,
+    /// The form of the fast path: avx512, avx2, neon or portable [default: the fastest]
+    #[arg(long, value_parser = available_engine)]
+    engine: Option<Engine>,
     /// The least number of turns. Small files get more, up to a second's worth
     #[arg(long, default_value_t = 5)]
     runs: usize,
@@ -31,19 +34,27 @@ struct Args {
     peak_of: Option<String>,
 }
 
+fn available_engine(name: &str) -> Result<Engine, &'static str> {
+    let found = Engine::available().find(|engine| format!("{engine:?}").eq_ignore_ascii_case(name));
+    found.ok_or("this processor has no such engine")
+}
+
 fn main() -> Result<(), Box<dyn Error>> {
     let args = Args::parse();
     if let Some(side) = &args.peak_of {
         return print_peak(side, &args.files[0]);
     }
     let jobs = if args.jobs.is_empty() { Job::value_variants() } else { &args.jobs };
+    let options = ReadOptions::new().engine(args.engine.unwrap_or_default());
+    // Work on a loaded document uses this pool.
+    rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build_global()?;
     println!("file\tjob\tours\tother\tratio");
     for path in &args.files {
         let bytes = fs::read(path)?;
         let name = path.file_name().unwrap_or_default().display();
         let instances = ReadOptions::new().engine(Engine::Careful).parse(&bytes)?.len();
         for &job in jobs {
-            let [ours, other] = compare(job, &bytes, args.runs);
+            let [ours, other] = compare(job, &bytes, &options, args.runs);
             let speed = |run: Run| {
                 run.map_or(f64::NAN, |(time, _)| bytes.len() as f64 / 1e6 / time.as_secs_f64())
             };
@@ -75,12 +86,12 @@ fn main() -> Result<(), Box<dyn Error>> {
 ///
 /// A shared machine changes its speed from second to second. Taking each side's best run would
 /// favour the faster side, whose short runs fit into a quiet spell.
-fn compare(job: Job, bytes: &[u8], runs: usize) -> [Run; 2] {
+fn compare(job: Job, bytes: &[u8], options: &ReadOptions, runs: usize) -> [Run; 2] {
     let mut turns = Vec::new();
     let mut out = Vec::new();
     let start = Instant::now();
     while turns.len() < runs || start.elapsed() < Duration::from_secs(1) {
-        turns.push([job.ours(bytes, &mut out), job.other(bytes, &mut out)]);
+        turns.push([job.ours(bytes, options, &mut out), job.other(bytes, options, &mut out)]);
     }
     let seconds = |run: Run| run.map_or(1.0, |(time, _)| time.as_secs_f64());
     let ratio = |[ours, other]: [Run; 2]| seconds(other) / seconds(ours);

@@ -44,12 +44,15 @@ pub type Run = Option<(Duration, usize)>;
 
 /// Times `work`. Counting the instances in its result, and dropping the result, are not timed.
 fn timed<T>(work: impl FnOnce() -> Option<T>, count: impl FnOnce(&T) -> usize) -> Run {
+    // glibc tidies up small freed blocks at the next large request. Without this one, each side
+    // would pay for dropping the other's result.
+    drop(black_box(Vec::<u8>::with_capacity(64 * 1024)));
     let start = Instant::now();
     let result = black_box(work())?;
     Some((start.elapsed(), count(&result)))
 }
 
-fn our_load(bytes: &[u8], options: ReadOptions) -> Run {
+fn our_load(bytes: &[u8], options: &ReadOptions) -> Run {
     timed(|| options.parse(bytes).ok(), Document::len)
 }
 
@@ -60,17 +63,15 @@ fn instances_in(written: &[u8]) -> usize {
 impl Job {
     /// Runs part21's side once. The writers of both sides reuse `out`, so that neither pays for
     /// fresh memory.
-    pub fn ours(self, bytes: &[u8], out: &mut Vec<u8>) -> Run {
+    pub fn ours(self, bytes: &[u8], options: &ReadOptions, out: &mut Vec<u8>) -> Run {
         out.clear();
         match self {
-            Self::Index => timed(|| Scan::new(bytes).ok(), Scan::len),
-            Self::Load | Self::Memchr | Self::Memcpy | Self::FreshCopy => {
-                our_load(bytes, ReadOptions::new())
-            }
-            Self::Portable => our_load(bytes, ReadOptions::new().engine(Engine::Portable)),
-            Self::Threads => our_load(bytes, ReadOptions::new().threads(2)),
-            Self::Stream => timed(|| Some(jobs::stream(bytes)), |&count| count),
-            Self::Decode => timed(|| Some(jobs::decode(bytes)), |&count| count),
+            Self::Index => timed(|| options.scan(bytes).ok(), Scan::len),
+            Self::Load | Self::Memchr | Self::Memcpy | Self::FreshCopy => our_load(bytes, options),
+            Self::Portable => our_load(bytes, &options.clone().engine(Engine::Portable)),
+            Self::Threads => our_load(bytes, &options.clone().threads(2)),
+            Self::Stream => timed(|| Some(jobs::stream(bytes, options)), |&count| count),
+            Self::Decode => timed(|| Some(jobs::decode(bytes, options)), |&count| count),
             Self::Save => {
                 let doc = Document::parse(bytes).ok()?;
                 let save = || {
@@ -91,7 +92,7 @@ impl Job {
     }
 
     /// Runs the other side once.
-    pub fn other(self, bytes: &[u8], out: &mut Vec<u8>) -> Run {
+    pub fn other(self, bytes: &[u8], options: &ReadOptions, out: &mut Vec<u8>) -> Run {
         out.clear();
         match self {
             Self::Index => {
@@ -100,7 +101,7 @@ impl Job {
             Self::Load | Self::Portable => {
                 timed(|| openbim_step::parse(bytes).ok(), |model| model.data.records.len())
             }
-            Self::Threads | Self::Stream => our_load(bytes, ReadOptions::new()),
+            Self::Threads | Self::Stream => our_load(bytes, options),
             Self::Decode => timed(|| Some(peer_decode(bytes)), |&count| count),
             Self::Save | Self::Normalize => {
                 let model = openbim_step::parse_parallel_with(bytes, ParseOptions::strict(), 2)
