@@ -9,11 +9,11 @@ mod inputs;
 mod jobs;
 
 use criterion::measurement::WallTime;
-use criterion::{BatchSize, BenchmarkGroup, SamplingMode, Throughput};
+use criterion::{BatchSize, BenchmarkGroup, Criterion, SamplingMode, Throughput};
 use part21::document::Scan;
 use part21::read::Engine;
 use part21::write::NormalizeOptions;
-use part21::{Document, ReadOptions};
+use part21::{Array, Document, FromValue, ReadOptions};
 
 type Group<'a> = BenchmarkGroup<'a, WallTime>;
 
@@ -61,6 +61,39 @@ fn looking_up(group: &mut Group<'_>, bytes: &[u8]) {
     });
 }
 
+/// Times taking the coordinates of all points, of a STEP file or an IFC file.
+fn taking_points(group: &mut Group<'_>, bytes: &[u8]) {
+    let is_ifc = Document::parse(bytes).unwrap().instances_of("IFCPROJECT").next().is_some();
+    let (keyword, index) = if is_ifc { ("IFCCARTESIANPOINT", 0) } else { ("CARTESIAN_POINT", 1) };
+    on_fresh_document(group, "column of points", bytes, |doc| {
+        doc.column::<f64>(keyword, index).unwrap()
+    });
+}
+
+/// Times taking the vertices and the triangles of one large mesh.
+fn huge_lists(criterion: &mut Criterion) {
+    let vertex = |n: u32| {
+        let x = f64::from(n) / 7.0;
+        format!("({x:.6},{:.6},{:.6})", x.sin() * 900.0, x.cos() * 40.0)
+    };
+    let triangle = |n: u32| format!("({n},{},{})", n + 1, n + 2);
+    let mut group = criterion.benchmark_group("huge list");
+    huge_list::<f64>(&mut group, "vertices", vertex);
+    huge_list::<i64>(&mut group, "triangles", triangle);
+}
+
+fn huge_list<T>(group: &mut Group<'_>, name: &str, row: impl Fn(u32) -> String)
+where
+    T: for<'a> FromValue<'a>,
+{
+    let rows: Vec<_> = (1..=500_000).map(row).collect();
+    let text = format!("DATA;#1=MESH(({}));ENDSEC;END-ISO-10303-21;", rows.join(","));
+    let doc = Document::parse(&text).unwrap();
+    let mesh = doc.instance(1).unwrap().record();
+    group.sampling_mode(SamplingMode::Flat).throughput(Throughput::Bytes(text.len() as u64));
+    group.bench_function(name, |b| b.iter(|| mesh.get::<Array<T>>(0).unwrap()));
+}
+
 fn writing(group: &mut Group<'_>, bytes: &[u8]) {
     let mut out = Vec::new();
     on_fresh_document(group, "edit and save", bytes, |doc| {
@@ -80,8 +113,10 @@ fn main() {
         group.sampling_mode(SamplingMode::Flat).throughput(Throughput::Bytes(bytes.len() as u64));
         reading(&mut group, &bytes);
         writing(&mut group, &bytes);
+        taking_points(&mut group, &bytes);
         looking_up(&mut group, &bytes);
     }
+    huge_lists(&mut criterion);
 
     let small: Vec<_> = (0..1000).map(|number| inputs::generated(5 + number % 40)).collect();
     let mut group = criterion.benchmark_group("1000 small files");

@@ -9,9 +9,9 @@ fn main() -> part21::Result<()> {
     let doc = Document::open(path)?;
     let mut low = [f64::INFINITY; 3];
     let mut high = [f64::NEG_INFINITY; 3];
-    for point in doc.instances_of("CARTESIAN_POINT") {
+    for point in doc.column::<f64>("CARTESIAN_POINT", 1)?.rows() {
         // Points on a surface have only two coordinates.
-        if let [x, y, z] = *point.get::<Vec<f64>>(1)? {
+        if let [x, y, z] = *point {
             for (axis, value) in [x, y, z].into_iter().enumerate() {
                 low[axis] = low[axis].min(value);
                 high[axis] = high[axis].max(value);

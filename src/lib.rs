@@ -59,7 +59,7 @@ pub use self::{
     document::{Document, Instance},
     names::{NameForm, ShortNames},
     read::{Mode, ReadOptions, Reader},
-    syntax::{Encoding, Event, FromValue, Header, OwnedValue, Record, Value},
+    syntax::{Array, Encoding, Event, FromValue, Header, OwnedValue, Record, Value},
     write::{Editor, Writer},
 };
 

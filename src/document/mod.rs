@@ -4,6 +4,7 @@
 
 mod arena;
 mod check;
+mod column;
 mod foreign_ids;
 mod index;
 mod instance;

@@ -240,8 +240,12 @@ impl<'a> Document<'a> {
         keyword: &str,
     ) -> impl Iterator<Item = Instance<'d>> + use<'d, 'a> {
         let keyword = keyword.to_ascii_uppercase();
-        let names = [self.short_names.long(&keyword), self.short_names.short(&keyword)];
-        self.type_index().union(&self.keywords, names).map(|index| self.at(index))
+        self.type_index().union(&self.keywords, self.forms_of(&keyword)).map(|index| self.at(index))
+    }
+
+    /// The long and the short form of an upper-case keyword, which may be the same.
+    pub(super) fn forms_of<'k>(&'k self, keyword: &'k str) -> [&'k str; 2] {
+        [self.short_names.long(keyword), self.short_names.short(keyword)]
     }
 
     /// Each keyword as written, with the number of instances that have it, commonest first.

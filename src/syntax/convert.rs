@@ -18,6 +18,7 @@ use crate::diagnostic::{Code, Diagnostic, Id, MAX_OWNED_NESTING};
 /// | `Instance` | a reference, which is followed; only in a document |
 /// | `Option<T>` | `$` or `*` as `None`, or a `T` |
 /// | `Vec<T>`, `[T; N]`, [`List`] | a list |
+/// | [`Array<T>`](crate::Array) | a list nested to any depth, as one flat vector |
 /// | [`Binary`] | a binary |
 /// | [`Value`], [`OwnedValue`] | anything |
 ///
@@ -90,8 +91,14 @@ impl Mismatch {
 
     /// Adds which member of a list is at fault.
     #[cold]
-    fn in_member(self, index: usize) -> Self {
-        Self::coded(self.0.code, format!("member {index}: {self}"))
+    pub(super) fn in_member(self, index: usize) -> Self {
+        self.within(format_args!("member {index}"))
+    }
+
+    /// Starts the message with the place of the fault.
+    #[cold]
+    pub(super) fn within(self, place: impl fmt::Display) -> Self {
+        Self::coded(self.0.code, format!("{place}: {self}"))
     }
 
     /// Makes it a diagnostic whose message starts with `subject`, such as "parameter 1 of LINE".

@@ -4,6 +4,7 @@
 //! that has already been checked, and decodes it when it is asked to. [`OwnedValue`] is a value
 //! that owns its data, and [`Lexer`] splits any text into tokens.
 
+mod array;
 pub(crate) mod bytes;
 mod convert;
 mod id_set;
@@ -21,6 +22,7 @@ mod token;
 pub(crate) mod vector;
 pub(crate) mod view;
 
+pub use array::Array;
 pub use convert::{FromValue, Mismatch};
 pub use outline::{
     Anchor, DataSection, ExternalFile, ExternalName, ExternalReference, FilePopulation, Header,
@@ -33,6 +35,7 @@ pub use view::{
     Binary, Event, Events, List, Record, RecordPart, RecordParts, Typed, Value, Values,
 };
 
+pub(crate) use array::ArrayBuilder;
 pub(crate) use id_set::IdSet;
 pub(crate) use outline::{
     HeaderReader, Level, Origin, OwnLinks, OwnTarget, REQUIRED_HEADER_ENTITIES,

@@ -1,5 +1,6 @@
 //! The library as a caller sees it: reading, writing and editing.
 
+mod arrays;
 mod containers;
 mod damage;
 mod document;
