@@ -160,3 +160,9 @@ pub(crate) fn word_end(bytes: &[u8], mut at: usize, word: &str) -> Option<usize>
 pub(crate) fn ascii(bytes: &[u8]) -> &str {
     std::str::from_utf8(bytes).unwrap_or_default()
 }
+
+/// Tells the compiler that this branch is seldom taken. It then stays a branch, and the usual path
+/// gets the registers.
+#[cold]
+#[inline(always)]
+pub(crate) fn seldom() {}

@@ -82,6 +82,23 @@ pub(crate) enum Number {
 /// Enough text for the 32 bytes in which a number is measured, and for the byte after them.
 pub(crate) type NumberWindow = [u8; 34];
 
+/// The id of the `#` that plain text starts with, and the length of that token, if it has at most
+/// eight digits. A constant has none.
+#[inline(always)]
+pub(crate) fn usual_id(window: &NumberWindow) -> Option<(u64, usize)> {
+    let word = word_at(window, 1);
+    // Whatever follows a name is below `0`, and two steps find it.
+    let count = first_marked(word.wrapping_sub(splat(b'0')) & splat(0x80));
+    let is_usual = window[1] <= b'9' && window[1 + count] < b'0';
+    is_usual.then(|| (first_digits(word, count), 1 + count))
+}
+
+/// The value of the first `count` bytes of `word`, which must be from one to eight digits.
+#[inline(always)]
+fn first_digits(word: u64, count: usize) -> u64 {
+    eight_digits((word & splat(0x0F)).wrapping_shl(64 - 8 * count as u32))
+}
+
 /// The positions after a number's first run of digits and after its second, or 32 if they lie
 /// further on. In a real, those are the point and the end of the fraction.
 #[inline(always)]
@@ -113,8 +130,7 @@ pub(crate) fn usual_number(window: &NumberWindow) -> Option<(Number, usize)> {
         if whole_digits > 8 {
             return None;
         }
-        let values = word_at(window, start) & splat(0x0F);
-        let magnitude = eight_digits(values.wrapping_shl(64 - 8 * whole_digits as u32)) as i64;
+        let magnitude = first_digits(word_at(window, start), whole_digits) as i64;
         return Some((
             Number::Integer(if window[0] == b'-' { -magnitude } else { magnitude }),
             point,

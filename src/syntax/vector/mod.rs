@@ -19,9 +19,11 @@ mod native;
 #[allow(clippy::duplicate_mod, reason = "on some targets it is the native form too")]
 mod portable;
 
+use std::ops::RangeInclusive;
+
 pub(crate) use native::Chunk;
 
-use super::bytes::{prefix_mask, window_at};
+use super::bytes::{prefix_mask, seldom};
 
 /// One bit for each byte of `window`, first byte lowest. It is set where `mark` marks the byte.
 #[inline(always)]
@@ -30,26 +32,43 @@ pub(crate) fn marked(window: &[u8; 32], mark: impl Fn(Chunk) -> Chunk) -> u32 {
     Chunk::top_bits([mark(Chunk::new(halves[0])), mark(Chunk::new(halves[1]))])
 }
 
-/// The text from `at` up to the first byte that `stops` marks or that is beyond ASCII.
+/// The start of `text`, up to the first byte that is outside `range` or is one of `stops`.
 #[inline(always)]
-pub(crate) fn ascii_run(text: &[u8], at: usize, stops: impl Fn(Chunk) -> Chunk) -> &str {
-    let rest = text.get(at..).unwrap_or_default();
-    let mut length = 0;
-    loop {
-        let stops_in = |window: &_| marked(window, |chunk| stops(chunk) | chunk);
-        let marks = match window_at(rest, length) {
-            Some(window) => stops_in(window),
-            None => stops_in(&padded(&rest[length..], 0x80)),
-        };
-        if marks != 0 {
-            let run = &rest[..length + marks.trailing_zeros() as usize];
-            debug_assert!(run.is_ascii());
-            // SAFETY: each byte counts as a mark if its own top bit is set, and none of these is
-            // marked. So they are ASCII, which is UTF-8.
-            return unsafe { std::str::from_utf8_unchecked(run) };
-        }
-        length += 32;
+pub(crate) fn ascii_run<const N: usize>(
+    text: &[u8],
+    range: RangeInclusive<u8>,
+    stops: [u8; N],
+) -> &str {
+    let (low, high) = range.into_inner();
+    assert!(0 < low && low <= high && high.is_ascii());
+    let run_in = |window: &[u8; 32]| {
+        let marks = marked(window, |chunk| {
+            stops.iter().fold(chunk.outside(low, high), |marks, &stop| marks | chunk.equal(stop))
+        });
+        marks.trailing_zeros() as usize
+    };
+    let mut length = text.first_chunk().map_or(32, run_in);
+    if length == 32 {
+        seldom();
+        length = long_run(text, run_in);
     }
+    let run = &text[..length];
+    debug_assert!(run.is_ascii());
+    // SAFETY: `outside` has marked none of these bytes, so they are ASCII, which is UTF-8.
+    unsafe { std::str::from_utf8_unchecked(run) }
+}
+
+/// Adds up `run_in` over one window after another, for as long as the run fills them.
+#[inline(never)]
+fn long_run(text: &[u8], run_in: impl Fn(&[u8; 32]) -> usize) -> usize {
+    let (windows, rest) = text.as_chunks();
+    for (index, window) in windows.iter().enumerate() {
+        let length = run_in(window);
+        if length < 32 {
+            return 32 * index + length;
+        }
+    }
+    32 * windows.len() + run_in(&padded(rest, 0))
 }
 
 /// A window on the last few bytes of a text.
@@ -90,8 +109,8 @@ mod tests {
                     let chunks = [0, 1].map(|half| <$chunk>::new(bytes.as_chunks().0[half]));
                     let outside = <$chunk>::top_bits(chunks.map(|it| it.outside(low, high)));
                     prop_assert_eq!(outside, bits(&|byte| !(low..=high).contains(&byte)));
-                    let equal = <$chunk>::top_bits(chunks.map(|it| it.equal(low) | it));
-                    prop_assert_eq!(equal, bits(&|byte| byte == low || !byte.is_ascii()));
+                    let equal = <$chunk>::top_bits(chunks.map(|it| it.equal(low)));
+                    prop_assert_eq!(equal, bits(&|byte| byte == low));
                     let digits = format!("{number:016}").into_bytes();
                     let values = <$chunk>::new(std::array::from_fn(|at| digits[at] - b'0'));
                     prop_assert_eq!(values.decimal(), number);
@@ -108,8 +127,8 @@ mod tests {
         for length in 0..100 {
             let run = "a".repeat(length);
             for tail in ["", ",", "é", &",b".repeat(40)] {
-                let text = format!("é{run}{tail}");
-                assert_eq!(ascii_run(text.as_bytes(), 2, |chunk| chunk.equal(b',')), run);
+                let text = format!("{run}{tail}");
+                assert_eq!(ascii_run(text.as_bytes(), 1..=0x7F, [b',']), run);
             }
         }
     }

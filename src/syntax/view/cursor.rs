@@ -3,11 +3,11 @@
 use super::{Binary, Event, Value};
 use crate::diagnostic::Id;
 use crate::syntax::bytes::{
-    ascii, byte_at, comment_end, first_marked, is_ignored, mark_equal, name_end, skip_separators,
-    splat, window_at, word_at,
+    ascii, byte_at, comment_end, first_marked, is_ignored, mark_equal, name_end, seldom,
+    skip_separators, splat, word_at,
 };
 use crate::syntax::number::{
-    Number, NumberWindow, any_number, digits, leading_digits, usual_number, usual_real_length,
+    Number, NumberWindow, any_number, digits, usual_id, usual_number, usual_real_length,
 };
 use crate::syntax::text::{Encoding, Text, string_end};
 use crate::syntax::vector::{ascii_run, padded};
@@ -18,8 +18,9 @@ use crate::syntax::vector::{ascii_run, padded};
 /// token from its first byte.
 #[derive(Clone, Copy)]
 pub(crate) struct Cursor<'a> {
-    text: &'a [u8],
-    at: usize,
+    rest: &'a [u8],
+    /// The length of the whole text, of which `rest` is the end.
+    text_length: usize,
     encoding: Encoding,
 }
 
@@ -39,12 +40,14 @@ pub(crate) enum Upcoming {
 impl<'a> Cursor<'a> {
     #[inline(always)]
     pub(crate) fn new(text: &'a [u8], at: usize, encoding: Encoding) -> Self {
-        Self { text, at, encoding }
+        let mut cursor = Self { rest: text, text_length: text.len(), encoding };
+        cursor.skip(at);
+        cursor
     }
 
     #[inline(always)]
     pub(crate) fn position(self) -> usize {
-        self.at
+        self.text_length - self.rest.len()
     }
 
     #[inline(always)]
@@ -55,27 +58,31 @@ impl<'a> Cursor<'a> {
     /// The next eight bytes, first byte lowest.
     #[inline(always)]
     pub(crate) fn word(self) -> u64 {
-        word_at(self.text, self.at)
+        word_at(self.rest, 0)
     }
 
     /// The text from here on.
     #[inline(always)]
     pub(crate) fn rest(self) -> &'a [u8] {
-        self.slice(self.at, self.text.len())
+        self.rest
     }
 
+    /// Moves on, but not past the end of the text.
     #[inline(always)]
     pub(crate) fn skip(&mut self, bytes: usize) {
-        self.at += bytes;
+        self.rest = self.rest.get(bytes..).unwrap_or_else(|| {
+            seldom();
+            &[]
+        });
     }
 
     /// Moves to the next token other than a comma, and returns its first byte.
     #[inline(always)]
     pub(crate) fn peek(&mut self) -> u8 {
         loop {
-            match self.text.get(self.at) {
-                Some(b'/') => self.at = comment_end(self.text, self.at),
-                Some(0..=b' ' | b',') => self.at += 1,
+            match self.rest.first() {
+                Some(b'/') => self.skip_comment(),
+                Some(0..=b' ' | b',') => self.bump(),
                 Some(&byte) => return byte,
                 None => return b')',
             }
@@ -85,7 +92,13 @@ impl<'a> Cursor<'a> {
     /// Moves past the one-byte token that [`Self::peek`] returned.
     #[inline(always)]
     pub(crate) fn bump(&mut self) {
-        self.at += 1;
+        self.skip(1);
+    }
+
+    #[inline(always)]
+    fn skip_comment(&mut self) {
+        seldom();
+        self.skip(comment_end(self.rest, 0));
     }
 
     /// Moves to the next token, and tells what it is without reading it.
@@ -124,8 +137,8 @@ impl<'a> Cursor<'a> {
         if !matches!(self.peek(), b'0'..=b'9' | b'-') {
             return false;
         }
-        let Some(length) = usual_real_length(self.rest()) else { return false };
-        self.at += length;
+        let Some(length) = usual_real_length(self.rest) else { return false };
+        self.skip(length);
         true
     }
 
@@ -135,26 +148,27 @@ impl<'a> Cursor<'a> {
         if self.peek() != b'#' {
             return None;
         }
-        let start = self.at + 1;
-        let (number, end) = digits(self.text, start);
+        let (number, end) = digits(self.rest, 1);
         // Without digits, it is the name of a constant.
-        if end == start || !accept(Id::new(number)) {
+        if end == 1 || !accept(Id::new(number)) {
             return None;
         }
-        self.at = end;
+        self.skip(end);
         Some(Id::new(number))
     }
 
     /// Reads a keyword and the parenthesis after it.
     #[inline(always)]
     pub(crate) fn keyword(&mut self) -> &'a str {
-        let mut keyword = name_at(self.text, self.at);
+        let mut keyword = self.leading_name();
         if keyword.is_empty() {
-            keyword = user_defined_keyword(self.rest());
+            keyword = user_defined_keyword(self.rest);
         }
-        let end = self.at + keyword.len();
-        let is_tight = byte_at(self.text, end) == b'(';
-        self.at = if is_tight { end } else { skip_separators(self.text, end) } + 1;
+        self.skip(keyword.len());
+        if self.rest.first() != Some(&b'(') {
+            self.skip(skip_separators(self.rest, 0));
+        }
+        self.bump();
         keyword
     }
 
@@ -172,24 +186,24 @@ impl<'a> Cursor<'a> {
     pub(crate) fn with_event<T>(&mut self, take: impl FnOnce(Event<'a>) -> T) -> T {
         let mut last_window;
         loop {
-            let window: &NumberWindow = match window_at(self.text, self.at) {
+            let window: &NumberWindow = match self.rest.first_chunk() {
                 Some(window) => window,
                 None => {
                     // These parentheses end any loop over values.
-                    last_window = padded(self.rest(), b')');
+                    last_window = padded(self.rest, b')');
                     &last_window
                 }
             };
-            // Passes on a value, and moves past it and the comma that usually follows, which spares
-            // the next call a branch. Without a length, the expression itself moves the cursor.
+            // Passes on a value, and moves past it and the comma that usually follows. Without a
+            // length, the expression itself moves the cursor.
             macro_rules! value {
                 ($value:expr, $length:expr) => {{
-                    self.at += $length + usize::from(window[$length] == b',');
+                    self.skip_with_comma($length, window[$length]);
                     take(Event::Value($value))
                 }};
                 ($value:expr) => {{
                     let value = $value;
-                    self.at += usize::from(byte_at(self.text, self.at) == b',');
+                    self.skip_with_comma(0, byte_at(self.rest, 0));
                     take(Event::Value(value))
                 }};
             }
@@ -201,12 +215,9 @@ impl<'a> Cursor<'a> {
                     }
                     None => value!(self.any_number().into()),
                 },
-                // This takes an id of up to eight digits, and leaves longer ones and constants.
-                b'#' => match leading_digits(word_at(window, 1)) {
-                    (id, count) if window[1 + count] < b'0' => {
-                        value!(Value::Reference(Id::new(id)), 1 + count)
-                    }
-                    _ => value!(self.name(|id| Value::Reference(Id::new(id)))),
+                b'#' => match usual_id(window) {
+                    Some((id, length)) => value!(Value::Reference(Id::new(id)), length),
+                    None => value!(self.name(|id| Value::Reference(Id::new(id)))),
                 },
                 b'$' => value!(Value::Unset, 1),
                 b'*' => value!(Value::Derived, 1),
@@ -224,7 +235,7 @@ impl<'a> Cursor<'a> {
                     take(Event::StartList)
                 }
                 b')' => {
-                    self.at += 1 + usize::from(window[1] == b',');
+                    self.skip_with_comma(1, window[1]);
                     take(Event::End)
                 }
                 0..=b' ' | b',' => {
@@ -232,7 +243,7 @@ impl<'a> Cursor<'a> {
                     continue;
                 }
                 b'/' => {
-                    self.at = comment_end(self.text, self.at);
+                    self.skip_comment();
                     continue;
                 }
                 _ => take(Event::StartTyped(self.keyword())),
@@ -240,72 +251,93 @@ impl<'a> Cursor<'a> {
         }
     }
 
+    /// Moves past a token of this `length`, and past the byte that comes `next` if it is a comma.
+    ///
+    /// With a branch, the processor can start on the next token before that byte has arrived.
     #[inline(always)]
-    fn any_number(&mut self) -> Number {
-        let (number, length) = any_number(self.rest());
-        self.at += length;
-        number
+    fn skip_with_comma(&mut self, length: usize, next: u8) {
+        if next == b',' {
+            self.skip(length + 1);
+        } else {
+            seldom();
+            self.skip(length);
+        }
     }
 
     #[inline(always)]
-    fn slice(self, start: usize, end: usize) -> &'a [u8] {
-        self.text.get(start..end).unwrap_or_default()
+    fn any_number(&mut self) -> Number {
+        seldom();
+        let (number, length) = any_number(self.rest);
+        self.skip(length);
+        number
+    }
+
+    /// The name that the cursor is at. In plain text, whatever follows a name is below `0`.
+    #[inline(always)]
+    fn leading_name(self) -> &'a str {
+        ascii_run(self.rest, b'0'..=b'_', [])
     }
 
     #[inline(always)]
     fn enumeration(&mut self) -> &'a str {
-        let name = name_at(self.text, self.at + 1);
-        self.at += name.len() + 2;
+        self.bump();
+        let name = self.leading_name();
+        self.skip(name.len() + 1);
         name
     }
 
     /// Reads a `#` or `@` with its number, or with the name of a constant.
     #[inline(always)]
     fn name(&mut self, numbered: impl FnOnce(u64) -> Value<'a>) -> Value<'a> {
-        let start = self.at;
-        self.at = name_end(self.text, start + 1);
-        match byte_at(self.text, start + 1) {
-            b'0'..=b'9' => numbered(digits(self.text, start + 1).0),
-            _ => Value::Constant(ascii(self.slice(start, self.at))),
-        }
+        seldom();
+        let token = &self.rest[..name_end(self.rest, 1)];
+        let value = match byte_at(token, 1) {
+            b'0'..=b'9' => numbered(digits(self.rest, 1).0),
+            _ => Value::Constant(ascii(token)),
+        };
+        self.skip(token.len());
+        value
     }
 
     /// Reads a token that ends in `closer`, and returns what lies between its delimiters.
     #[inline(always)]
     fn delimited(&mut self, closer: u8) -> &'a [u8] {
+        seldom();
         self.bump();
-        let rest = self.rest();
-        let inner = &rest[..memchr::memchr(closer, rest).unwrap_or(rest.len())];
-        self.at += inner.len() + 1;
+        let inner = &self.rest[..memchr::memchr(closer, self.rest).unwrap_or(self.rest.len())];
+        self.skip(inner.len() + 1);
         inner
     }
 
     #[inline(always)]
     fn string(&mut self) -> Text<'a> {
-        let start = self.at + 1;
-        let simple = simple_string_at(self.text, start);
-        let text = simple.map_or_else(
-            || careful_string(self.slice(start, self.text.len()), self.encoding),
-            Text::simple,
-        );
-        self.at = start + text.as_written().len() + 1;
+        self.bump();
+        let text = match simple_string(self.rest) {
+            Some(simple) => Text::simple(simple),
+            None => {
+                seldom();
+                let length = careful_string_length(self.rest, self.encoding);
+                Text::encoded(&self.rest[..length], self.encoding)
+            }
+        };
+        self.skip(text.as_written().len() + 1);
         text
     }
 
     /// Moves to the next parenthesis, apostrophe or slash, or to a `#` if asked.
     #[inline(always)]
     fn next_structure(&mut self, with_references: bool) -> u8 {
-        while self.at < self.text.len() {
-            let word = word_at(self.text, self.at);
+        while !self.rest.is_empty() {
+            let word = self.word();
             // `(` and `)` differ in one bit, and so do `'` and `/`, so two tests find all four.
             let mut marks =
                 mark_equal(word & splat(0xFE), b'(') | mark_equal(word & splat(0xF7), b'\'');
             if with_references {
                 marks |= mark_equal(word, b'#');
             }
-            self.at += first_marked(marks);
+            self.skip(first_marked(marks));
             if marks != 0 {
-                return byte_at(self.text, self.at);
+                return byte_at(self.rest, 0);
             }
         }
         b')'
@@ -324,12 +356,11 @@ impl<'a> Cursor<'a> {
                     *depth -= 1;
                     self.bump();
                 }
-                b'/' => self.at = comment_end(self.text, self.at),
+                b'/' => self.skip_comment(),
                 b'#' => {
-                    let start = self.at + 1;
-                    let (id, end) = digits(self.text, start);
-                    self.at = end;
-                    if end > start {
+                    let (id, end) = digits(self.rest, 1);
+                    self.skip(end);
+                    if end > 1 {
                         return Some(Id::new(id));
                     }
                 }
@@ -354,36 +385,29 @@ impl<'a> Cursor<'a> {
     }
 }
 
-/// The name at `at` in plain text, where whatever follows a name is below `0`.
-#[inline(always)]
-fn name_at(text: &[u8], at: usize) -> &str {
-    ascii_run(text, at, |chunk| chunk.outside(b'0', b'_'))
-}
-
 #[cold]
 fn user_defined_keyword(rest: &[u8]) -> &str {
     ascii(rest.get(..name_end(rest, 1)).unwrap_or_default())
 }
 
-/// The string whose text starts at `at`, if it is printable ASCII without escapes.
+/// The string whose text `rest` starts with, if it is printable ASCII without escapes.
 #[inline(always)]
-fn simple_string_at(text: &[u8], at: usize) -> Option<&str> {
-    let simple = ascii_run(text, at, |chunk| {
-        chunk.outside(b' ', b'~') | chunk.equal(b'\'') | chunk.equal(b'\\')
-    });
-    let end = at + simple.len();
-    // Another apostrophe, perhaps after a line break, would double this one.
-    let next = byte_at(text, end + 1);
-    (byte_at(text, end) == b'\'' && next != b'\'' && !is_ignored(next)).then_some(simple)
+fn simple_string(rest: &[u8]) -> Option<&str> {
+    let simple = ascii_run(rest, b' '..=b'~', [b'\'', b'\\']);
+    match rest[simple.len()..] {
+        // Another apostrophe, perhaps after a line break, would double this one.
+        [b'\'', next, ..] if next != b'\'' && !is_ignored(next) => Some(simple),
+        _ => None,
+    }
 }
 
 /// Where the string whose text starts at `at` closes, if it is printable ASCII without escapes.
 #[inline(always)]
 pub(crate) fn simple_string_end(text: &[u8], at: usize) -> Option<usize> {
-    simple_string_at(text, at).map(|simple| at + simple.len())
+    simple_string(text.get(at..)?).map(|simple| at + simple.len())
 }
 
 #[inline(never)]
-fn careful_string(rest: &[u8], encoding: Encoding) -> Text<'_> {
-    Text::encoded(&rest[..string_end(rest, encoding).unwrap_or(rest.len())], encoding)
+fn careful_string_length(rest: &[u8], encoding: Encoding) -> usize {
+    string_end(rest, encoding).unwrap_or(rest.len())
 }
