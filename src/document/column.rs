@@ -1,14 +1,21 @@
 //! Reading one parameter of every instance of a type.
 
 use std::cell::OnceCell;
+use std::num::NonZero;
 
-use super::arena::Entry;
+use super::arena::{Entry, RawEntry};
 use super::{Document, Instance, Part};
 use crate::diagnostic::{Code, Diagnostic, Error, Result};
 use crate::names::Keyword;
 use crate::scan::Head;
+use crate::syntax::bytes::byte_at;
 use crate::syntax::view::Cursor;
 use crate::syntax::{Array, ArrayBuilder, FromValue, List, Mismatch, Value};
+
+/// How many instances are looked at together. Each has a bit in one word.
+const GROUP_LENGTH: usize = u64::BITS as usize;
+/// After this many instances, the size of a column is estimated from its rows so far.
+const FIRST_ESTIMATE: usize = 1 << 16;
 
 impl Document<'_> {
     /// Returns the parameter at `index`, from 0, of every instance with this keyword, as one
@@ -48,36 +55,59 @@ impl Document<'_> {
     where
         T: FromValue<'d, &'d Document<'d>>,
     {
-        let mut finder = Finder::new(self, keyword, index);
+        let keyword = keyword.to_ascii_uppercase();
+        let mut finder = Finder::new(self, self.forms_of(&keyword), index);
         let mut builder = ArrayBuilder::new();
-        // One pass over all entries takes a fraction of the time that building the index by type
+        let mut next_estimate = FIRST_ESTIMATE;
+        // One pass over the entries takes a fraction of the time that building the index by type
         // would.
         let mut passed = 0;
         while passed < self.len() {
             let run = self.arena().run_from(passed);
-            for (position, &raw) in run.iter().enumerate() {
-                let entry = Entry::from_raw(raw);
-                if !finder.candidates.contains(&entry.keyword()) {
-                    continue;
-                }
-                let pushed = match finder.list_by_shortcut(entry) {
+            let group = &run[..run.len().min(GROUP_LENGTH)];
+            let candidates = finder.candidates_in(group);
+            fetch_into_cache(finder.text, set_bits(candidates).map(|bit| group[bit]));
+            for bit in set_bits(candidates) {
+                let pushed = match finder.list_by_shortcut(Entry::from_raw(group[bit])) {
                     Some(list) => builder.push_list(list, self),
-                    None => match finder.parameter(self.at(passed + position))? {
+                    None => match finder.parameter(self.at(passed + bit))? {
                         Some(value) => builder.push_row(value, self),
                         None => continue,
                     },
                 };
                 if let Err(mismatch) = pushed {
-                    return Err(finder.error(self.at(passed + position), mismatch));
+                    return Err(finder.error(self.at(passed + bit), mismatch));
                 }
             }
-            passed += run.len();
-            if passed < self.len() {
-                builder.expect_growth(self.len() as f64 / passed as f64, self.as_bytes().len());
+            passed += group.len();
+            if passed >= next_estimate {
+                builder.expect_growth(self.len() as f64 / passed as f64, finder.text.len());
+                next_estimate = 2 * passed;
             }
         }
         Ok(builder.finish_rows())
     }
+}
+
+/// Reads a byte from the first two cache lines of each record. The processor then waits for all of
+/// them at once, and not for one after another while they are decoded.
+#[inline]
+fn fetch_into_cache(text: &[u8], entries: impl Iterator<Item = RawEntry>) {
+    let mut bytes = 0;
+    for entry in entries.map(Entry::from_raw) {
+        bytes ^= byte_at(text, entry.start()) ^ byte_at(text, entry.start() + 64);
+    }
+    std::hint::black_box(bytes);
+}
+
+/// Returns the number of each bit that is set, lowest first.
+#[inline(always)]
+fn set_bits(mut word: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let bit = NonZero::new(word)?.trailing_zeros();
+        word &= word - 1;
+        Some(bit as usize)
+    })
 }
 
 /// Finds the parameter that a column wants in one instance after another.
@@ -85,11 +115,11 @@ struct Finder<'d, 'k> {
     document: &'d Document<'d>,
     /// The text of the document, which is faster to reach here.
     text: &'d [u8],
-    keyword: &'k str,
+    /// The long and the short form of the keyword.
+    forms: [&'k str; 2],
+    /// The number of each form, or [`Keyword::COMPLEX`] if no simple instance has it.
+    numbers: [Keyword; 2],
     index: usize,
-    /// What the entry of an instance with the keyword can hold: either form of it, or
-    /// [`Keyword::COMPLEX`].
-    candidates: [Keyword; 3],
     /// The text from the keyword into the wanted list, in the last simple instance that had one.
     /// Most instances repeat it, as in `CARTESIAN_POINT('',(`, and comparing is faster than reading.
     shortcut: Option<&'d [u8]>,
@@ -98,19 +128,34 @@ struct Finder<'d, 'k> {
 }
 
 impl<'d, 'k> Finder<'d, 'k> {
-    fn new(document: &'d Document<'d>, keyword: &'k str, index: usize) -> Self {
-        let interned = |name| document.keywords().find(name).unwrap_or(Keyword::COMPLEX);
-        let upper_case = keyword.to_ascii_uppercase();
-        let [long, short] = document.forms_of(&upper_case).map(interned);
+    fn new(document: &'d Document<'d>, forms: [&'k str; 2], index: usize) -> Self {
         Self {
             document,
             text: document.as_bytes(),
-            keyword,
+            forms,
+            numbers: forms.map(|form| document.keywords().find(form).unwrap_or(Keyword::COMPLEX)),
             index,
-            candidates: [long, short, Keyword::COMPLEX],
             shortcut: None,
             simple_length: OnceCell::new(),
         }
+    }
+
+    /// Returns a word with a bit set for each instance that has the keyword or is complex.
+    #[inline]
+    fn candidates_in(&self, group: &[RawEntry]) -> u64 {
+        let [long, short] = self.numbers;
+        let mut candidates = 0;
+        for &raw in group.iter().rev() {
+            let keyword = Entry::from_raw(raw).keyword();
+            let is_candidate =
+                (keyword == long) | (keyword == short) | (keyword == Keyword::COMPLEX);
+            candidates = candidates << 1 | u64::from(is_candidate);
+        }
+        candidates
+    }
+
+    fn part_of(&self, instance: Instance<'d>) -> Option<Part<'d>> {
+        instance.parts().find(|part| self.forms.contains(&part.keyword()))
     }
 
     /// Returns the wanted list of an instance that starts as the one before it did.
@@ -125,7 +170,7 @@ impl<'d, 'k> Finder<'d, 'k> {
     /// Returns the wanted parameter of a candidate, or `None` if it is complex and lacks the part.
     fn parameter(&mut self, instance: Instance<'d>) -> Result<Option<Value<'d>>> {
         if instance.is_complex() {
-            let Some(part) = instance.part(self.keyword) else { return Ok(None) };
+            let Some(part) = self.part_of(instance) else { return Ok(None) };
             return part.get(self.index_in(part)?).map(Some);
         }
         let record = instance.record();
@@ -145,7 +190,10 @@ impl<'d, 'k> Finder<'d, 'k> {
             return Ok(self.index);
         }
         let simple_length = self.simple_length.get_or_init(|| {
-            self.document.instances_of(self.keyword).find_map(Instance::params).map(List::len)
+            let has_keyword = |it: &Instance<'_>| {
+                self.numbers.iter().any(|number| number.index() == it.keyword_number())
+            };
+            self.document.instances().filter(has_keyword).find_map(Instance::params).map(List::len)
         });
         let Some(simple_length) = *simple_length else { return Ok(self.index) };
         let length = part.params().len();
@@ -164,7 +212,7 @@ impl<'d, 'k> Finder<'d, 'k> {
     /// Makes the error for an instance whose parameter was found, but does not fit the column.
     #[cold]
     fn error(&self, instance: Instance<'d>, mismatch: Mismatch) -> Error {
-        let part = instance.part(self.keyword).expect("the instance has the keyword");
+        let part = self.part_of(instance).expect("the instance has the keyword");
         let index = self.index_in(part).expect("the part has the parameter");
         let subject = format_args!("parameter {index} of {}", part.keyword());
         part.locate(index, mismatch.into_diagnostic(subject)).into()
