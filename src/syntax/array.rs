@@ -215,11 +215,15 @@ impl<T> ArrayBuilder<T> {
     }
 
     /// Makes room for about `factor` times the values so far, which spares copying them again and
-    /// again. It is only a guess, so it asks for no more than `most_bytes`.
+    /// again. It is only a guess, so it is cut to `most_bytes`.
     pub(crate) fn expect_growth(&mut self, factor: f64, most_bytes: usize) {
         let expected = (self.values.len() as f64 * factor) as usize;
-        let capacity = expected.min(most_bytes / size_of::<T>().max(1));
-        self.values.reserve(capacity.saturating_sub(self.values.len()));
+        if expected > self.values.capacity() {
+            // Without a margin, a guess that is slightly low would cost a copy of everything.
+            let with_margin = expected.saturating_add(expected / 8);
+            let capacity = with_margin.min(most_bytes / size_of::<T>().max(1));
+            self.values.reserve(capacity.saturating_sub(self.values.len()));
+        }
     }
 
     /// Closes the outermost list after the last row, and frees the room that was not needed.
