@@ -1,4 +1,4 @@
-//! The fast path, with vector instructions and without, gives what the careful parser gives.
+//! Each form of the fast path that this processor can run gives what the careful parser gives.
 #![no_main]
 
 use part21_fuzz::{Input, laws};

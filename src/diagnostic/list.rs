@@ -81,6 +81,16 @@ impl Diagnostics {
         let code = diagnostic.code();
         let repeats = diagnostic.take_repeats();
         self.report(code, || diagnostic);
+        self.add_repeats(code, repeats);
+    }
+
+    /// Returns whether further diagnostics with this code will only be counted.
+    pub(crate) fn only_counts(&self, code: Code) -> bool {
+        self.tallies.iter().any(|tally| tally.code == code && tally.listed >= self.most_per_code)
+    }
+
+    /// Adds to the count in the last diagnostic with this code.
+    pub(crate) fn add_repeats(&mut self, code: Code, repeats: u64) {
         if let Some(tally) = self.tallies.iter().find(|tally| tally.code == code) {
             self.listed[tally.last].add_repeats(repeats);
         }

@@ -77,6 +77,7 @@ impl Place {
     pub(crate) const START: Self = Self { line: 1, column: 1, after_return: false };
 
     /// Returns the place that is reached by reading `bytes` from here.
+    #[inline(always)]
     pub(crate) fn after(mut self, bytes: &[u8]) -> Self {
         let Some(&first) = bytes.first() else { return self };
         self.line += u64::from(first == b'\r' || (first == b'\n' && !self.after_return));
@@ -94,21 +95,28 @@ impl Place {
 
 /// Counts the line breaks in `bytes`, leaving out the first byte, whose predecessor is not known.
 ///
-/// Each byte is compared with the one before it, so that CRLF counts once. The blocks have a fixed
-/// size and are short enough for their sums to fit in a byte, so the compiler vectorizes the loop.
+/// Each byte is compared with the one before it, so that CRLF counts once. Many counts of one byte
+/// each run side by side, and are added up before they can overflow, so the compiler vectorizes the
+/// loop. It is inlined so that a stream can run it with the fast path's instructions.
+#[inline(always)]
 fn line_breaks_after_first(bytes: &[u8]) -> u64 {
-    const BLOCK: usize = 224;
-    let count = |previous: &[u8], current: &[u8]| {
-        let pairs = previous.iter().zip(current);
-        let breaks = pairs.map(|(&before, &byte)| {
-            u8::from((byte == b'\r') | ((byte == b'\n') & (before != b'\r')))
-        });
-        u64::from(breaks.fold(0, u8::wrapping_add))
-    };
-    let (previous, previous_rest) = bytes[..bytes.len() - 1].as_chunks::<BLOCK>();
-    let (current, current_rest) = bytes[1..].as_chunks::<BLOCK>();
-    let blocks = previous.iter().zip(current).map(|(previous, current)| count(previous, current));
-    blocks.sum::<u64>() + count(previous_rest, current_rest)
+    const LANES: usize = 64;
+    let is_break =
+        |before: u8, byte: u8| u8::from((byte == b'\r') | ((byte == b'\n') & (before != b'\r')));
+    let mut total = 0;
+    let (previous, previous_rest) = bytes[..bytes.len() - 1].as_chunks::<LANES>();
+    let (current, current_rest) = bytes[1..].as_chunks::<LANES>();
+    for (previous, current) in previous.chunks(255).zip(current.chunks(255)) {
+        let mut counts = [0_u8; LANES];
+        for (before, bytes) in previous.iter().zip(current) {
+            for lane in 0..LANES {
+                counts[lane] += is_break(before[lane], bytes[lane]);
+            }
+        }
+        total += counts.iter().map(|&count| u64::from(count)).sum::<u64>();
+    }
+    let rest = previous_rest.iter().zip(current_rest);
+    total + rest.map(|(&before, &byte)| u64::from(is_break(before, byte))).sum::<u64>()
 }
 
 /// Returns whether `byte` is the second or a later byte of a UTF-8 character.

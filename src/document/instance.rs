@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use super::Document;
 use super::arena::{Entry, RawEntry};
+use super::load::Repair;
 use crate::diagnostic::{Code, Diagnostic, Id, Result, Span};
 use crate::names::Keyword;
 use crate::scan::Head;
@@ -150,7 +151,7 @@ impl<'a> Instance<'a> {
         let document = self.document;
         let start = self.entry.start();
         let (text, body) = if self.entry.is_repaired() {
-            (document.repairs().text(), document.repairs().of(start).copy)
+            (document.repairs().text(), self.repair().copy)
         } else {
             (document.as_bytes(), Head::body_of(document.as_bytes(), start))
         };
@@ -177,18 +178,23 @@ impl<'a> Instance<'a> {
     /// Where the instance stands in [`Document::as_bytes`], from its `#` to its semicolon. An
     /// instance that owns a scope starts at its `ENDSCOPE`.
     pub fn span(self) -> Span {
-        let start = self.entry.start();
-        if self.entry.is_repaired() {
-            return (start..self.document.repairs().of(start).end).into();
-        }
-        (start..self.record().end()).into()
+        let end = match self.entry.is_repaired().then(|| self.repair()) {
+            None => self.record().end(),
+            Some(Repair { end: Some(end), .. }) => end,
+            Some(Repair { body, copy, end: None }) => body + self.record().end() - copy,
+        };
+        (self.entry.start()..end).into()
+    }
+
+    fn repair(self) -> Repair {
+        self.document.repairs().of(self.document.as_bytes(), self.entry.start())
     }
 
     /// Its keyword and parameters, or its parts, as they stand in the source.
     pub(crate) fn source(self) -> SourceRecord<'a> {
         let source = self.document.as_bytes();
         let start = match self.entry.is_repaired() {
-            true => self.document.repairs().of(self.entry.start()).body,
+            true => self.repair().body,
             false => Head::body_of(source, self.entry.start()),
         };
         SourceRecord { source, start, encoding: self.document.raw_encoding() }

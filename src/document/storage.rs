@@ -52,7 +52,38 @@ impl Deref for Bytes<'_> {
     }
 }
 
+impl Default for Bytes<'_> {
+    fn default() -> Self {
+        Self::Vector(Vec::new())
+    }
+}
+
 impl Bytes<'static> {
+    /// Adds `more` at the end. Once there is a huge page's worth, all moves to huge pages with room
+    /// for `likely_most` bytes, which cost nothing until they are used.
+    pub(super) fn append(&mut self, more: &[u8], likely_most: usize) {
+        let total = self.len() + more.len();
+        let has_room = match self {
+            Self::Pages(map, _) => total <= map.len(),
+            _ => total < HUGE_PAGE || likely_most < LARGE_INPUT,
+        };
+        if !has_room {
+            let room = if total <= likely_most { likely_most } else { 2 * total };
+            if let Some(mut map) = huge_pages(room) {
+                map[..self.len()].copy_from_slice(self);
+                *self = Self::Pages(map, self.len());
+            }
+        }
+        match self {
+            Self::Vector(bytes) => bytes.extend_from_slice(more),
+            Self::Pages(map, length) if total <= map.len() => {
+                map[*length..total].copy_from_slice(more);
+                *length = total;
+            }
+            _ => *self = Self::Vector([self, more].concat()),
+        }
+    }
+
     /// Copies a file rather than mapping it, so that nothing can change under the document.
     ///
     /// `progress` is given the bytes that were read since its last call, and the size of the file.
@@ -95,4 +126,21 @@ fn read_exact_at(file: &File, buffer: &mut [u8], offset: u64) -> io::Result<()> 
 #[cfg(not(unix))]
 fn read_exact_at(mut file: &File, buffer: &mut [u8], _offset: u64) -> io::Result<()> {
     file.read_exact(buffer)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn appended_bytes_survive_each_move_to_more_room() {
+        let mut bytes = Bytes::default();
+        let mut expected = Vec::new();
+        for round in 0..40 {
+            let more = vec![round; HUGE_PAGE / 4 + 1];
+            bytes.append(&more, LARGE_INPUT);
+            expected.extend(more);
+        }
+        assert!(*bytes == *expected);
+    }
 }

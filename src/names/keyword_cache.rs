@@ -8,24 +8,17 @@ use std::sync::{Mutex, PoisonError};
 use foldhash::HashMap;
 
 use super::{Keyword, Keywords};
-use crate::scan::name_length;
-use crate::syntax::bytes::{ascii, is_ignored, window_at, word_at};
+use crate::syntax::bytes::{ascii, is_ignored, prefix_mask, seldom, window_at, word_at};
 use crate::syntax::spelling::{is_keyword, keyword_at};
+use crate::syntax::vector::marked;
 
 const SLOTS: usize = 1024;
 const KEY_BYTES: usize = 32;
 /// A file with more keywords than this takes the shared table's lock for the others.
 const MOST_REMEMBERED: usize = 4096;
 
-/// A keyword and the byte that ends it, then zeros.
+/// The text from a keyword on. Only the keyword and the byte that ends it count.
 type Key = [u8; KEY_BYTES];
-
-/// Ones and then zeros. A slice of 32 bytes from it is a mask that keeps a prefix of any length.
-static PREFIX_MASKS: [u8; 2 * KEY_BYTES] = {
-    let mut masks = [0; 2 * KEY_BYTES];
-    masks.split_at_mut(KEY_BYTES).0.copy_from_slice(&[0xFF; KEY_BYTES]);
-    masks
-};
 
 /// The slot of the cache in which a keyword belongs, and its length.
 #[derive(Clone, Copy, Debug, Default)]
@@ -39,43 +32,48 @@ impl Fingerprint {
     /// alike. Only its first 32 bytes are looked at.
     #[inline(always)]
     pub(crate) fn of(text: &[u8], at: usize) -> Self {
-        let Some(window) = window_at(text, at) else {
-            return Self::default();
+        let Some(window) = window_at::<{ 8 + KEY_BYTES }>(text, at.wrapping_sub(8)) else {
+            seldom();
+            return Self { slot: 0, length: KEY_BYTES as u8 };
         };
-        let length = name_length(window);
-        let covered = length.clamp(1, 8);
-        let tail = word_at(window, length.max(8) - 8) << (64 - 8 * covered);
+        let [_, _, _, _, _, _, _, _, key @ ..] = window;
+        // In plain text, the byte after a keyword is below `0`.
+        let length = marked(key, |chunk| chunk.outside(b'0', 0x7F)).trailing_zeros() as usize;
+        // Before a short keyword, the eight bytes hold some of the id, which the mask clears.
+        let before = u64::from_le_bytes(*prefix_mask(8_usize.saturating_sub(length)));
+        let tail = word_at(window, length) & !before;
         let mixed = tail.wrapping_add(length as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15);
         Self { slot: (mixed >> (64 - SLOTS.ilog2())) as u16, length: length as u8 }
     }
 
-    /// `None` if the keyword is too long for a slot, or too near the end of the text.
+    /// Whether `found`, whose fingerprint this is, has the keyword of `key`.
     #[inline(always)]
-    fn key(self, text: &[u8], at: usize) -> Option<Key> {
-        let window: &Key = window_at(text, at)?;
-        let mask: &Key =
-            PREFIX_MASKS[(KEY_BYTES - 1).checked_sub(self.length.into())?..].first_chunk()?;
-        let mut key = *window;
-        for index in 0..KEY_BYTES {
-            key[index] &= mask[index];
-        }
-        Some(key)
+    fn matches(self, found: &Key, key: &Key) -> bool {
+        let mask: &Key = prefix_mask(usize::from(self.length) + 1);
+        (0..KEY_BYTES).fold(0, |differs, at| differs | (found[at] ^ key[at]) & mask[at]) == 0
     }
 }
 
 /// One thread's cache of the table of keywords, which all threads of a load share.
 pub(crate) struct KeywordCache<'a> {
     shared: &'a Mutex<Keywords>,
-    slots: Box<[(Key, Keyword); SLOTS]>,
+    slots: Box<Slots>,
     /// A second, slower cache, for long keywords and those that compete for a slot.
     remembered: HashMap<Box<[u8]>, Keyword>,
 }
 
+/// The keys are aligned, so that none lies across two lines of the processor's cache.
+#[repr(align(32))]
+struct Slots {
+    keys: [Key; SLOTS],
+    keywords: [Keyword; SLOTS],
+}
+
 impl<'a> KeywordCache<'a> {
     pub(crate) fn new(shared: &'a Mutex<Keywords>) -> Self {
-        // This matches no key, because each has the byte that ends its keyword.
-        let empty = ([b'A'; _], Keyword::COMPLEX);
-        Self { shared, slots: Box::new([empty; _]), remembered: HashMap::default() }
+        // These keys match nothing, because no body starts with a space.
+        let slots = Box::new(Slots { keys: [[b' '; _]; _], keywords: [Keyword::COMPLEX; _] });
+        Self { shared, slots, remembered: HashMap::default() }
     }
 
     /// The keyword of the record whose body is at `at`. `None` if it is not plain, or if it is new
@@ -87,10 +85,13 @@ impl<'a> KeywordCache<'a> {
         at: usize,
         fingerprint: Fingerprint,
     ) -> Option<Keyword> {
-        let (key, keyword) = &self.slots[usize::from(fingerprint.slot) % SLOTS];
-        if fingerprint.key(text, at).as_ref() == Some(key) {
-            Some(*keyword)
+        let slot = usize::from(fingerprint.slot) % SLOTS;
+        if window_at(text, at)
+            .is_some_and(|found| fingerprint.matches(found, &self.slots.keys[slot]))
+        {
+            Some(self.slots.keywords[slot])
         } else {
+            seldom();
             self.miss(text, at, fingerprint)
         }
     }
@@ -107,10 +108,13 @@ impl<'a> KeywordCache<'a> {
         // A key must stand for one keyword only. That of a user-defined keyword is just its prefix,
         // and one that ends in a line break would also match a longer keyword that is wrapped
         // there.
-        let is_unambiguous =
-            usize::from(fingerprint.length) == name.len() && !is_ignored(text[at + name.len()]);
-        if is_unambiguous && let Some(key) = fingerprint.key(text, at) {
-            self.slots[usize::from(fingerprint.slot) % SLOTS] = (key, keyword);
+        let is_unambiguous = usize::from(fingerprint.length) == name.len()
+            && name.len() < KEY_BYTES
+            && !is_ignored(text[at + name.len()]);
+        if is_unambiguous && let Some(&key) = window_at(text, at) {
+            let slot = usize::from(fingerprint.slot) % SLOTS;
+            self.slots.keys[slot] = key;
+            self.slots.keywords[slot] = keyword;
         }
         Some(keyword)
     }

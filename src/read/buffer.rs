@@ -59,7 +59,7 @@ impl<R: Read> Buffer<R> {
         if pending >= self.record_limit {
             return Err(self.record_too_long(at).into());
         }
-        self.move_landmark(at);
+        debug_assert_eq!(self.landmark.0, at, "lines are counted before they are dropped");
         let dropped = at.saturating_sub(KEPT_BYTES);
         self.storage.copy_within(dropped..self.filled, 0);
         self.base += dropped as u64;
@@ -113,7 +113,9 @@ impl<R: Read> Buffer<R> {
         fault
     }
 
-    fn move_landmark(&mut self, to: usize) {
+    /// Counts the lines up to position `to`, before which no diagnostic will lie.
+    #[inline(always)]
+    pub(super) fn move_landmark(&mut self, to: usize) {
         let (from, place) = self.landmark;
         self.landmark = (to, place.after(&self.storage[from..to]));
     }

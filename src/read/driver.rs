@@ -6,13 +6,13 @@
 use super::structure::{Found, Lookahead, Step, Structure};
 use super::{ReadOptions, Window};
 use crate::diagnostic::Diagnostic;
-use crate::scan::{Batch, Checks, Head, Scanner, Stop};
+use crate::scan::{Batch, Checks, Scanner, Stop};
 use crate::syntax::parser::may_start_instance;
 
 /// What one turn of a [`Driver`] came to.
 #[derive(Debug)]
 pub(crate) enum Turn {
-    /// The fast path has read the records in [`Driver::heads`], of which there is at least one.
+    /// The fast path has read the records in [`Driver::batch`], of which there is at least one.
     Batch,
     /// The careful parser has read this instance.
     Instance(Found),
@@ -73,8 +73,12 @@ impl Driver {
 
     /// The records of the last turn, if it was a [`Turn::Batch`]. Otherwise there are none.
     #[inline(always)]
-    pub(crate) fn heads(&self) -> &[Head] {
-        self.batch.heads()
+    pub(crate) fn batch(&self) -> &Batch {
+        &self.batch
+    }
+
+    pub(crate) fn scanner(&self) -> Scanner {
+        self.scanner
     }
 
     /// Reads a batch of records that end at or before position `until`, or else one statement.
@@ -87,15 +91,16 @@ impl Driver {
         &mut self,
         window: Window<'_>,
         until: usize,
-        accept: impl FnOnce(&[Head]) -> usize,
+        accept: impl FnOnce(&Batch) -> usize,
     ) -> Result<Turn, Diagnostic> {
         debug_assert!(self.at < until);
-        self.batch.clear();
+        self.batch.restart(self.at);
         if self.stop == Stop::Full && self.structure.expects_instances(window.offset(self.at)) {
             self.read_batch(window, until, accept);
-            if !self.heads().is_empty() {
+            if !self.batch.heads().is_empty() {
                 return Ok(Turn::Batch);
             }
+            self.batch.restart(self.at);
         }
         self.read_statement(window)
     }
@@ -105,28 +110,27 @@ impl Driver {
         &mut self,
         window: Window<'_>,
         until: usize,
-        accept: impl FnOnce(&[Head]) -> usize,
+        accept: impl FnOnce(&Batch) -> usize,
     ) {
         // A token that the window cuts off would draw a doubt, and send a sound record to the
         // careful parser. So the scanner sees no further than the byte at the horizon.
         let end = until.min(window.horizon.saturating_add(1)).min(window.bytes.len());
         let Self { structure, scanner, batch, at, .. } = self;
-        let stop = scanner.scan(&window.bytes[..end], *at, structure.raw_text(), batch);
-        let proved = batch.proved();
+        let stop = scanner.scan(&window.bytes[..end], structure.allowed(), batch);
+        let proved = batch.heads().len();
         let usable = scanner.accelerate(
             #[inline(always)]
             || {
-                let heads = batch.read_heads(window.bytes, *at);
-                let accepted = &heads[..accept(heads)];
+                let accepted = &batch.heads()[..accept(batch)];
                 match scanner.checks() {
                     Checks::Grammar => structure.define_while_new(accepted),
                     Checks::Framing => accepted.len(),
                 }
             },
         );
-        if let Some(end) = batch.keep(usable) {
-            *at = end;
-        }
+        batch.keep(usable);
+        structure.count_lower_case(batch.lower_case_records());
+        *at = batch.end();
         self.stop = if usable < proved {
             Stop::Doubt
         } else if self.at == until {

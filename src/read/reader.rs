@@ -66,7 +66,7 @@ enum State {
 struct Next {
     id: Id,
     start: usize,
-    /// `None` if the values are to be read from the repaired copy.
+    /// `None` if the values are to be read from the record's own repaired copy.
     body: Option<usize>,
 }
 
@@ -186,10 +186,12 @@ impl<R: Read> Reader<R> {
         };
         let window = self.buffer.window();
         let structure = self.driver.structure();
-        let body = match next.body {
-            Some(body) => Cursor::new(window.bytes, body, structure.encoding()),
-            None => Cursor::new(&self.repaired, 0, structure.encoding()),
+        let (text, at) = match (next.body, self.driver.batch().copy()) {
+            (Some(body), None) => (window.bytes, body),
+            (Some(body), Some((copy, start))) => (copy, body - start),
+            (None, _) => (&*self.repaired, 0),
         };
+        let body = Cursor::new(text, at, structure.encoding());
         let outline = structure.outline();
         let Some(section) = outline.data_sections().last() else { return Ok(None) };
         self.census.note(body);
@@ -201,7 +203,7 @@ impl<R: Read> Reader<R> {
 
     #[inline(always)]
     fn next_in_batch(&mut self) -> Option<Next> {
-        let head = self.driver.heads().get(self.taken)?;
+        let head = self.driver.batch().heads().get(self.taken)?;
         self.taken += 1;
         Some(Next { id: head.id, start: head.start, body: Some(head.body) })
     }
@@ -227,7 +229,8 @@ impl<R: Read> Reader<R> {
     /// Lets the driver advance once, and returns the first record that this yields.
     fn take_turn(&mut self) -> Result<Option<Next>> {
         let start = self.driver.position();
-        let mut turn = self.driver.advance(self.buffer.window(), usize::MAX, <[_]>::len);
+        let mut turn =
+            self.driver.advance(self.buffer.window(), usize::MAX, |batch| batch.heads().len());
         self.taken = 0;
         let diagnostics = match &mut turn {
             Ok(_) => self.driver.structure_mut().unlocated_diagnostics(),
@@ -240,7 +243,12 @@ impl<R: Read> Reader<R> {
             Turn::Instance(found) => return Ok(Some(self.prepare(found))),
             Turn::Other => {}
             Turn::NeedMore => {
-                let dropped = self.buffer.slide(self.driver.position())?;
+                let at = self.driver.position();
+                self.driver.scanner().accelerate(
+                    #[inline(always)]
+                    || self.buffer.move_landmark(at),
+                );
+                let dropped = self.buffer.slide(at)?;
                 self.driver.slide(dropped);
                 self.after_reading()?;
             }

@@ -8,7 +8,9 @@ use std::arch::x86_64::*;
 
 use bytemuck::cast;
 
-use super::mask::{Carry, Mask, MaskJob, carries_into, odd_before, planes_of_rows, vector_logic};
+use super::mask::{
+    Carry, Mask, MaskJob, Slots, carries_into, list_lanes, odd_before, planes_of_rows, vector_logic,
+};
 
 /// Proof that the processor has the instructions that this file uses.
 #[derive(Clone, Copy, Debug)]
@@ -46,13 +48,6 @@ impl Avx2 {
 pub(super) fn prefetch(address: *const u8) {
     // SAFETY: a prefetch is only a hint that never faults, and every x86-64 processor has it.
     unsafe { _mm_prefetch::<_MM_HINT_T1>(address.cast()) }
-}
-
-/// Marks the bytes below `0` or beyond ASCII.
-#[inline(always)]
-pub(super) fn name_stops(bytes: &[u8; 16]) -> u32 {
-    // SAFETY: this needs only SSE2, which every x86-64 processor has.
-    unsafe { _mm_movemask_epi8(_mm_cmplt_epi8(cast(*bytes), _mm_set1_epi8(b'0' as i8))) as u32 }
 }
 
 #[derive(Clone, Copy)]
@@ -173,5 +168,31 @@ impl Mask for Avx2Mask {
         let within_lanes = self.parity_within_lanes();
         let inverted = odd_before::<4>(within_lanes.top_bits(), *carry);
         within_lanes ^ Self(Self::spread(inverted, carry))
+    }
+
+    #[inline(always)]
+    fn list(self, base: usize, slots: &mut Slots) -> usize {
+        // SAFETY: AVX2 is present; see the top of the file.
+        let (without_lowest, mut marked) = unsafe {
+            let empty = _mm256_cmpeq_epi8(self.0, _mm256_setzero_si256());
+            (self & Self(_mm256_add_epi8(self.0, Self::splat(!0).0)), !_mm256_movemask_epi8(empty))
+        };
+        if without_lowest.any() {
+            return list_lanes(&self.lanes(), base, slots);
+        }
+        let bytes: [u8; 32] = cast(self.0);
+        let count = marked.count_ones() as usize;
+        // Writing six whether or not they exist is cheaper than a branch for each.
+        for six in slots[..36].as_chunks_mut::<6>().0 {
+            for position in six {
+                let index = marked.trailing_zeros() as usize % 32;
+                *position = base + 8 * index + u32::from(bytes[index]).trailing_zeros() as usize;
+                marked &= marked.wrapping_sub(1);
+            }
+            if marked == 0 {
+                break;
+            }
+        }
+        count
     }
 }

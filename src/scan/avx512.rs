@@ -193,8 +193,6 @@ impl Mask for Avx512Mask {
         }
     }
 
-    /// Marks are seldom closer than eight bytes. Each byte of the mask then has at most one, and
-    /// packing those bytes together lists the whole block at once.
     #[inline(always)]
     fn list(self, base: usize, slots: &mut Slots) -> usize {
         /// This matrix turns a byte with one bit set into the number of that bit.

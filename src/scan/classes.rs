@@ -67,6 +67,19 @@ impl<M: Mask> Classes<M> {
         let brackets_to_caret = b4 & b3 & (b2 ^ (b1 & b0));
         self.two_bits(b'A', 6) & !b5 & !(at_sign | brackets_to_caret)
     }
+
+    /// `a` to `z`.
+    #[inline(always)]
+    pub(super) fn lower_case(&self) -> M {
+        let mut other_case = *self;
+        other_case.0[5] = !self.0[5];
+        other_case.capital() & !other_case.is(b'_')
+    }
+
+    #[inline(always)]
+    pub(super) fn make_upper_case(&mut self, letters: M) {
+        self.0[5] = self.0[5] & !letters;
+    }
 }
 
 #[cfg(test)]
@@ -83,6 +96,7 @@ mod tests {
             };
             assert_eq!(classes.digit(), mask(u8::is_ascii_digit));
             assert_eq!(classes.capital(), mask(|byte| byte.is_ascii_uppercase() || *byte == b'_'));
+            assert_eq!(classes.lower_case(), mask(u8::is_ascii_lowercase));
             assert_eq!(classes.control(), mask(|byte| *byte < 0x20));
             assert_eq!(classes.is(b';'), mask(|byte| *byte == b';'));
         }

@@ -10,7 +10,7 @@
 
 use super::classes::Classes;
 use super::mask::{Carry, Mask};
-use super::regions::{RegionFinder, Regions};
+use super::regions::Regions;
 
 /// The depth of parentheses is counted in three bits.
 pub(super) const DEEPEST_NESTING: usize = 7;
@@ -37,22 +37,19 @@ pub(super) struct Verdict<M> {
 /// A check that runs over successive blocks, from the start of a record. Its state is what the
 /// operations hand from one block to the next.
 pub(super) trait Pass<M>: Default {
-    fn block(&mut self, block: &[u8]) -> Verdict<M>;
+    fn block(&mut self, classes: &Classes<M>, regions: &Regions<M>) -> Verdict<M>;
 }
 
 /// The pass for [`Checks::Framing`].
 #[derive(Default)]
 pub(super) struct Framing<M> {
-    regions: RegionFinder<M>,
     in_body: Carry,
     after_backslash: M,
 }
 
 impl<M: Mask> Pass<M> for Framing<M> {
     #[inline(always)]
-    fn block(&mut self, block: &[u8]) -> Verdict<M> {
-        let classes = Classes::<M>::of(block);
-        let regions = self.regions.find(&classes);
+    fn block(&mut self, classes: &Classes<M>, regions: &Regions<M>) -> Verdict<M> {
         let outside = !(regions.strings | regions.comments);
         let equals = classes.is(b'=') & outside;
         let ends = classes.is(b';') & outside;
@@ -69,7 +66,6 @@ impl<M: Mask> Pass<M> for Framing<M> {
 /// The pass for [`Checks::Grammar`].
 #[derive(Default)]
 pub(super) struct Grammar<M> {
-    regions: RegionFinder<M>,
     after_word: M,
     words: WordShapes<M>,
     numbers: NumberShapes<M>,
@@ -79,16 +75,14 @@ pub(super) struct Grammar<M> {
 
 impl<M: Mask> Pass<M> for Grammar<M> {
     #[inline(always)]
-    fn block(&mut self, block: &[u8]) -> Verdict<M> {
-        let classes = Classes::<M>::of(block);
-        let regions = self.regions.find(&classes);
-        let text = Text::new(&classes, &regions, &mut self.after_word);
+    fn block(&mut self, classes: &Classes<M>, regions: &Regions<M>) -> Verdict<M> {
+        let text = Text::new(classes, regions, &mut self.after_word);
         let punctuation = text.comma | text.open | text.close | text.equals | text.semicolon;
         // These are lower-case letters, `"`, `!`, `@` and whatever else no rule below knows.
         let unknown = !(text.word | text.blank | punctuation);
 
         let (keywords, bad_words) = self.words.check(&text);
-        let (digit_spots, bad_numbers) = self.numbers.check(&text, &classes);
+        let (digit_spots, bad_numbers) = self.numbers.check(&text, classes);
         let (previous, bad_order) = self.order.check(&text, keywords);
         let bad_nesting = self.nesting.check(&text, &previous);
         let unprintable = classes.control() | classes.is(0x7F) | classes.beyond_ascii();
@@ -402,6 +396,7 @@ impl Nesting {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::scan::regions::RegionFinder;
 
     const MANUAL: &str = include_str!("../../docs/fast-path.md");
 
@@ -409,10 +404,11 @@ mod tests {
     fn mask(name: &str, record: &str) -> u64 {
         let block = format!("{record:64}").into_bytes();
         let classes = Classes::<u64>::of(&block);
-        let text = Text::new(&classes, &RegionFinder::default().find(&classes), &mut 0);
+        let regions = RegionFinder::default().find(&classes);
+        let text = Text::new(&classes, &regions, &mut 0);
         let (keywords, _) = WordShapes::default().check(&text);
         let (previous, _) = TokenOrder::default().check(&text, keywords);
-        let verdict = Grammar::<u64>::default().block(&block);
+        let verdict = Grammar::<u64>::default().block(&classes, &regions);
         let sweep_digits = |marks: u64| marks.sweep(text.digit, &mut false);
         let whole = sweep_digits(text.word_start & (text.digit | text.sign));
         match name {

@@ -1,8 +1,8 @@
 //! The *head* of a record: the `#12=` before its keyword.
 
 use crate::diagnostic::Id;
-use crate::syntax::bytes::{byte_at, skip_separators, window_at, word_at};
-use crate::syntax::number::{digits, digits_end, leading_digits};
+use crate::syntax::bytes::{byte_at, seldom, skip_separators, window_at, word_at};
+use crate::syntax::number::{digits, digits_end, first_digits, leading_digit_count};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Head {
@@ -28,7 +28,10 @@ impl Head {
                 *self = head;
                 true
             }
-            None => self.read_any(input, at).is_some(),
+            None => {
+                seldom();
+                self.read_any(input, at).is_some()
+            }
         }
     }
 
@@ -43,16 +46,17 @@ impl Head {
             [b'#', ..] => 0,
             _ => return None,
         };
-        let (id, count) = leading_digits(word_at(window, hash + 1));
+        let word = word_at(window, hash + 1);
+        let count = leading_digit_count(word);
         let after_id = hash + 1 + count;
         let body = match window[after_id..] {
             _ if count == 0 => return None,
-            [b'=', b'A'..=b'Z', ..] => after_id + 1,
-            [b'=', b' ', b'A'..=b'Z', ..] => after_id + 2,
-            [b' ', b'=', b' ', b'A'..=b'Z', ..] => after_id + 3,
+            [b'=', b'A'..=b'z', ..] => after_id + 1,
+            [b'=', b' ', b'A'..=b'z', ..] => after_id + 2,
+            [b' ', b'=', b' ', b'A'..=b'z', ..] => after_id + 3,
             _ => return None,
         };
-        Some(Self { id: Id::new(id), start: at + hash, body: at + body })
+        Some(Self { id: Id::new(first_digits(word, count)), start: at + hash, body: at + body })
     }
 
     #[inline(never)]
@@ -99,18 +103,4 @@ pub(super) fn prefetch(input: &[u8], at: usize) {
     super::avx2::prefetch(input.as_ptr().wrapping_add(at));
     #[cfg(not(target_arch = "x86_64"))]
     let _ = (input, at);
-}
-
-/// The length of the keyword that `bytes` starts with, or 32 if it is longer. In plain text, the
-/// byte after a keyword is always below `0`.
-#[inline(always)]
-pub(crate) fn name_length(bytes: &[u8; 32]) -> usize {
-    #[cfg(target_arch = "x86_64")]
-    {
-        let halves = bytes.as_chunks().0;
-        let stops = super::avx2::name_stops(&halves[0]) | super::avx2::name_stops(&halves[1]) << 16;
-        stops.trailing_zeros() as usize
-    }
-    #[cfg(not(target_arch = "x86_64"))]
-    crate::syntax::bytes::name_end(bytes, 0)
 }

@@ -6,6 +6,8 @@
 
 use std::ops::{BitAnd, BitOr, BitXor, Not};
 
+use crate::syntax::bytes::seldom;
+
 /// The one bit that a sum or a parity hands from the end of a block to the start of the next.
 /// Each use of such an operation in a formula needs a carry of its own.
 pub(super) type Carry = bool;
@@ -102,6 +104,9 @@ pub(super) trait Mask:
 
     /// Writes `base` plus the index of each marked byte to the start of `slots`, and returns their
     /// number. Later slots may be overwritten too.
+    ///
+    /// Marks are seldom closer than eight bytes, so each byte of the mask has at most one. Vector
+    /// code finds those bytes for the whole block at once, and leaves other masks to this default.
     #[inline(always)]
     fn list(self, base: usize, slots: &mut Slots) -> usize {
         list_lanes(self.lanes().as_ref(), base, slots)
@@ -110,6 +115,17 @@ pub(super) trait Mask:
 
 /// Room for the positions of all bytes of a block, and for spare writes.
 pub(super) type Slots = [usize; 2 * LARGEST_BLOCK];
+
+/// The slots after the first `count` of `positions`, which grows as far as it must.
+#[inline(always)]
+pub(super) fn slots_after(positions: &mut Vec<usize>, count: usize) -> &mut Slots {
+    let length = count + size_of::<Slots>() / size_of::<usize>();
+    if positions.len() < length {
+        seldom();
+        positions.resize(length, 0);
+    }
+    positions[count..].first_chunk_mut().expect("the list is long enough")
+}
 
 /// Does what [`Mask::list`] says, with no vector code.
 #[inline(always)]

@@ -13,7 +13,9 @@
 //! | `regions` | Masks for the strings and the comments |
 //! | `grammar` | The rules of a record, as formulas on those masks |
 //! | `spot_checks` | Ordinary code for the rare bytes that masks cannot judge |
-//! | `scanner` | The loop over blocks, which gathers a batch of records |
+//! | `lower_case` | Upper-case copies of records in lower case |
+//! | `scanner` | The loop over blocks |
+//! | `batch` | The records that it gathers |
 //! | `head` | The id and keyword that start each record |
 
 #[cfg(target_arch = "x86_64")]
@@ -23,9 +25,11 @@ mod avx2;
 #[allow(unsafe_code)]
 mod avx512;
 mod backend;
+mod batch;
 mod classes;
 mod grammar;
 mod head;
+mod lower_case;
 mod mask;
 #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
 #[allow(unsafe_code)]
@@ -36,9 +40,10 @@ mod scanner;
 mod spot_checks;
 
 pub use backend::Engine;
+pub(crate) use batch::Batch;
 pub(crate) use grammar::Checks;
+pub(crate) use head::Head;
 #[cfg(feature = "threads")]
 pub(crate) use head::guess_record_end;
-pub(crate) use head::{Head, name_length};
-pub(crate) use scanner::{Batch, Scanner, Stop};
+pub(crate) use scanner::{Allowed, Scanner, Stop};
 pub(crate) use spot_checks::RawText;

@@ -9,13 +9,6 @@ use bytemuck::cast;
 
 use super::mask::{Carry, Mask, vector_logic};
 
-/// Marks the bytes below `0`, each with four bits.
-#[inline(always)]
-pub(super) fn name_stops(bytes: &[u8; 16]) -> u64 {
-    // SAFETY: NEON is present; see the top of the file.
-    cast(unsafe { vshrn_n_u16::<4>(cast(vcltq_u8(cast(*bytes), vdupq_n_u8(b'0')))) })
-}
-
 #[derive(Clone, Copy)]
 pub(super) struct NeonMask(uint64x2_t);
 

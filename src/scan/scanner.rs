@@ -1,18 +1,19 @@
 //! Runs the checks over one block after another, and lists the records that they prove plain.
 
 use super::backend::{Backend, Engine};
+use super::batch::Batch;
+use super::classes::Classes;
 use super::grammar::{Checks, DEEPEST_NESTING, Framing, Grammar, Pass};
-use super::head::{Head, prefetch};
-use super::mask::{LARGEST_BLOCK, Mask, MaskJob, Slots, first_mark};
+use super::head::prefetch;
+use super::mask::{LARGEST_BLOCK, Mask, MaskJob, first_mark};
+use super::regions::RegionFinder;
 use super::spot_checks::{RawText, SpotChecks};
+use crate::syntax::bytes::seldom;
 
-/// A batch ends after about this many bytes, so that its records are still in the first-level
-/// cache when their ids and keywords are read.
-const BATCH_BYTES: usize = 16 * 1024;
 /// A batch of very short records ends after about this many.
 const BATCH_RECORDS: usize = 512;
-/// Room for a full batch and for one more block.
-const END_SLOTS: usize = BATCH_RECORDS + size_of::<Slots>() / size_of::<usize>();
+/// Heads are read after this many bytes, while the processor waits for the text further on.
+const HEADS_INTERVAL: usize = 1024;
 
 /// The text this far ahead is fetched into the cache while a block is checked.
 const PREFETCH_DISTANCE: usize = 4096;
@@ -29,69 +30,11 @@ pub(crate) enum Stop {
     OutOfInput,
 }
 
-/// Records that follow each other, and that the fast path has proved plain.
-#[derive(Clone, Debug)]
-pub(crate) struct Batch {
-    /// The first `count` are the positions after the records' semicolons.
-    ends: Box<[usize; END_SLOTS]>,
-    /// The first `count` are valid after [`Self::read_heads`]. The list only ever grows.
-    heads: Vec<Head>,
-    count: usize,
-    /// How many bytes the next scan aims for.
-    target_bytes: usize,
-}
-
-impl Batch {
-    pub(crate) fn new() -> Self {
-        Self { ends: Box::new([0; _]), heads: Vec::new(), count: 0, target_bytes: BATCH_BYTES }
-    }
-
-    pub(crate) fn clear(&mut self) {
-        self.count = 0;
-    }
-
-    /// How many records the last scan proved plain.
-    pub(crate) fn proved(&self) -> usize {
-        self.count
-    }
-
-    /// Reads the head of each record, up to the first that has an unusual one. The scan of `input`
-    /// began at position `start`.
-    #[inline(always)]
-    pub(crate) fn read_heads(&mut self, input: &[u8], start: usize) -> &[Head] {
-        if self.heads.len() < self.count {
-            self.heads.resize(self.count, Head::NONE);
-        }
-        let mut at = start;
-        let mut read = 0;
-        for (&end, slot) in self.ends[..self.count].iter().zip(&mut self.heads) {
-            if !slot.read(input, at) {
-                break;
-            }
-            at = end;
-            read += 1;
-        }
-        &self.heads[..read]
-    }
-
-    /// Keeps only the first `count` records, whose heads have been read, and returns the position
-    /// after the last of them.
-    pub(crate) fn keep(&mut self, count: usize) -> Option<usize> {
-        debug_assert!(count <= self.count && count <= self.heads.len());
-        // The scan of the other records was wasted, as after a duplicate id. The next batches
-        // start small, or a file full of such records would cost a whole batch for each.
-        if count < self.count {
-            self.target_bytes = 0;
-        }
-        self.count = count;
-        self.ends[..count].last().copied()
-    }
-
-    /// The records that [`Self::keep`] has kept.
-    #[inline(always)]
-    pub(crate) fn heads(&self) -> &[Head] {
-        &self.heads[..self.count]
-    }
+/// What the fast path may pass beyond plain ASCII, because no warning of it would be listed.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Allowed {
+    pub(crate) raw_text: RawText,
+    pub(crate) lower_case: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -114,18 +57,17 @@ impl Scanner {
         self.checks
     }
 
-    /// Fills `batch` with the plain records from position `start`, which lies between two
-    /// statements.
-    pub(crate) fn scan(
-        &self,
-        input: &[u8],
-        start: usize,
-        raw_text: RawText,
-        batch: &mut Batch,
-    ) -> Stop {
-        batch.clear();
-        let job = ScanJob { checks: self.checks, input, start, raw_text, batch };
-        self.backend.map_or(Stop::Doubt, |backend| backend.run_with_masks(job))
+    /// Fills an empty `batch`, which starts between two statements of `input`.
+    pub(crate) fn scan(&self, input: &[u8], allowed: Allowed, batch: &mut Batch) -> Stop {
+        let Some(backend) = self.backend else { return Stop::Doubt };
+        if batch.start() >= input.len() {
+            return Stop::OutOfInput;
+        }
+        let job = ScanJob { checks: self.checks, input, allowed, batch };
+        let stop = backend.run_with_masks(job);
+        let records = batch.start()..batch.end();
+        batch.lower_case().make_copy(input, records);
+        stop
     }
 
     /// Runs `work`, and lets the compiler use the scanner's instructions for all of it that is
@@ -140,8 +82,7 @@ impl Scanner {
 struct ScanJob<'a> {
     checks: Checks,
     input: &'a [u8],
-    start: usize,
-    raw_text: RawText,
+    allowed: Allowed,
     batch: &'a mut Batch,
 }
 
@@ -160,19 +101,21 @@ impl MaskJob for ScanJob<'_> {
 impl ScanJob<'_> {
     #[inline(always)]
     fn run_pass<M: Mask, P: Pass<M>>(self) -> Stop {
-        let Self { checks, input, start, raw_text, batch } = self;
+        let Self { checks, input, allowed, batch } = self;
         let mut pass = P::default();
-        let mut spot_checks = SpotChecks::new(input, checks, raw_text);
-        let target_bytes = batch.target_bytes;
-        batch.target_bytes = BATCH_BYTES.min(2 * target_bytes + M::BYTES);
+        let mut region_finder = RegionFinder::default();
+        let mut spot_checks = SpotChecks::new(input, checks, allowed.raw_text);
+        let start = batch.start();
+        let target_bytes = batch.take_target_bytes(M::BYTES);
         let mut padded;
         let mut base = start;
-        let mut count = 0;
-        while base < input.len() {
+        let mut listed = 0;
+        let stop = loop {
             let rest = &input[base..];
             let block = if rest.len() >= M::BYTES {
                 rest
             } else {
+                seldom();
                 padded = [b' '; LARGEST_BLOCK];
                 padded[..rest.len()].copy_from_slice(rest);
                 &padded
@@ -180,26 +123,37 @@ impl ScanJob<'_> {
             for line in (0..M::BYTES).step_by(CACHE_LINE_BYTES) {
                 prefetch(input, base + PREFETCH_DISTANCE + line);
             }
-            let verdict = pass.block(block);
-            let count_before = count;
-            let slots = batch.ends[count.min(BATCH_RECORDS)..].first_chunk_mut();
-            count += verdict.ends.list(base + 1, slots.expect("a block has room after a batch"));
+            if (base - start).is_multiple_of(HEADS_INTERVAL) && !batch.read_heads(listed, input) {
+                return Stop::Doubt;
+            }
+            let mut classes = Classes::<M>::of(block);
+            let regions = region_finder.find(&classes);
+            if allowed.lower_case {
+                seldom();
+                batch.lower_case().fold(base, &mut classes, &regions);
+            }
+            let verdict = pass.block(&classes, &regions);
+            let ends = batch.list_ends(listed, base, verdict.ends);
+            listed += ends;
             if (verdict.doubt | verdict.spots).any() {
+                seldom();
                 let failed_spot = spot_checks.first_doubt(base, verdict.spots.lanes().as_ref());
                 let doubt = first_mark(verdict.doubt.lanes().as_ref());
                 if let Some(first) = failed_spot.into_iter().chain(doubt).min() {
-                    batch.count = batch.ends[..count].partition_point(|&end| end <= base + first);
-                    return Stop::Doubt;
+                    listed = batch.ends_until(listed, base + first);
+                    break Stop::Doubt;
                 }
             }
             base += M::BYTES;
+            if base >= input.len() {
+                break Stop::OutOfInput;
+            }
             // The next batch starts at the last record's end, and scans again what follows it.
             // Stopping only in a block where a record ends keeps that short.
-            if (base - start >= target_bytes || count >= BATCH_RECORDS) && count > count_before {
-                break;
+            if (base - start >= target_bytes || listed >= BATCH_RECORDS) && ends > 0 {
+                break Stop::Full;
             }
-        }
-        batch.count = count;
-        if base < input.len() { Stop::Full } else { Stop::OutOfInput }
+        };
+        if batch.read_heads(listed, input) { stop } else { Stop::Doubt }
     }
 }

@@ -70,17 +70,14 @@ pub(crate) fn word_at(bytes: &[u8], at: usize) -> u64 {
     }
 }
 
-/// `N` bytes of which the first `count` are all ones and the others zero. Both may be up to 32.
+/// Up to 32 bytes, of which the first `count` are all ones and any others zero. The `count` must be
+/// below 64.
 #[inline(always)]
 pub(crate) fn prefix_mask<const N: usize>(count: usize) -> &'static [u8; N] {
-    static ONES_THEN_ZEROS: [u8; 96] = {
-        let mut bytes = [0; _];
-        bytes.split_at_mut(32).0.copy_from_slice(&[0xFF; 32]);
-        bytes
-    };
-    debug_assert!(count <= 32);
+    const ONES_THEN_ZEROS: &[[u8; 32]] = &[[0xFF; 32], [0xFF; 32], [0; 32]];
+    debug_assert!(count < 64);
     // The remainder changes nothing, but spares a bounds check.
-    ONES_THEN_ZEROS[32_usize.wrapping_sub(count) % 64..].first_chunk().expect("N is at most 32")
+    ONES_THEN_ZEROS.as_flattened()[64 - count % 64..].first_chunk().expect("N is at most 32")
 }
 
 /// `byte` in each byte of a word.

@@ -12,7 +12,7 @@ const EXACT_POWERS: [f64; 17] =
 
 /// How many digits `word` starts with.
 #[inline(always)]
-fn leading_digit_count(word: u64) -> usize {
+pub(crate) fn leading_digit_count(word: u64) -> usize {
     // A digit becomes its value, and adding 0x76 sets the top bit of any byte above 9.
     let values = word ^ splat(b'0');
     first_marked((values.wrapping_add(splat(0x76)) | values) & splat(0x80))
@@ -95,7 +95,7 @@ pub(crate) fn usual_id(window: &NumberWindow) -> Option<(u64, usize)> {
 
 /// The value of the first `count` bytes of `word`, which must be from one to eight digits.
 #[inline(always)]
-fn first_digits(word: u64, count: usize) -> u64 {
+pub(crate) fn first_digits(word: u64, count: usize) -> u64 {
     eight_digits((word & splat(0x0F)).wrapping_shl(64 - 8 * count as u32))
 }
 

@@ -8,10 +8,22 @@ use crate::generate::{damaged, damaged_data, odd_file, seeded, sound_data};
 use crate::laws::{self, file};
 
 /// The bytes of the largest block.
-const BLOCK: usize = 256;
+const BLOCK: usize = 512;
 
 fn any_data() -> impl Strategy<Value = Vec<u8>> {
     prop_oneof![1 => sound_data(), 4 => damaged_data()]
+}
+
+/// Data with some of its letters in lower case. The first records use up the warnings that are
+/// listed, so that the fast path reads the others.
+fn mixed_case_data() -> impl Strategy<Value = Vec<u8>> {
+    let is_lowered = prop::collection::vec(prop::bool::weighted(0.3), 1..40);
+    (any_data(), is_lowered).prop_map(|(mut data, is_lowered)| {
+        for (byte, _) in data.iter_mut().zip(is_lowered.iter().cycle()).filter(|(_, it)| **it) {
+            byte.make_ascii_lowercase();
+        }
+        [&b"#987654=a();#987655=A(.b.);#987656=A(1.e1);"[..], &data].concat()
+    })
 }
 
 fn any_mode() -> impl Strategy<Value = Mode> {
@@ -56,6 +68,15 @@ proptest! {
     #[test]
     fn fast_paths_equal_the_careful_parser(data in any_data(), mode in any_mode(), blanks in 0..BLOCK) {
         laws::fast_paths_equal_the_careful_parser(&shifted(&data, blanks), mode);
+    }
+
+    #[test]
+    fn mixed_case_obeys_the_laws(data in mixed_case_data(), blanks in 0..BLOCK, chunk in 1..900_usize) {
+        let bytes = shifted(&data, blanks);
+        laws::fast_paths_equal_the_careful_parser(&bytes, Mode::Recover);
+        laws::streaming_equals_loading(&bytes, Mode::Recover, chunk);
+        laws::threads_equal_one(&bytes, Mode::Recover, 3);
+        laws::what_is_written_reads_back(&bytes);
     }
 
     #[test]
@@ -129,6 +150,18 @@ fn fast_paths_agree_on_every_change_of_one_byte() {
             }
         }
     }
+}
+
+#[test]
+fn runs_of_lower_case_are_read_across_batches() {
+    let records = (1..3000_u32).map(|id| match id % 7 < id / 400 {
+        true => format!("#{id} = Point('Keep',/* it */(1.5e{},.t.),label(#{id}));\n", id % 120),
+        false => format!("#{id}=POINT('keep',{id}.);\n"),
+    });
+    let bytes = file(records.collect::<String>());
+    laws::fast_paths_equal_the_careful_parser(&bytes, Mode::Tolerant);
+    laws::streaming_equals_loading(&bytes, Mode::Tolerant, 50_000);
+    laws::threads_equal_one(&bytes, Mode::Tolerant, 3);
 }
 
 #[test]

@@ -88,12 +88,16 @@ pub fn nothing_panics(bytes: &[u8]) {
 /// Each form of the fast path that this processor can run loads what the careful parser loads. If
 /// the file is clean, a scan finds the same instances too.
 pub fn fast_paths_equal_the_careful_parser(bytes: &[u8], mode: Mode) {
-    let careful = loaded(&options(mode).engine(Engine::Careful), bytes);
+    let careful = options(mode).engine(Engine::Careful).parse(bytes).map_err(error_line);
+    let outcome_of = |parsed: &Result<Document<'_>, String>| {
+        let spans = |doc: &Document<'_>| doc.instances().map(|it| it.span()).collect::<Vec<_>>();
+        parsed.as_ref().map(|doc| (document_lines(doc), spans(doc))).map_err(String::clone)
+    };
+    let careful = outcome_of(&careful);
     for engine in Engine::available() {
         let options = options(mode).engine(engine);
         let parsed = options.parse(bytes).map_err(error_line);
-        let outcome = parsed.as_ref().map(document_lines).map_err(String::clone);
-        assert_eq!(outcome, careful, "{engine:?}");
+        assert_eq!(outcome_of(&parsed), careful, "{engine:?}");
         let Some(doc) = parsed.ok().filter(|doc| doc.diagnostics().is_empty()) else {
             continue;
         };
@@ -123,8 +127,10 @@ impl Read for Trickle<'_> {
 
 /// A stream that gets its input in pieces of `chunk` bytes gives what a load gives.
 pub fn streaming_equals_loading(bytes: &[u8], mode: Mode, chunk: usize) {
+    // The size of the pieces also picks the form of the fast path.
+    let engine = Engine::available().nth(chunk % Engine::available().count()).unwrap();
     let stream = || {
-        let mut reader = options(mode).stream(Trickle(bytes, chunk))?;
+        let mut reader = options(mode).engine(engine).stream(Trickle(bytes, chunk))?;
         let mut lines = Vec::new();
         while let Some(record) = reader.next_record()? {
             lines.push(record_line(record));

@@ -8,7 +8,7 @@ mod staging;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, PoisonError};
 
-pub(super) use repairs::Repairs;
+pub(super) use repairs::{Repair, Repairs};
 use staging::Staging;
 
 use super::arena::{Arena, Entry};
@@ -19,6 +19,7 @@ use crate::names::{Fingerprint, KeywordCache, Keywords};
 use crate::read::driver::{Driver, Turn};
 use crate::read::structure::{Found, Summary};
 use crate::read::{Progress, ReadOptions, Stage, Window};
+use crate::scan::Checks;
 
 /// Progress is reported after about this many bytes.
 const PROGRESS_BYTES: usize = 1 << 20;
@@ -127,16 +128,33 @@ impl<'a> Loader<'a> {
             Window::whole(text),
             stop,
             #[inline(always)]
-            |heads| staging.fill(text, heads, keywords),
+            |batch| staging.fill(text, batch, keywords),
         )?;
         match turn {
-            Turn::Batch => self.arena.extend(self.staging.first(self.driver.heads().len())),
+            Turn::Batch => self.add_batch(),
             Turn::Instance(found) => self.add(found)?,
             Turn::Other => {}
             // A window on the whole text never asks for more.
             Turn::Finished | Turn::NeedMore | Turn::NeedLookahead(_) => self.is_finished = true,
         }
         Ok(())
+    }
+
+    /// Files the instances that the fast path has read.
+    fn add_batch(&mut self) {
+        let batch = self.driver.batch();
+        // Without the checks of the grammar no value will be read, so no copy is kept.
+        if self.driver.scanner().checks() == Checks::Grammar {
+            for (indexes, copy) in batch.lower_case_runs() {
+                self.repairs.add_upper_case(
+                    self.job.text,
+                    batch.heads()[indexes.start].start,
+                    copy,
+                );
+                self.staging.mark_repaired(indexes);
+            }
+        }
+        self.arena.extend(self.staging.first(batch.heads().len()));
     }
 
     /// Files an instance that the careful parser has read.
@@ -166,7 +184,7 @@ impl<'a> Loader<'a> {
 mod tests {
     use super::*;
     use crate::read::structure::{Input, Structure};
-    use crate::scan::{Checks, Engine};
+    use crate::scan::Engine;
     use crate::testing::{STAYS_ON_THE_FAST_PATH, file_with_copies};
 
     /// Enough records to cross several batches, and to meet the edges of blocks in many ways.
@@ -183,7 +201,7 @@ mod tests {
         let mut from_batches = 0;
         while !loader.is_finished {
             loader.take_turn(usize::MAX).unwrap();
-            from_batches += loader.driver.heads().len();
+            from_batches += loader.driver.batch().heads().len();
         }
         assert_eq!(loader.arena.len(), COPIES);
         COPIES - from_batches
@@ -209,9 +227,20 @@ mod tests {
     }
 
     #[test]
+    fn lower_case_leaves_the_fast_path_only_for_the_warnings_that_are_listed() {
+        for body in
+            ["=point('a');", "=Point(1);", "=A(.t.);", "=A(1.e5);", "=(A()b());", "=A(b(1));"]
+        {
+            for engine in Engine::available() {
+                let careful = read_carefully(body.as_bytes(), engine, Checks::Grammar);
+                assert_eq!(careful, crate::Limits::new().repeats, "{body}");
+            }
+        }
+    }
+
+    #[test]
     fn the_careful_parser_takes_what_the_manual_leaves_to_it() {
         let bodies = [
-            "=a(1);",
             "=A(1,);",
             "=A((((((((8))))))));",
             "=A(\"0F\");",

@@ -44,7 +44,7 @@ pub(super) fn run_on_threads<'a>(main: &mut Loader<'a>) -> Result<()> {
         main.run_until(start)?;
         if main.driver.adopt(piece.driver, start) {
             main.arena.append(piece.arena);
-            main.repairs.append(piece.repairs);
+            main.repairs.append(main.job.text, piece.repairs);
             main.reported_until += piece.reported_until - start;
         }
     }

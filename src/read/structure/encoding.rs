@@ -119,8 +119,10 @@ impl EncodingState {
         let all = Explained { length: bytes.len(), starts_sample: false };
         match self.basis {
             Basis::AllAscii => {
-                // Testing whole chunks first is much faster than testing byte by byte.
-                let Some(chunk) = bytes.chunks(CHUNK).position(|it| !it.is_ascii()) else {
+                // Testing whole chunks with no early exit is much faster than testing byte by byte.
+                let has_raw_bytes =
+                    |chunk: &[u8]| chunk.iter().fold(0, |all, byte| all | byte) > 0x7F;
+                let Some(chunk) = bytes.chunks(CHUNK).position(has_raw_bytes) else {
                     return all;
                 };
                 let ascii = bytes[chunk * CHUNK..].iter().take_while(|byte| byte.is_ascii());

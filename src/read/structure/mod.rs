@@ -27,7 +27,7 @@ use sections::{Phase, Sections, Skipped, report_duplicate};
 use super::source::WideEncoding;
 use super::{Archive, Layout, ReadOptions, Window};
 use crate::diagnostic::{Code, Diagnostic, Diagnostics, Id, Limits, Span};
-use crate::scan::{Head, RawText};
+use crate::scan::{Allowed, Head, RawText};
 use crate::syntax::parser::{
     Notes, Parser, Statement, holds_instance, resume_point, salvage, starts_scope_end,
     starts_signature,
@@ -166,14 +166,20 @@ impl Structure {
         self.sections.phase() == Phase::Data && !self.recovery.is_suspect(offset)
     }
 
-    /// Which raw bytes the fast path may pass, because they need no guess and no further warning.
-    pub(super) fn raw_text(&self) -> RawText {
+    /// What the fast path may pass, because it needs no guess and no further warning in the list.
+    pub(super) fn allowed(&self) -> Allowed {
         let is_utf8_settled = self.allows_utf8() || self.report.is_done_with(Code::RAW_UTF8);
-        RawText {
+        let raw_text = RawText {
             passes_utf8: is_utf8_settled && self.encoding.is_ready_for_utf8(),
             passes_legacy: self.report.is_done_with(Code::LEGACY_ENCODING),
             encoding: self.encoding(),
-        }
+        };
+        Allowed { raw_text, lower_case: self.diagnostics().only_counts(Code::LOWER_CASE) }
+    }
+
+    /// Counts a warning for each of the `records` in lower case that the fast path has read.
+    pub(super) fn count_lower_case(&mut self, records: usize) {
+        self.report.add_repeats(Code::LOWER_CASE, records as u64);
     }
 
     fn allows_utf8(&self) -> bool {

@@ -59,6 +59,12 @@ impl Report {
         Ok(())
     }
 
+    /// Counts more faults with a code that has been listed as often as it will be.
+    pub(super) fn add_repeats(&mut self, code: Code, repeats: u64) {
+        debug_assert!(repeats == 0 || self.diagnostics.only_counts(code));
+        self.diagnostics.add_repeats(code, repeats);
+    }
+
     /// Lists diagnostics whatever the mode is.
     pub(super) fn list(&mut self, diagnostics: impl IntoIterator<Item = Diagnostic>) {
         for diagnostic in diagnostics {
