@@ -259,7 +259,9 @@ struct Previous<M> {
 /// Checks which token may follow which.
 #[derive(Default)]
 struct TokenOrder {
-    kind: [Carry; 3],
+    a: Carry,
+    b: Carry,
+    c: Carry,
     /// This carry is inverted, so that by default the first record starts as if after a semicolon.
     not_in_head: Carry,
 }
@@ -274,10 +276,9 @@ impl TokenOrder {
         //    a     1     1      1
         //    b                  1      1    1
         //    c           1                  1    1
-        let [carry_a, carry_b, carry_c] = &mut self.kind;
-        let a = (text.word | text.close).sweep(text.blank, carry_a).landed;
-        let b = (keywords | text.open | text.equals).sweep(text.blank, carry_b).landed;
-        let c = (text.close | text.equals | text.comma).sweep(text.blank, carry_c).landed;
+        let a = (text.word | text.close).sweep(text.blank, &mut self.a).landed;
+        let b = (keywords | text.open | text.equals).sweep(text.blank, &mut self.b).landed;
+        let c = (text.close | text.equals | text.comma).sweep(text.blank, &mut self.c).landed;
         let previous = Previous { keyword: a & b, open: !a & b & !c, close: a & c, equals: b & c };
         let after_word = a & !c;
         let after_word_or_close = a;
@@ -317,7 +318,9 @@ impl TokenOrder {
 /// parameter holds one value.
 #[derive(Default)]
 struct Nesting {
-    depth: [Carry; 3],
+    ones: Carry,
+    twos: Carry,
+    fours: Carry,
     complex: Carry,
     typed: Carry,
     typed_list: Carry,
@@ -331,13 +334,12 @@ impl Nesting {
         // flip at every parenthesis. A higher digit flips where the one below it wraps round:
         // to 0 at a `(`, or to 1 at a `)`. The parity of its flips is the digit itself.
         let Text { open, close, .. } = *text;
-        let [carry_1, carry_2, carry_4] = &mut self.depth;
-        let ones = (open | close).parity(carry_1);
+        let ones = (open | close).parity(&mut self.ones);
         let flip_twos = open & !ones | close & ones;
-        let twos = flip_twos.parity(carry_2);
+        let twos = flip_twos.parity(&mut self.twos);
         let flip_fours = flip_twos & (open ^ twos);
-        let is_deep = flip_fours.any() || *carry_4;
-        let fours = if is_deep { flip_fours.parity(carry_4) } else { M::splat(0) };
+        let is_deep = flip_fours.any() || self.fours;
+        let fours = if is_deep { flip_fours.parity(&mut self.fours) } else { M::splat(0) };
         let nested = ones | twos | fours;
         let at_depth_1 = ones & !(twos | fours);
         let mut doubt =
