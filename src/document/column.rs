@@ -145,11 +145,11 @@ impl<'d, 'k> Finder<'d, 'k> {
     fn candidates_in(&self, group: &[RawEntry]) -> u64 {
         let [long, short] = self.numbers;
         let mut candidates = 0;
-        for &raw in group.iter().rev() {
+        for (bit, &raw) in group.iter().enumerate() {
             let keyword = Entry::from_raw(raw).keyword();
             let is_candidate =
                 (keyword == long) | (keyword == short) | (keyword == Keyword::COMPLEX);
-            candidates = candidates << 1 | u64::from(is_candidate);
+            candidates |= u64::from(is_candidate) << bit;
         }
         candidates
     }
