@@ -31,7 +31,9 @@ pub(crate) use guess::{Guess, Weakness};
 /// # Ok::<(), part21::Error>(())
 /// ```
 #[derive(Clone, Copy)]
-pub struct Text<'a>(Written<'a>);
+pub struct Text<'a> {
+    written: Written<'a>,
+}
 
 #[derive(Clone, Copy)]
 enum Written<'a> {
@@ -45,19 +47,19 @@ impl<'a> Text<'a> {
     /// A string that is printable ASCII with no apostrophe or backslash.
     #[inline(always)]
     pub(crate) fn simple(written: &'a str) -> Self {
-        Self(Written::Simple(written))
+        Self { written: Written::Simple(written) }
     }
 
     #[inline(always)]
     pub(crate) fn encoded(written: &'a [u8], encoding: Encoding) -> Self {
-        Self(Written::Encoded(written, encoding))
+        Self { written: Written::Encoded(written, encoding) }
     }
 
     /// Returns the string's characters. They are borrowed from the input unless they need
     /// unescaping or converting.
     #[inline(always)]
     pub fn decode(self) -> Cow<'a, str> {
-        match self.0 {
+        match self.written {
             Written::Simple(text) => Cow::Borrowed(text),
             Written::Encoded(bytes, encoding) => decode(bytes, encoding, &mut |_| {}),
         }
@@ -66,7 +68,7 @@ impl<'a> Text<'a> {
     /// Returns the bytes between the apostrophes, with their escapes.
     #[inline(always)]
     pub fn as_written(self) -> &'a [u8] {
-        match self.0 {
+        match self.written {
             Written::Simple(text) => text.as_bytes(),
             Written::Encoded(bytes, _) => bytes,
         }
@@ -75,7 +77,7 @@ impl<'a> Text<'a> {
     /// The bytes, if they are printable ASCII with no apostrophe or backslash.
     #[inline(always)]
     pub(crate) fn as_simple(self) -> Option<&'a [u8]> {
-        matches!(self.0, Written::Simple(_)).then_some(self.as_written())
+        matches!(self.written, Written::Simple(_)).then_some(self.as_written())
     }
 }
 
