@@ -175,6 +175,12 @@ impl<'a> Instance<'a> {
         self.entry.start()
     }
 
+    /// Whether its record is plain as it stands in the source, and so has no repaired copy.
+    #[inline]
+    pub(crate) fn is_plain(self) -> bool {
+        !self.entry.is_repaired()
+    }
+
     /// Where the instance stands in [`Document::as_bytes`], from its `#` to its semicolon. An
     /// instance that owns a scope starts at its `ENDSCOPE`.
     pub fn span(self) -> Span {
@@ -353,7 +359,7 @@ pub struct Instances<'a> {
 
 impl<'a> Instances<'a> {
     #[inline]
-    pub(super) fn new(document: &'a Document<'a>, indexes: Range<usize>) -> Self {
+    pub(crate) fn new(document: &'a Document<'a>, indexes: Range<usize>) -> Self {
         Self { document, indexes, run: &[] }
     }
 }

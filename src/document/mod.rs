@@ -19,4 +19,4 @@ mod threads;
 pub use instance::{Instance, Instances, Part};
 pub use model::Document;
 pub use scan::{Frame, Scan};
-pub(crate) use threads::Threads;
+pub(crate) use threads::{Threads, map_in_turn};

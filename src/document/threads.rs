@@ -13,6 +13,9 @@ const LEAST_BYTES_PER_THREAD: usize = 512 * 1024;
 /// Turns a number of instances into a rough amount of text.
 const TYPICAL_BYTES_PER_INSTANCE: usize = 52;
 const MOST_THREADS: usize = 256;
+/// With this many shares in hand, a thread seldom has to wait for a slower one.
+#[cfg(feature = "threads")]
+const SHARES_AHEAD_PER_THREAD: usize = 4;
 
 /// Which threads a job may use.
 #[derive(Clone, Copy, Debug)]
@@ -38,7 +41,11 @@ impl Threads {
 
     /// How many threads should share the work on this much text. It is at least 1.
     pub(crate) fn count_for_bytes(self, bytes: usize) -> usize {
-        let worthwhile = bytes / LEAST_BYTES_PER_THREAD;
+        self.count_for_shares(bytes / LEAST_BYTES_PER_THREAD)
+    }
+
+    /// How many threads should work on a job of which this many shares are each worth a thread.
+    pub(crate) fn count_for_shares(self, worthwhile: usize) -> usize {
         let count = match self {
             Self::Exactly(count) => count,
             _ if worthwhile < 2 => 1,
@@ -90,6 +97,69 @@ impl Threads {
     }
 }
 
+/// Runs `work` on each share, on `count` threads of the current pool, and gives the results to
+/// `take` in order, on the calling thread. It stops at the first error of `take`.
+///
+/// The other threads work on while `take` runs, but only a few shares ahead. So the results need
+/// not all fit in memory, as they must for [`Threads::map`].
+pub(crate) fn map_in_turn<Share: Send, Done: Send, Fault>(
+    count: usize,
+    shares: impl Iterator<Item = Share>,
+    work: impl Fn(Share) -> Done + Sync,
+    take: impl FnMut(Done) -> Result<(), Fault>,
+) -> Result<(), Fault> {
+    match count {
+        #[cfg(feature = "threads")]
+        2.. => map_ahead_on_pool(SHARES_AHEAD_PER_THREAD * count, shares, work, take),
+        _ => shares.map(work).try_for_each(take),
+    }
+}
+
+/// Keeps up to `ahead` shares on offer to the pool. The calling thread works on them too while the
+/// next result is missing, and waits only for a share that another thread has begun. It therefore
+/// gets on even if the whole pool is busy.
+#[cfg(feature = "threads")]
+fn map_ahead_on_pool<Share: Send, Done: Send, Fault>(
+    ahead: usize,
+    mut shares: impl Iterator<Item = Share>,
+    work: impl Fn(Share) -> Done + Sync,
+    mut take: impl FnMut(Done) -> Result<(), Fault>,
+) -> Result<(), Fault> {
+    use std::collections::VecDeque;
+    use std::sync::mpsc::{self, SyncSender};
+
+    let on_offer = Mutex::new(VecDeque::<(Share, SyncSender<Done>)>::new());
+    let on_offer = || on_offer.lock().unwrap_or_else(PoisonError::into_inner);
+    // Returns whether there was a share to work on.
+    let work_on_one = || {
+        let Some((share, sender)) = on_offer().pop_front() else { return false };
+        // After an error, nobody waits for the result.
+        sender.send(work(share)).ok();
+        true
+    };
+    rayon::in_place_scope(|scope| {
+        let mut awaited = VecDeque::new();
+        loop {
+            for share in shares.by_ref().take(ahead - awaited.len()) {
+                let (sender, receiver) = mpsc::sync_channel(1);
+                on_offer().push_back((share, sender));
+                awaited.push_back(receiver);
+                scope.spawn(|_| {
+                    work_on_one();
+                });
+            }
+            let Some(next) = awaited.pop_front() else { return Ok(()) };
+            let mut done = next.try_recv().ok();
+            while done.is_none() && work_on_one() {
+                done = next.try_recv().ok();
+            }
+            // No result comes only if `work` has panicked, and the scope passes that on.
+            let Some(done) = done.or_else(|| next.recv().ok()) else { return Ok(()) };
+            take(done)?;
+        }
+    })
+}
+
 /// Lets this thread and `extra_threads` new ones take shares from a queue until it is empty. If the
 /// system refuses to start a thread, the others simply take more.
 fn on_new_threads<Share: Send, Done: Send>(
@@ -130,6 +200,22 @@ mod tests {
                 let doubled = threads.map(count, 0..100, |share| 2 * share);
                 assert!(doubled.into_iter().eq((0..200).step_by(2)));
             }
+        }
+    }
+
+    #[cfg(feature = "threads")]
+    #[test]
+    fn shares_are_taken_in_turn_until_an_error() {
+        // A pool of one thread has nobody to help, whatever the count says.
+        for (threads, count) in [(1, 1), (1, 3), (3, 3)] {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+            let mut taken = Vec::new();
+            let take = |doubled| {
+                taken.push(doubled);
+                if doubled < 200 { Ok(()) } else { Err("enough") }
+            };
+            assert_eq!(pool.install(|| map_in_turn(count, 0.., |it| 2 * it, take)), Err("enough"));
+            assert!(taken.into_iter().eq((0..=200).step_by(2)));
         }
     }
 

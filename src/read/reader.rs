@@ -201,6 +201,33 @@ impl<R: Read> Reader<R> {
         Ok(Some(Record::new(next.id, body, window.offset(next.start), section, &self.short_names)))
     }
 
+    /// The plain text from the body of the last record, whose cursor is at position `body`, up to
+    /// the end of that record or of its batch. The offset of that end comes with it.
+    #[cfg(feature = "threads")]
+    pub(crate) fn checked_text_from(&self, body: usize) -> (&[u8], u64) {
+        let window = self.buffer.window();
+        let end = self.driver.position();
+        let text = match self.driver.batch().copy() {
+            Some((copy, start)) if self.taken > 0 => &copy[body..end - start],
+            // Only a repaired copy has no head before its body.
+            _ if body == 0 => &self.repaired,
+            _ => &window.bytes[body..end],
+        };
+        (text, window.offset(end))
+    }
+
+    /// Whether the next record may have to wait for more input.
+    #[cfg(feature = "threads")]
+    #[inline(always)]
+    pub(crate) fn is_drained(&self) -> bool {
+        if self.taken < self.driver.batch().heads().len() {
+            return false;
+        }
+        let window = self.buffer.window();
+        let complete = self.driver.position()..window.horizon.min(window.bytes.len());
+        window.bytes.get(complete).is_none_or(|rest| !rest.contains(&b';'))
+    }
+
     #[inline(always)]
     fn next_in_batch(&mut self) -> Option<Next> {
         let head = self.driver.batch().heads().get(self.taken)?;

@@ -7,8 +7,12 @@ use crate::diagnostic::{Code, Diagnostic};
 use crate::document::{Document, Instance, Instances};
 use crate::syntax::spans::CommentFinder;
 
-/// The search runs this far ahead of the copy, so that the text is fetched from memory only once.
-const LOOKAHEAD_BYTES: usize = 32 * 1024;
+/// Whether a comment may start at one of these offsets. Each thread asks this of the text that it
+/// copies, so that the text is fetched from memory only once.
+pub(super) fn may_have_comments(document: &Document<'_>, offsets: Range<usize>) -> bool {
+    let finder = CommentFinder::new(document.as_bytes(), document.raw_encoding());
+    finder.candidates(offsets).next().is_some()
+}
 
 /// Counts the comments before the first instance, and those in or after each instance that is
 /// copied. The comments of an instance that is left out go with it, and are no loss.
@@ -40,12 +44,10 @@ impl<'a> DroppedComments<'a> {
         }
     }
 
-    /// Searches on if the copy, which has reached `offset`, has caught up with the search.
-    #[inline]
-    pub(super) fn stay_ahead_of(&mut self, offset: usize) {
-        if offset >= self.searched_until {
-            self.search_until(offset + LOOKAHEAD_BYTES);
-        }
+    /// Searches up to these offsets, and then skips them. [`may_have_comments`] must deny them.
+    pub(super) fn skip(&mut self, offsets: Range<usize>) {
+        self.search_until(offsets.start);
+        self.searched_until = offsets.end;
     }
 
     /// Searches the rest of the file, and returns a warning at the first comment, if there is one.

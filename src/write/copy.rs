@@ -8,11 +8,13 @@ use foldhash::HashSet;
 use super::comments::DroppedComments;
 use super::encoder::{Encoder, Settings};
 use super::naming::Naming;
+use super::numbering::Numbering;
+use super::pieces::{PieceCopier, Sharing};
 use super::writer::Writer;
 use crate::diagnostic::{Code, Diagnostic, Diagnostics, Result};
-use crate::document::{Document, Instance};
+use crate::document::Document;
 use crate::names::{NameForm, ShortNames};
-use crate::syntax::{Level, Outline, Record, schema_key};
+use crate::syntax::{Level, Outline, schema_key};
 
 /// The hint for a copy that is refused because it would lack something.
 pub(crate) const RECOVER_HINT: &str = "ask to keep what can be recovered (`--recover` in p21)";
@@ -27,23 +29,20 @@ pub(crate) struct Copying<'a> {
     pub(crate) keep_recovered: bool,
     /// Whether each instance is copied, by index. `None` means that all are.
     pub(crate) is_kept: Option<&'a [bool]>,
-    /// Gives the new number of each `#1` and `@1`, or `None` to take a reference out of its list.
-    pub(crate) renumbering: Option<&'a dyn Fn(u64) -> Option<u64>>,
-}
-
-impl Copying<'_> {
-    #[inline]
-    fn keeps(&self, instance: Instance<'_>) -> bool {
-        self.is_kept.is_none_or(|is_kept| is_kept[instance.index()])
-    }
+    pub(crate) numbering: Numbering<'a>,
 }
 
 impl Document<'_> {
     /// Writes the copy, and returns the warnings.
-    pub(crate) fn write_copy(
+    pub(crate) fn write_copy(&self, out: impl Write, copying: Copying<'_>) -> Result<Diagnostics> {
+        self.write_copy_in_pieces(out, copying, Sharing::for_document(self))
+    }
+
+    pub(super) fn write_copy_in_pieces(
         &self,
         out: impl Write,
-        mut copying: Copying<'_>,
+        copying: Copying<'_>,
+        sharing: Sharing,
     ) -> Result<Diagnostics> {
         if !copying.keep_recovered
             && let Some(refusal) = self.reason_to_refuse_copy()
@@ -51,7 +50,7 @@ impl Document<'_> {
             return Err(refusal.with_hint(RECOVER_HINT).into());
         }
         let mut warnings = Diagnostics::new(self.limits());
-        let mut outline = std::mem::take(&mut copying.outline);
+        let mut outline = copying.outline;
         name_sections(&mut outline, &mut warnings);
         let sections = outline.data_sections.clone();
 
@@ -59,17 +58,12 @@ impl Document<'_> {
         let settings =
             Settings { writes_utf8: false, keeps_irregular: true, limits: self.limits() };
         let encoder = Encoder::new(Naming::new(table, copying.form), settings);
+        let pieces = PieceCopier::new(self, &encoder, copying.is_kept, copying.numbering, sharing);
         let mut writer = Writer::start_copy(out, outline, encoder, self.level_of_instances())?;
-        let kept = self.instances().filter(|&instance| copying.keeps(instance));
-        let mut records = kept.map(Instance::record).peekable();
         let mut comments = DroppedComments::new(self, copying.is_kept);
         for section in &sections {
             writer.follow_section(section);
-            let is_in_section = |record: &Record<'_>| record.section().index() == section.index();
-            while let Some(record) = records.next_if(is_in_section) {
-                comments.stay_ahead_of(record.offset() as usize);
-                writer.copy_into_open_section(record, copying.renumbering)?;
-            }
+            pieces.copy_section(section, &mut writer, &mut comments)?;
         }
         warnings.extend(writer.finish()?.into_iter().map(|warning| self.locate(warning)));
         warnings.extend(comments.into_warning());

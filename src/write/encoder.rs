@@ -5,7 +5,7 @@
 
 use super::naming::Naming;
 use crate::diagnostic::{Code, Diagnostic, Diagnostics, Id, Limits, quoted};
-use crate::syntax::spelling::{self, LONGEST_STRING, ListCopier, NameKind};
+use crate::syntax::spelling::{self, LONGEST_STRING, ListCopier, NameKind, RecordCopier};
 use crate::syntax::{Level, List, OwnedValue, Record, Value};
 
 /// Gives the new number of each `#1` and `@1`, or `None` to take a reference out of its list.
@@ -14,7 +14,7 @@ pub(super) type Renumbering<'a> = Option<&'a dyn Fn(u64) -> Option<u64>>;
 
 /// The new number for a place where nothing can be left out.
 #[inline(always)]
-pub(super) fn renumbered(number: u64, renumbering: Renumbering<'_>) -> u64 {
+fn renumbered(number: u64, renumbering: Renumbering<'_>) -> u64 {
     renumbering.and_then(|renumber| renumber(number)).unwrap_or(number)
 }
 
@@ -127,6 +127,16 @@ impl Encoder {
     pub(super) fn into_warnings(mut self) -> Diagnostics {
         self.warnings.extend(self.naming.into_warning());
         self.warnings
+    }
+
+    /// Takes over the warnings of `other`, which has encoded the text that comes
+    /// next. That encoder is left empty, for further use.
+    pub(super) fn absorb(&mut self, other: &mut Self) {
+        let no_warnings = Diagnostics::new(other.settings.limits);
+        self.warnings.extend(std::mem::replace(&mut other.warnings, no_warnings));
+        self.naming.absorb(&mut other.naming);
+        other.begin_statement(None);
+        other.text.clear();
     }
 
     #[cold]
@@ -386,6 +396,14 @@ impl Encoder {
             self.text.push(b')');
         }
         self.push(";\n");
+    }
+
+    /// Writes what [`Self::copy`] would without renumbering, but faster, for the plain record of
+    /// a simple instance at `offset` of the copier's text. Returns `false` and writes nothing if
+    /// that record needs more care.
+    #[inline(always)]
+    pub(super) fn copy_quickly(&mut self, copier: &mut RecordCopier<'_>, offset: usize) -> bool {
+        !self.naming.renames() && copier.copy(offset, &mut self.text)
     }
 
     #[inline(always)]

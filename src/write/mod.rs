@@ -11,15 +11,20 @@ mod comments;
 mod copy;
 mod edit;
 mod encoder;
+#[cfg(feature = "threads")]
+mod format;
 mod naming;
 mod normalize;
+mod numbering;
 mod opening;
 mod output_file;
+mod pieces;
 mod sections;
 mod writer;
 
 pub(crate) use copy::{Copying, RECOVER_HINT};
 pub use edit::Editor;
 pub use normalize::NormalizeOptions;
+pub(crate) use numbering::Numbering;
 pub use output_file::OutputFile;
 pub use writer::{WriteOptions, Writer};

@@ -75,6 +75,13 @@ impl Naming {
         renamed
     }
 
+    /// Moves the count of keywords that stayed long from `other` to this one.
+    pub(super) fn absorb(&mut self, other: &mut Self) {
+        let KeptLong { keywords, uses } = std::mem::take(&mut other.kept_long);
+        self.kept_long.keywords.extend(keywords);
+        self.kept_long.uses += uses;
+    }
+
     /// One warning that sums up the keywords that stayed long, if any did.
     pub(super) fn into_warning(self) -> Option<Diagnostic> {
         let KeptLong { keywords, uses } = self.kept_long;

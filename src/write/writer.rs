@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::sync::Arc;
 
-use super::encoder::{Encoder, Renumbering, Settings, renumbered};
+use super::encoder::{Encoder, Settings};
 use super::naming::Naming;
 use super::opening::{raise_level, require_level, write_opening};
 use super::sections::Sections;
@@ -241,7 +241,10 @@ impl<W: Write> Writer<W> {
         let record = record.into();
         self.is_copy = true;
         self.follow_section(record.section());
-        self.copy_into_open_section(record, None)
+        self.write_instance(record.id(), |encoder| {
+            encoder.copy(record, None);
+            Ok(())
+        })
     }
 
     /// Moves to the section that stands for this one of the source.
@@ -250,16 +253,24 @@ impl<W: Write> Writer<W> {
         self.sections.follow(&mut self.encoder, source);
     }
 
-    pub(super) fn copy_into_open_section(
-        &mut self,
-        record: Record<'_>,
-        renumbering: Renumbering<'_>,
-    ) -> Result<()> {
-        let id = Id::new(renumbered(record.id().get(), renumbering));
-        self.write_instance(id, |encoder| {
-            encoder.copy(record, renumbering);
-            Ok(())
-        })
+    /// Writes the instances that `piece` has encoded into the open section, and empties it. Their
+    /// ids are not checked, because those of a document are distinct.
+    pub(super) fn append(&mut self, piece: &mut Encoder) -> Result<()> {
+        if piece.text().is_empty() {
+            return Ok(());
+        }
+        require_level(self.level, piece.needed_level(), "a value of an instance")?;
+        self.sections.ensure_open(&mut self.encoder);
+        if piece.text().len() < FLUSH_BYTES {
+            self.encoder.push(piece.text());
+            self.flush_if_full()?;
+        } else {
+            self.out.write_all(self.encoder.text())?;
+            self.encoder.truncate(0);
+            self.out.write_all(piece.text())?;
+        }
+        self.encoder.absorb(piece);
+        Ok(())
     }
 
     /// Adds a SIGNATURE section, which will follow the end of the file. The writer does not compute

@@ -75,7 +75,7 @@ pub(crate) fn run(args: &Args) -> Outcome {
                 .to_owned(),
         ));
     }
-    write_output(&args.output, &args.file, archive.as_ref(), |out| {
+    write_output(&args.read, &args.output, &args.file, archive.as_ref(), |out| {
         if normalizes {
             let mut options =
                 NormalizeOptions::new().renumber(args.renumber).keep_recovered(args.recover);

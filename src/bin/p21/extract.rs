@@ -44,7 +44,7 @@ pub(crate) fn run(args: &Args) -> Outcome {
     })?;
     let extract = extract.map_err(|error| Failure::in_file(error, &args.file))?;
     let mut status = Status::of(document.diagnostics());
-    write_output(&args.output, &args.file, document.archive(), |out| {
+    write_output(&args.read, &args.output, &args.file, document.archive(), |out| {
         let diagnostics = extract.keep_recovered(args.recover).write_to(out)?;
         status = status.max(Status::of(&diagnostics));
         Ok(diagnostics)

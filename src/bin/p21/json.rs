@@ -1,7 +1,8 @@
-use std::io::{Read, Write};
+use std::io::{self, Read, Write};
+use std::ops::ControlFlow;
 use std::path::PathBuf;
 
-use part21::Reader;
+use part21::{Reader, Record};
 
 use crate::support::json::InstanceEncoder;
 use crate::support::{self, Failure, Names, Outcome, ReadArgs, Status, Stream, diagnostics};
@@ -31,29 +32,31 @@ pub(crate) fn run(args: &Args) -> Outcome {
     }
 }
 
-fn stream(args: &Args, mut reader: Reader<impl Read>) -> Outcome {
+fn stream(args: &Args, mut reader: Reader<impl Read + Send>) -> Outcome {
     let names = reader.short_names().clone();
     let types: Vec<_> = args.types.iter().map(|name| name.to_ascii_uppercase()).collect();
     let wanted: Vec<_> =
         types.iter().flat_map(|name| [names.long(name), names.short(name)]).collect();
+    let wanted = &wanted;
     let mut encoder = InstanceEncoder::new(args.names.map(|form| (&names, form.into())));
-    let mut out = support::stdout();
-    let ending = loop {
-        let record = match reader.next_record() {
-            Ok(Some(record)) => record,
-            Ok(None) => break Ok(()),
-            Err(error) => break Err(error),
-        };
+    let format = move |record: Record<'_>, text: &mut Vec<u8>| {
         if wanted.is_empty() || record.parts().any(|part| wanted.contains(&part.keyword())) {
-            encoder.instance(&mut out, record)?;
-            out.write_all(b"\n")?;
-            // The input may be huge, and `| head` should not wait for its end.
-            if out.get_ref().is_closed() {
-                break Ok(());
-            }
+            encoder.instance(text, record).expect("a vector takes any text");
+            text.push(b'\n');
         }
     };
-    out.flush()?;
+    let mut written = Ok(());
+    let ending = reader.format_records(args.read.threads(), format, |text| {
+        let mut out = io::stdout().lock();
+        written = out.write_all(text).and_then(|()| out.flush());
+        if written.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    });
+    // A closed pipe is no failure. The input may be huge, and `| head` should not wait for its end.
+    if let Err(error) = written
+        && error.kind() != io::ErrorKind::BrokenPipe
+    {
+        return Err(error.into());
+    }
     support::progress::clear();
     diagnostics::print(Some(&args.file), reader.diagnostics());
     ending.map_err(|error| Failure::in_file(error, &args.file))?;

@@ -10,7 +10,7 @@ use super::undefined::{self, undefined_names};
 use crate::diagnostic::{Diagnostics, Id, Result};
 use crate::document::{Document, Instance};
 use crate::product;
-use crate::write::{Copying, RECOVER_HINT};
+use crate::write::{Copying, Numbering, RECOVER_HINT};
 
 /// Some instances of a document with all that they need, ready to be written as a file.
 ///
@@ -117,7 +117,7 @@ impl<'a> Extract<'a> {
             form: None,
             keep_recovered: self.keep_recovered,
             is_kept: Some(&self.is_kept),
-            renumbering: Some(&unless_left_out),
+            numbering: Numbering::Mapped(&unless_left_out),
         };
         findings.extend(self.document.write_copy(out, copying)?);
         Ok(findings)

@@ -1,7 +1,7 @@
 //! Copying a parameter list from plain text into its conforming, shortest spelling.
 //!
-//! This is the hot loop of normalizing. Most of a file is spelled that way already, so the copier
-//! looks for stretches that it can copy whole, and decodes only the values between them. Of
+//! Most of a file is spelled that way already, so the copier looks for stretches that it can copy
+//! whole, and decodes only the values between them. Of
 //!
 //! ```text
 //! ('',#12,(0.,1.50,2.5E0),.T.)
@@ -47,7 +47,7 @@ impl<'a> ListCopier<'a> {
         debug_assert!(self.depth > 0, "the list is closed");
         loop {
             let length = verbatim_length(self.cursor.rest(), &mut self.depth, self.keeps_ids);
-            push_prefix(out, self.cursor.rest(), length);
+            push_prefix::<32>(out, self.cursor.rest(), length);
             if self.depth == 0 {
                 return None;
             }
@@ -65,7 +65,7 @@ impl<'a> ListCopier<'a> {
                 _ => None,
             };
             if let Some(Trimmed { kept, length }) = copyable {
-                push_prefix(out, rest, kept);
+                push_prefix::<32>(out, rest, kept);
                 self.cursor.skip(length + usize::from(byte_at(rest, length) == b','));
                 self.end_value(out);
                 continue;
@@ -74,7 +74,7 @@ impl<'a> ListCopier<'a> {
             match self.cursor.event() {
                 Event::Value(Value::String(text)) => match text.as_simple() {
                     Some(simple) if simple.len() + 2 <= LONGEST_STRING => {
-                        push_prefix(out, rest, simple.len() + 2);
+                        push_prefix::<32>(out, rest, simple.len() + 2);
                         self.end_value(out);
                     }
                     _ => return Some((Value::String(text), rest)),
@@ -163,11 +163,11 @@ fn verbatim_length(text: &[u8], depth: &mut usize, keeps_ids: bool) -> usize {
     }
 }
 
-/// Appends the first `length` bytes of `text`. Copying a fixed size and cutting it back is faster
-/// than copying a few bytes exactly.
+/// Appends the first `length` bytes of `text`. Up to a length of `USUAL`, it copies that many and
+/// cuts them back, which is faster than copying a few bytes exactly.
 #[inline(always)]
-fn push_prefix(out: &mut Vec<u8>, text: &[u8], length: usize) {
-    match text.first_chunk::<32>() {
+pub(super) fn push_prefix<const USUAL: usize>(out: &mut Vec<u8>, text: &[u8], length: usize) {
+    match text.first_chunk::<USUAL>() {
         Some(chunk) if length <= chunk.len() => {
             let end = out.len() + length;
             out.extend_from_slice(chunk);

@@ -1,12 +1,15 @@
 //! The conforming spelling of each token.
 //!
-//! The `push_` functions append one token to a buffer, and [`ListCopier`] copies whole lists. They
-//! neither warn nor refuse: what to do about a value that Part 21 cannot express is for `write/`
-//! to decide, with the predicates here.
+//! The `push_` functions append one token to a buffer, [`ListCopier`] copies whole lists, and
+//! [`RecordCopier`] whole records that need little change. They neither warn nor refuse: what to do
+//! about a value that Part 21 cannot express is for `write/` to decide, with the predicates here.
 
 mod copier;
 mod names;
 mod numbers;
+mod record_copier;
+mod shortest;
+mod stops;
 mod strings;
 
 pub(crate) use copier::ListCopier;
@@ -16,6 +19,7 @@ pub(crate) use names::{
     push_value_name, starts_like_a_name, user_defined,
 };
 pub(crate) use numbers::{digits_to_keep, push_integer, push_real};
+pub(crate) use record_copier::RecordCopier;
 pub(crate) use strings::{LONGEST_STRING, push_binary, push_string};
 
 /// A parameter that has no value.

@@ -36,7 +36,7 @@ pub(crate) struct ReadArgs {
     /// An EXPRESS schema, or a folder in which to find the one that the file names
     #[arg(long, value_name = "FILE_OR_FOLDER")]
     schema: Option<PathBuf>,
-    /// Threads for loading and checking [default: one for each core]
+    /// Threads for loading, checking and writing [default: one for each core]
     #[arg(long, value_name = "N", default_value_t = 0, hide_default_value = true)]
     threads: usize,
     /// The `nesting` limit: levels of parentheses [default: 256]
@@ -123,6 +123,11 @@ impl ReadArgs {
         Ok(self.schemas()?.map(|mut schemas| schemas.of(document)).transpose()?)
     }
 
+    /// The value of `--threads`, where 0 means one for each core.
+    pub(crate) fn threads(&self) -> usize {
+        self.threads
+    }
+
     /// Runs `work` with as many threads for `rayon` as `--threads` allows.
     pub(crate) fn on_threads<T: Send>(
         &self,
@@ -130,7 +135,9 @@ impl ReadArgs {
     ) -> Result<T, Failure> {
         const MOST_THREADS: usize = 256;
         let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.min(MOST_THREADS));
-        Ok(pool.build().map_err(io::Error::other)?.install(work))
+        // If the system refuses to start threads, this one does all the work.
+        let alone = |_| rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build();
+        Ok(pool.build().or_else(alone).map_err(io::Error::other)?.install(work))
     }
 
     /// Loads a file without printing its diagnostics.

@@ -46,6 +46,7 @@ impl serde_json::ser::Formatter for TerminalSafe {
 }
 
 /// Writes instances in the form that `docs/cli.md` describes.
+#[derive(Clone)]
 pub(crate) struct InstanceEncoder<'a> {
     /// The table and the form in which to write keywords. Without it they stay as in the file.
     names: Option<(&'a ShortNames, NameForm)>,

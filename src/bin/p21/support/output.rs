@@ -7,7 +7,7 @@ use part21::Diagnostics;
 use part21::read::Archive;
 use part21::write::OutputFile;
 
-use super::{Failure, diagnostics};
+use super::{Failure, ReadArgs, diagnostics};
 
 /// Returns buffered standard output. Flush it at the end, or a failed write goes unnoticed.
 pub(crate) fn stdout() -> BufWriter<Stdout> {
@@ -22,10 +22,6 @@ pub(crate) struct Stdout {
 }
 
 impl Stdout {
-    pub(crate) fn is_closed(&self) -> bool {
-        self.is_closed
-    }
-
     /// Runs `act` on standard output. If the pipe is closed, returns `otherwise` as a success.
     fn unless_closed<T>(
         &mut self,
@@ -53,20 +49,24 @@ impl Write for Stdout {
 }
 
 /// Runs `write` on standard output, or on a file that replaces `target` only if all goes well.
+/// Writing and packing get the threads that `read` allows.
 ///
 /// The diagnostics that `write` returns are printed as being about `source`. If `source` is a ZIP
 /// `archive` and the target is one too, the other members are carried over.
 pub(crate) fn write_output(
+    read: &ReadArgs,
     target: &Path,
     source: &Path,
     archive: Option<&Archive>,
-    write: impl FnOnce(&mut dyn Write) -> part21::Result<Diagnostics>,
+    write: impl FnOnce(&mut dyn Write) -> part21::Result<Diagnostics> + Send,
 ) -> Result<(), Failure> {
-    let written = if target == Path::new("-") {
-        write(&mut stdout())
-    } else {
-        OutputFile::save(target, archive, |file| write(file))
-    };
+    let written = read.on_threads(|| {
+        if target == Path::new("-") {
+            write(&mut stdout())
+        } else {
+            OutputFile::save(target, archive, |file| write(file))
+        }
+    })?;
     diagnostics::print(Some(source), &written.map_err(|error| Failure::in_file(error, source))?);
     Ok(())
 }
