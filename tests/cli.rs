@@ -1,7 +1,7 @@
 //! Runs the `p21` command as a script would, and checks its output and exit status.
 
 use std::fs;
-use std::io::Write;
+use std::io::{BufRead, BufReader, Write};
 use std::process::{Command, Stdio};
 
 use serde_json::{Value, json};
@@ -173,6 +173,71 @@ fn a_closed_pipe_ends_quietly_and_changes_no_verdict() {
         let output =
             Command::new(env!("CARGO_BIN_EXE_p21")).args(args).stdout(writer).output().unwrap();
         assert_eq!((output.status.code(), &*output.stderr), (Some(status), &b""[..]), "{args:?}");
+    }
+}
+
+/// A file of about 1.5 MB, which is enough for threads, with warnings and errors throughout.
+fn large_damaged_file() -> String {
+    let mut text = "ISO-10303-21;HEADER;ENDSEC;DATA;\n".to_owned();
+    for id in 1..=15_000 {
+        let value = match id % 1000 {
+            0 => "1 2".to_owned(),
+            1 => format!("#{} /* dangling */", 100_000 - id),
+            2 => ".2d.".to_owned(),
+            _ => format!("{id}.50"),
+        };
+        text += &format!("#{id}=POINT('{id:>70}',({value},0.));\n");
+    }
+    text + "ENDSEC;END-ISO-10303-21;\n"
+}
+
+#[test]
+fn the_number_of_threads_changes_no_output() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = |name: &str| folder.path().join(name).to_str().unwrap().to_owned();
+    let (input, gzip, zip) = (path("in.stp"), path("out.stpZ"), path("out.zip"));
+    fs::write(&input, large_damaged_file()).unwrap();
+    let rows: [(&[&str], Option<&str>); 4] = [
+        (&["json"], None),
+        (&["convert", "--recover", "--renumber", "-o", "-"], None),
+        (&["convert", "--recover", "-o", &gzip], Some(&gzip)),
+        (&["convert", "--recover", "-o", &zip], Some(&zip)),
+    ];
+    for (args, packed) in rows {
+        let outcomes = ["1", "2", "3", "7"].map(|threads| {
+            let ran = p21(&[args, &[&input, "--threads", threads]].concat(), b"");
+            let output = packed.map_or(ran.stdout.into_bytes(), |path| fs::read(path).unwrap());
+            (ran.status, ran.stderr, output)
+        });
+        assert!(outcomes.iter().all(|outcome| *outcome == outcomes[0]), "{args:?}");
+        let (status, _, output) = &outcomes[0];
+        let instances = match args {
+            ["json"] => json_lines(str::from_utf8(output).unwrap()).len(),
+            _ => part21::Document::parse(output).unwrap().len(),
+        };
+        assert_eq!((*status, instances), (1, 15_000 - 15), "{args:?}");
+    }
+}
+
+#[test]
+fn json_prints_before_its_input_ends_and_stops_at_a_closed_pipe() {
+    for threads in ["1", "3"] {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_p21"));
+        command.args(["json", "-", "--threads", threads]);
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null());
+        let mut child = command.spawn().unwrap();
+        let mut stdin = child.stdin.take().unwrap();
+        let lines = BufReader::new(child.stdout.take().unwrap()).lines();
+        let head = std::thread::spawn(move || lines.take(10_000).count());
+
+        stdin.write_all(b"ISO-10303-21;HEADER;ENDSEC;DATA;").unwrap();
+        let mut write_record = |id| stdin.write_all(format!("#{id}=A('{id:>90}');\n").as_bytes());
+        (1..=10_100).try_for_each(&mut write_record).unwrap();
+        // The input stalls here, and the lines must come all the same.
+        assert_eq!(head.join().unwrap(), 10_000);
+        // The input never ends, so only the closed pipe can make the command stop reading.
+        assert!((10_101..1_000_000).any(|id| write_record(id).is_err()));
+        assert_eq!(child.wait().unwrap().code(), Some(0));
     }
 }
 

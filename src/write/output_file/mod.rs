@@ -1,6 +1,9 @@
 //! Files that replace their targets only once they are whole.
 
+#[cfg(feature = "compression")]
+mod deflater;
 mod destination;
+mod early_sync;
 #[cfg(feature = "compression")]
 mod zip_sink;
 
@@ -10,6 +13,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use destination::{Destination, lower_case_extension};
+use early_sync::SyncedEarly;
 
 use crate::diagnostic::{Code, Diagnostics, Error, Result};
 use crate::read::Archive;
@@ -20,7 +24,8 @@ use crate::syntax::attachments_left_behind;
 /// It is written beside the target and put in its place by [`commit`](Self::commit), so an error
 /// or a kill before then leaves the old file as it was. As with `cp`, the target keeps its owner,
 /// permissions and links. A name that ends in `.stpZ` or `.gz` is packed with gzip, and one that
-/// ends in `.zip` or `.ifczip` with ZIP.
+/// ends in `.zip` or `.ifczip` with ZIP. With the `threads` feature, packing uses the threads of
+/// the current `rayon` pool, and the bytes do not depend on their number.
 ///
 /// ```
 /// use part21::write::OutputFile;
@@ -50,9 +55,12 @@ pub struct OutputFile {
 
 /// The file that is being written, behind whatever packs it.
 enum Sink {
-    Uncompressed(File),
+    /// Uncompressed text for a pipe or a device.
+    Direct(File),
+    /// Uncompressed text for a scratch file.
+    Staged(SyncedEarly),
     #[cfg(feature = "compression")]
-    Gzip(Box<flate2::write::GzEncoder<File>>),
+    Gzip(Box<deflater::Deflater<File>>),
     #[cfg(feature = "compression")]
     Zip(Box<zip_sink::ZipSink>),
 }
@@ -179,27 +187,35 @@ impl Sink {
         Ok(if matches!(&*extension, "zip" | "ifczip") || stays_archive() {
             Self::Zip(zip_sink::ZipSink::new(file, path, destination, source)?.into())
         } else if matches!(&*extension, "stpz" | "gz") {
-            Self::Gzip(flate2::write::GzEncoder::new(file, flate2::Compression::default()).into())
+            Self::Gzip(deflater::Deflater::for_gzip(file)?.into())
         } else {
-            Self::Uncompressed(file)
+            Self::uncompressed(file, destination)
         })
     }
 
     #[cfg(not(feature = "compression"))]
-    fn new(file: File, path: &Path, _: &Destination, _: Members<'_>) -> io::Result<Self> {
+    fn new(file: File, path: &Path, destination: &Destination, _: Members<'_>) -> io::Result<Self> {
         if matches!(&*lower_case_extension(path), "stpz" | "gz" | "zip" | "ifczip") {
             let message = "packing needs the `compression` feature of part21";
             return Err(io::Error::new(io::ErrorKind::Unsupported, message));
         }
-        Ok(Self::Uncompressed(file))
+        Ok(Self::uncompressed(file, destination))
+    }
+
+    fn uncompressed(file: File, destination: &Destination) -> Self {
+        match destination {
+            Destination::Direct => Self::Direct(file),
+            Destination::Staged { .. } => Self::Staged(SyncedEarly::new(file)),
+        }
     }
 
     /// Writes the end of the gzip or ZIP data, and gives the file back.
     fn finish(self) -> io::Result<File> {
         match self {
-            Self::Uncompressed(file) => Ok(file),
+            Self::Direct(file) => Ok(file),
+            Self::Staged(file) => file.finish(),
             #[cfg(feature = "compression")]
-            Self::Gzip(gzip) => gzip.finish(),
+            Self::Gzip(gzip) => gzip.finish_gzip(),
             #[cfg(feature = "compression")]
             Self::Zip(archive) => archive.finish(),
         }
@@ -207,7 +223,8 @@ impl Sink {
 
     fn as_write(&mut self) -> &mut dyn Write {
         match self {
-            Self::Uncompressed(file) => file,
+            Self::Direct(file) => file,
+            Self::Staged(file) => file,
             #[cfg(feature = "compression")]
             Self::Gzip(gzip) => gzip,
             #[cfg(feature = "compression")]

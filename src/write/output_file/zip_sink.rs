@@ -10,6 +10,7 @@ use std::path::{Path, PathBuf};
 
 use zip::{CompressionMethod, ZipArchive, ZipWriter};
 
+use super::deflater::Deflater;
 use super::destination::{Destination, lower_case_extension};
 use crate::diagnostic::{Code, Diagnostic, quoted};
 use crate::read::source::member::{EXTENSIONS, OpenedZip, ROOT_NAME};
@@ -21,11 +22,12 @@ const HEADER_BYTES: usize = 64 * 1024;
 const METHOD_FLAGS: u16 = 0b110;
 /// Without this flag many programs read a name in a code page, so all members must agree on it.
 const UTF8_FLAG: u16 = 1 << 11;
+const NAME_IN_CENTRAL_HEADER: u64 = 46;
 
 /// Takes the bytes of the model, and writes the archive when it is finished.
 pub(super) struct ZipSink {
-    /// A temporary archive that holds only the model.
-    model: ZipWriter<File>,
+    /// A temporary archive that holds only the model. It stores what the deflater gives it.
+    model: Deflater<ZipWriter<File>>,
     /// The first bytes of the model, whose schema may decide its name.
     model_start: Vec<u8>,
     model_size: u64,
@@ -63,8 +65,9 @@ impl ZipSink {
         let name_length = original.map_or(1, |original| original.raw_model_name.len().max(1));
         let mut model = ZipWriter::new(destination.spare_file()?);
         let options = original.map(|original| original.model_options.clone());
-        let options = options.unwrap_or_default().compression_method(CompressionMethod::Deflated);
+        let options = options.unwrap_or_default().compression_method(CompressionMethod::Stored);
         model.start_file("_".repeat(name_length), options.large_file(true))?;
+        let model = Deflater::new(model);
         let is_direct = destination.replaced().is_none();
         let spare = if is_direct { Some(destination.spare_file()?) } else { None };
         let path = path.to_owned();
@@ -87,7 +90,9 @@ impl ZipSink {
     /// Writes the archive, with the members in their old order, and gives the output file back.
     pub(super) fn finish(mut self) -> io::Result<File> {
         let name = self.model_name();
-        let mut model = self.model.finish()?;
+        let (model, checksum) = self.model.finish()?;
+        let mut model = model.finish()?;
+        declare_deflated(&mut model, checksum.sum(), self.model_size)?;
         let mut archive = ZipWriter::new(self.spare.as_mut().unwrap_or(&mut self.out));
         let mut flags = Vec::new();
         let mut add_model = |archive: &mut ZipWriter<_>| match std::str::from_utf8(&name) {
@@ -160,10 +165,43 @@ impl ZipSink {
     }
 }
 
+/// Says in the central directory that the only member, which was stored with ZIP64 sizes, is the
+/// deflated form of `size` bytes with this checksum. The `zip` crate takes data that is deflated
+/// already only from another archive, and then goes by that directory alone.
+fn declare_deflated(archive: &mut File, checksum: u32, size: u64) -> io::Result<()> {
+    const METHOD_IN_CENTRAL_HEADER: usize = 10;
+    const CHECKSUM_IN_CENTRAL_HEADER: usize = 16;
+    const NAME_LENGTH_IN_CENTRAL_HEADER: usize = 28;
+    const DEFLATED: u16 = 8;
+    const ZIP64_FIELD: usize = 1;
+
+    let start = ZipArchive::new(&*archive)?.central_directory_start();
+    let mut header = Vec::new();
+    archive.seek(SeekFrom::Start(start))?;
+    archive.read_to_end(&mut header)?;
+    let number_at = |at: usize| match header.get(at..) {
+        Some(&[low, high, ..]) => Ok(usize::from(u16::from_le_bytes([low, high]))),
+        _ => Err(io::Error::other("the packed model has no ZIP64 sizes")),
+    };
+    // Extra fields follow the name. Each has two bytes for its kind and two for its length.
+    let mut field = NAME_IN_CENTRAL_HEADER as usize + number_at(NAME_LENGTH_IN_CENTRAL_HEADER)?;
+    while number_at(field)? != ZIP64_FIELD {
+        field += 4 + number_at(field + 2)?;
+    }
+    for (at, bytes) in [
+        (METHOD_IN_CENTRAL_HEADER, &DEFLATED.to_le_bytes()[..]),
+        (CHECKSUM_IN_CENTRAL_HEADER, &checksum.to_le_bytes()),
+        (field + 4, &size.to_le_bytes()),
+    ] {
+        archive.seek(SeekFrom::Start(start + at as u64))?;
+        archive.write_all(bytes)?;
+    }
+    Ok(())
+}
+
 /// Overwrites the name of the only member with one of the same length. The `zip` crate copies
 /// names that are not UTF-8, but takes no new ones.
 fn put_legacy_name(archive: &mut File, name: &[u8]) -> io::Result<()> {
-    const NAME_IN_CENTRAL_HEADER: u64 = 46;
     const NAME_IN_LOCAL_HEADER: u64 = 30;
     let directory = ZipArchive::new(&*archive)?.central_directory_start();
     for offset in [NAME_IN_LOCAL_HEADER, directory + NAME_IN_CENTRAL_HEADER] {
