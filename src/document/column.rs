@@ -1,19 +1,22 @@
 //! Reading one parameter of every instance of a type.
 
 use std::cell::OnceCell;
-use std::num::NonZero;
+
+use bytemuck::cast_slice;
 
 use super::arena::{Entry, RawEntry};
 use super::{Document, Instance, Part};
 use crate::diagnostic::{Code, Diagnostic, Error, Result};
 use crate::names::Keyword;
-use crate::scan::Head;
-use crate::syntax::bytes::byte_at;
+use crate::scan::{Head, prefetch};
+use crate::syntax::bytes::{start_alike, window_at};
 use crate::syntax::view::Cursor;
 use crate::syntax::{Array, ArrayBuilder, FromValue, List, Mismatch, Value};
 
-/// How many instances are looked at together. Each has a bit in one word.
-const GROUP_LENGTH: usize = u64::BITS as usize;
+/// How many instances are looked at together.
+const GROUP_LENGTH: usize = 1024;
+/// The record of the row this far ahead is fetched into the cache while a row is read.
+const PREFETCH_ROWS: usize = 24;
 /// After this many instances, the size of a column is estimated from its rows so far.
 const FIRST_ESTIMATE: usize = 1 << 16;
 
@@ -62,22 +65,20 @@ impl Document<'_> {
         // One pass over the entries takes a fraction of the time that building the index by type
         // would.
         let mut passed = 0;
+        let mut slots = [0; GROUP_LENGTH];
         while passed < self.len() {
             let run = self.arena().run_from(passed);
             let group = &run[..run.len().min(GROUP_LENGTH)];
-            let candidates = finder.candidates_in(group);
-            fetch_into_cache(finder.text, set_bits(candidates).map(|bit| group[bit]));
-            for bit in set_bits(candidates) {
-                let pushed = match finder.list_by_shortcut(Entry::from_raw(group[bit])) {
-                    Some(list) => builder.push_list(list, self),
-                    None => match finder.parameter(self.at(passed + bit))? {
-                        Some(value) => builder.push_row(value, self),
-                        None => continue,
-                    },
-                };
-                if let Err(mismatch) = pushed {
-                    return Err(finder.error(self.at(passed + bit), mismatch));
+            let candidates = finder.candidates_in(group, &mut slots);
+            let mut done = 0;
+            loop {
+                done += finder.push_usual_rows(group, &candidates[done..], &mut builder);
+                let Some(&candidate) = candidates.get(done) else { break };
+                let instance = self.at(passed + usize::from(candidate));
+                if let Some(value) = finder.parameter(instance)? {
+                    builder.push_row(value, self).map_err(|it| finder.error(instance, it))?;
                 }
+                done += 1;
             }
             passed += group.len();
             if passed >= next_estimate {
@@ -89,25 +90,11 @@ impl Document<'_> {
     }
 }
 
-/// Reads a byte from the first two cache lines of each record. The processor then waits for all of
-/// them at once, and not for one after another while they are decoded.
-#[inline]
-fn fetch_into_cache(text: &[u8], entries: impl Iterator<Item = RawEntry>) {
-    let mut bytes = 0;
-    for entry in entries.map(Entry::from_raw) {
-        bytes ^= byte_at(text, entry.start()) ^ byte_at(text, entry.start() + 64);
-    }
-    std::hint::black_box(bytes);
-}
-
-/// Returns the number of each bit that is set, lowest first.
-#[inline(always)]
-fn set_bits(mut word: u64) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let bit = NonZero::new(word)?.trailing_zeros();
-        word &= word - 1;
-        Some(bit as usize)
-    })
+/// The text from a keyword into the wanted list, such as `CARTESIAN_POINT('',(`.
+#[derive(Clone, Copy)]
+struct Opening<'d> {
+    window: &'d [u8; 32],
+    length: usize,
 }
 
 /// Finds the parameter that a column wants in one instance after another.
@@ -120,9 +107,9 @@ struct Finder<'d, 'k> {
     /// The number of each form, or [`Keyword::COMPLEX`] if no simple instance has it.
     numbers: [Keyword; 2],
     index: usize,
-    /// The text from the keyword into the wanted list, in the last simple instance that had one.
-    /// Most instances repeat it, as in `CARTESIAN_POINT('',(`, and comparing is faster than reading.
-    shortcut: Option<&'d [u8]>,
+    /// That of the last simple instance that had one. Most instances repeat it, and comparing is
+    /// faster than reading.
+    opening: Option<Opening<'d>>,
     /// The first simple instance's number of parameters, once a complex instance has needed it.
     simple_length: OnceCell<Option<usize>>,
 }
@@ -135,36 +122,72 @@ impl<'d, 'k> Finder<'d, 'k> {
             forms,
             numbers: forms.map(|form| document.keywords().find(form).unwrap_or(Keyword::COMPLEX)),
             index,
-            shortcut: None,
+            opening: None,
             simple_length: OnceCell::new(),
         }
     }
 
-    /// Returns a word with a bit set for each instance that has the keyword or is complex.
-    #[inline]
-    fn candidates_in(&self, group: &[RawEntry]) -> u64 {
+    /// Lists the index within `group` of each instance that has the keyword or is complex.
+    fn candidates_in<'s>(
+        &self,
+        group: &[RawEntry],
+        slots: &'s mut [u16; GROUP_LENGTH],
+    ) -> &'s [u16] {
         let [long, short] = self.numbers;
-        let mut candidates = 0;
-        for (bit, &raw) in group.iter().enumerate() {
-            let keyword = Entry::from_raw(raw).keyword();
-            let is_candidate =
-                (keyword == long) | (keyword == short) | (keyword == Keyword::COMPLEX);
-            candidates |= u64::from(is_candidate) << bit;
+        let mut count = 0;
+        // Each is written and only the right ones are counted, which takes no branch.
+        for (&entry, index) in group.iter().zip(0..) {
+            let keyword = Entry::from_raw(entry).keyword();
+            slots[count % GROUP_LENGTH] = index;
+            count +=
+                usize::from((keyword == long) | (keyword == short) | (keyword == Keyword::COMPLEX));
         }
-        candidates
+        &slots[..count]
     }
 
     fn part_of(&self, instance: Instance<'d>) -> Option<Part<'d>> {
         instance.parts().find(|part| self.forms.contains(&part.keyword()))
     }
 
-    /// Returns the wanted list of an instance that starts as the one before it did.
-    #[inline(always)]
-    fn list_by_shortcut(&self, entry: Entry) -> Option<List<'d>> {
-        let shortcut = self.shortcut.filter(|_| !entry.is_repaired())?;
-        let body = Head::body_of(self.text, entry.start());
-        let inside = Cursor::new(self.text, body + shortcut.len(), self.document.raw_encoding());
-        (self.text.get(body..inside.position()) == Some(shortcut)).then(|| List::new(inside))
+    /// Adds a row for each of the first `candidates` that repeat the opening and then have a list
+    /// of usual numbers, and returns how many they were.
+    #[inline(never)]
+    fn push_usual_rows<T>(
+        &self,
+        group: &[RawEntry],
+        candidates: &[u16],
+        builder: &mut ArrayBuilder<T>,
+    ) -> usize
+    where
+        T: FromValue<'d, &'d Document<'d>>,
+    {
+        let Self { document, text, .. } = *self;
+        let Some(opening) = self.opening else { return 0 };
+        let encoding = document.raw_encoding();
+        for (done, &candidate) in candidates.iter().enumerate() {
+            if let Some(&later) = candidates.get(done + PREFETCH_ROWS) {
+                let start = Entry::from_raw(group[usize::from(later)]).start();
+                prefetch(text, start);
+                prefetch(text, start + 64);
+                prefetch(
+                    cast_slice(group),
+                    size_of::<RawEntry>() * (usize::from(later) + GROUP_LENGTH),
+                );
+            }
+            let entry = Entry::from_raw(group[usize::from(candidate)]);
+            if entry.is_repaired() {
+                return done;
+            }
+            let body = Head::body_of(text, entry.start());
+            let is_alike = |found| start_alike(found, opening.window, opening.length);
+            let inside = Cursor::new(text, body + opening.length, encoding);
+            if !(window_at(text, body).is_some_and(is_alike)
+                && builder.push_usual_row(inside, document))
+            {
+                return done;
+            }
+        }
+        candidates.len()
     }
 
     /// Returns the wanted parameter of a candidate, or `None` if it is complex and lacks the part.
@@ -179,7 +202,9 @@ impl<'d, 'k> Finder<'d, 'k> {
         };
         if let Value::List(list) = value {
             let body = record.body();
-            self.shortcut = Some(&body.rest()[..list.cursor().position() - body.position()]);
+            let length = list.cursor().position() - body.position();
+            let window = body.rest().first_chunk().filter(|window| length <= window.len());
+            self.opening = window.map(|window| Opening { window, length });
         }
         Ok(Some(value))
     }

@@ -8,7 +8,9 @@ use std::sync::{Mutex, PoisonError};
 use foldhash::HashMap;
 
 use super::{Keyword, Keywords};
-use crate::syntax::bytes::{ascii, is_ignored, prefix_mask, seldom, window_at, word_at};
+use crate::syntax::bytes::{
+    ascii, is_ignored, prefix_mask, seldom, start_alike, window_at, word_at,
+};
 use crate::syntax::spelling::{is_keyword, keyword_at};
 use crate::syntax::vector::marked;
 
@@ -49,8 +51,7 @@ impl Fingerprint {
     /// Whether `found`, whose fingerprint this is, has the keyword of `key`.
     #[inline(always)]
     fn matches(self, found: &Key, key: &Key) -> bool {
-        let mask: &Key = prefix_mask(usize::from(self.length) + 1);
-        (0..KEY_BYTES).fold(0, |differs, at| differs | (found[at] ^ key[at]) & mask[at]) == 0
+        start_alike(found, key, usize::from(self.length) + 1)
     }
 }
 

@@ -98,7 +98,7 @@ fn find(input: &[u8], at: usize, wanted: u8) -> Option<usize> {
 
 /// Asks for the input at `at` to be fetched into the cache, if it exists.
 #[inline(always)]
-pub(super) fn prefetch(input: &[u8], at: usize) {
+pub(crate) fn prefetch(input: &[u8], at: usize) {
     #[cfg(target_arch = "x86_64")]
     super::avx2::prefetch(input.as_ptr().wrapping_add(at));
     #[cfg(not(target_arch = "x86_64"))]

@@ -42,8 +42,8 @@ mod spot_checks;
 pub use backend::Engine;
 pub(crate) use batch::Batch;
 pub(crate) use grammar::Checks;
-pub(crate) use head::Head;
 #[cfg(feature = "threads")]
 pub(crate) use head::guess_record_end;
+pub(crate) use head::{Head, prefetch};
 pub(crate) use scanner::{Allowed, Scanner, Stop};
 pub(crate) use spot_checks::RawText;

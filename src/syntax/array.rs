@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::view::Cursor;
+use super::view::{Cursor, Upcoming};
 use super::{Event, FromValue, List, Mismatch, Value};
 
 /// The values of nested lists in one flat vector, together with the lengths of those lists.
@@ -193,25 +193,31 @@ impl<T> ArrayBuilder<T> {
         T: FromValue<'a, R>,
     {
         match row.untyped() {
-            Value::List(list) => self.push_list(list, resolver),
+            Value::List(list) if self.open_list(1) => self.read_list(list.cursor(), 1, resolver),
+            Value::List(list) => Err(unexpected_list(list.cursor())),
             single => self.push_value(single, 0, resolver),
         }
     }
 
-    /// Adds a list as a row.
+    /// Adds the list that `inside` is in as a row, if it holds only usual numbers and fits the rows
+    /// before it. Otherwise it changes nothing, and returns `false`.
     #[inline(always)]
-    pub(crate) fn push_list<'a, R: Copy>(
+    pub(crate) fn push_usual_row<'a, R: Copy>(
         &mut self,
-        row: List<'a>,
+        mut inside: Cursor<'a>,
         resolver: R,
-    ) -> Result<(), Mismatch>
+    ) -> bool
     where
         T: FromValue<'a, R>,
     {
-        if !self.open_list(1) {
-            return Err(unexpected_list(row.cursor()));
+        let [_, rows] = &mut self.levels[..] else { return false };
+        push_usual_numbers(&mut self.values, &mut inside, resolver);
+        if inside.upcoming() != Upcoming::End {
+            self.values.truncate(rows.members);
+            return false;
         }
-        self.read_list(row.cursor(), 1, resolver)
+        rows.close_list(self.values.len());
+        true
     }
 
     /// Makes room for about `factor` times the values so far, which spares copying them again and
@@ -253,6 +259,9 @@ impl<T> ArrayBuilder<T> {
     {
         let mut depth = start_depth;
         loop {
+            if depth + 1 == self.levels.len() {
+                push_usual_numbers(&mut self.values, &mut cursor, resolver);
+            }
             let is_done = cursor.with_event(
                 #[inline(always)]
                 |event| {
@@ -346,4 +355,17 @@ impl<T> ArrayBuilder<T> {
 #[cold]
 fn unexpected_list(inside: Cursor<'_>) -> Mismatch {
     Mismatch::new("a single value like those before it", Value::List(List::new(inside)))
+}
+
+/// Moves the cursor over numbers, for as long as each has a usual form and is a `T`.
+#[inline(always)]
+fn push_usual_numbers<'a, R: Copy, T: FromValue<'a, R>>(
+    values: &mut Vec<T>,
+    cursor: &mut Cursor<'a>,
+    resolver: R,
+) {
+    cursor.usual_numbers(
+        #[inline(always)]
+        |number| T::from_value(number, resolver).map(|value| values.push(value)).is_ok(),
+    );
 }

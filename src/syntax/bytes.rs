@@ -80,6 +80,13 @@ pub(crate) fn prefix_mask<const N: usize>(count: usize) -> &'static [u8; N] {
     ONES_THEN_ZEROS.as_flattened()[64 - count % 64..].first_chunk().expect("N is at most 32")
 }
 
+/// Whether two windows agree in their first `count` bytes, or in all if that is from 32 to 63.
+#[inline(always)]
+pub(crate) fn start_alike(first: &[u8; 32], second: &[u8; 32], count: usize) -> bool {
+    let mask: &[u8; 32] = prefix_mask(count);
+    (0..32).fold(0, |differs, at| differs | (first[at] ^ second[at]) & mask[at]) == 0
+}
+
 /// `byte` in each byte of a word.
 pub(crate) const fn splat(byte: u8) -> u64 {
     u64::from_le_bytes([byte; 8])

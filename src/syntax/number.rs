@@ -1,14 +1,24 @@
 //! Converting numbers. Digits are taken eight at a time in a word, or sixteen in a vector.
 
-use super::bytes::{byte_at, first_marked, is_ignored, splat, window_at, word_at};
+use super::bytes::{byte_at, first_marked, is_ignored, seldom, splat, window_at, word_at};
 use super::vector::{marked, sixteen_digits};
 
 const POWERS_OF_TEN: [u64; 9] =
     [1, 10, 100, 1_000, 10_000, 100_000, 1_000_000, 10_000_000, 100_000_000];
 
-/// An `f64` holds each of these exactly.
-const EXACT_POWERS: [f64; 17] =
-    [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16];
+/// What turns sixteen digits into a real, for each sign and each position of the point in the
+/// token. An `f64` holds each of these powers of ten exactly.
+const DIVISORS: [[f64; 18]; 2] = {
+    let mut divisors = [[f64::NAN; 18]; 2];
+    let mut whole_digits = 1;
+    while whole_digits <= 16 {
+        let power = 10_u64.pow(16 - whole_digits as u32) as f64;
+        divisors[0][whole_digits] = power;
+        divisors[1][whole_digits + 1] = -power;
+        whole_digits += 1;
+    }
+    divisors
+};
 
 /// How many digits `word` starts with.
 #[inline(always)]
@@ -112,7 +122,10 @@ fn ends_of_digits(window: &NumberWindow) -> (usize, usize) {
 /// Whether a real ends before this byte. An exponent or the `#` of `1.#INF` may follow instead.
 #[inline(always)]
 fn ends_real(byte: u8) -> bool {
-    byte < b'0' && byte != b'#'
+    byte == b',' || {
+        seldom();
+        byte < b'0' && byte != b'#'
+    }
 }
 
 #[inline(always)]
@@ -121,9 +134,10 @@ fn with_sign(magnitude: f64, first_byte: u8) -> f64 {
 }
 
 /// The number that plain text starts with, and its length, if it has few digits and no exponent.
+/// It must not start with a `+`.
 #[inline(always)]
 pub(crate) fn usual_number(window: &NumberWindow) -> Option<(Number, usize)> {
-    let start = usize::from(window[0] < b'0');
+    let start = usize::from(window[0] == b'-');
     let (point, end) = ends_of_digits(window);
     let whole_digits = point - start;
     if window[point] != b'.' {
@@ -131,10 +145,7 @@ pub(crate) fn usual_number(window: &NumberWindow) -> Option<(Number, usize)> {
             return None;
         }
         let magnitude = first_digits(word_at(window, start), whole_digits) as i64;
-        return Some((
-            Number::Integer(if window[0] == b'-' { -magnitude } else { magnitude }),
-            point,
-        ));
+        return Some((Number::Integer(if start == 1 { -magnitude } else { magnitude }), point));
     }
     let count = end - start - 1;
     if count > 16 || !ends_real(window[end]) {
@@ -142,13 +153,11 @@ pub(crate) fn usual_number(window: &NumberWindow) -> Option<(Number, usize)> {
     }
     let mantissa = sixteen_digits(window[start..].first_chunk()?, whole_digits, count);
     // If an `f64` holds both the digits and the power of ten exactly, their quotient is correctly
-    // rounded. It holds the even numbers up to twice as far as the odd ones.
-    if mantissa << (mantissa & 1) > 1 << 54 {
+    // rounded. Sixteen digits take at most 54 bits, so only an odd number can be too long.
+    if mantissa >> 53 & mantissa != 0 {
         return None;
     }
-    let magnitude =
-        mantissa as i64 as f64 / EXACT_POWERS.get(16_usize.wrapping_sub(whole_digits))?;
-    Some((Number::Real(with_sign(magnitude, window[0])), end))
+    Some((Number::Real(mantissa as i64 as f64 / DIVISORS[start].get(point)?), end))
 }
 
 /// The length of the number that plain text starts with, if it is a real with no exponent.
@@ -306,7 +315,8 @@ mod tests {
 
     fn number(text: &str) -> (Number, usize) {
         let padded = format!("{text:100}");
-        let usual = usual_number(padded.as_bytes().first_chunk().unwrap());
+        let window = padded.as_bytes().first_chunk().filter(|it| it[0] != b'+');
+        let usual = window.and_then(usual_number);
         let any = any_number(padded.as_bytes());
         // Without room for a window, the general code reads it.
         assert_eq!(format!("{any:?}"), format!("{:?}", any_number(text.as_bytes())));

@@ -142,6 +142,25 @@ impl<'a> Cursor<'a> {
         true
     }
 
+    /// Passes on one number after another, for as long as each follows at once, has few digits and no
+    /// exponent, and is accepted. A loop that knows nothing else takes far fewer steps for each.
+    #[inline(always)]
+    pub(crate) fn usual_numbers(&mut self, mut accept: impl FnMut(Value<'a>) -> bool) {
+        while let Some(window) = self.rest.first_chunk()
+            && matches!(window[0], b'0'..=b'9' | b'-')
+        {
+            let length = match usual_number(window) {
+                Some((Number::Real(real), length)) if accept(Value::Real(real)) => length,
+                Some((Number::Integer(it), length)) if accept(Value::Integer(it)) => length,
+                _ => return,
+            };
+            if window[length] != b',' {
+                return self.skip(length);
+            }
+            self.skip(length + 1);
+        }
+    }
+
     /// Reads the next token if it is a reference whose id `accept` agrees to.
     #[inline(always)]
     pub(crate) fn reference_if(&mut self, accept: impl FnOnce(Id) -> bool) -> Option<Id> {
@@ -208,13 +227,14 @@ impl<'a> Cursor<'a> {
                 }};
             }
             return match window[0] {
-                b'0'..=b'9' | b'-' | b'+' => match usual_number(window) {
+                b'0'..=b'9' | b'-' => match usual_number(window) {
                     Some((Number::Real(real), length)) => value!(Value::Real(real), length),
                     Some((Number::Integer(integer), length)) => {
                         value!(Value::Integer(integer), length)
                     }
                     None => value!(self.any_number().into()),
                 },
+                b'+' => value!(self.any_number().into()),
                 b'#' => match usual_id(window) {
                     Some((id, length)) => value!(Value::Reference(Id::new(id)), length),
                     None => value!(self.name(|id| Value::Reference(Id::new(id)))),
