@@ -5,8 +5,8 @@
 
 use std::ops::Range;
 
-use crate::syntax::bytes::{first_marked, mark_below, splat, window_at, word_at};
-use crate::syntax::number::eight_digits;
+use crate::syntax::bytes::{first_marked, mark_below, window_at, word_at};
+use crate::syntax::vector::sixteen_digits;
 
 /// 5 to the power of each number of decimals for which the sums below fit in 64 bits, and for which
 /// an `f64` holds the power of ten exactly.
@@ -35,12 +35,8 @@ pub(super) fn is_long_but_shortest(text: &[u8], number: Range<usize>) -> bool {
     if point == 8 {
         return false;
     }
-    // The first eight digits come from two words, so that the point is left out.
-    let before_point = (1 << (8 * point)) - 1;
-    let value_of = |digits: u64| eight_digits(digits ^ splat(b'0'));
-    let first = value_of(word_at(window, 0) & before_point | word_at(window, 1) & !before_point);
-    let second = value_of(word_at(window, 9));
-    let sixteen = first * 100_000_000 + second;
+    let Some(leading) = window.first_chunk() else { return false };
+    let sixteen = sixteen_digits(leading, point, 16);
     let decimals = length - 1 - point;
     let digits = if window[0] != b'0' {
         match length {
@@ -48,7 +44,7 @@ pub(super) fn is_long_but_shortest(text: &[u8], number: Range<usize>) -> bool {
             18 => 10 * sixteen + u64::from(window[17] - b'0'),
             _ => return false,
         }
-    } else if point == 1 && first >= 1000 {
+    } else if point == 1 && sixteen >= 10_u64.pow(11) {
         // With more zeros after the point, an exponent may be shorter.
         let append = |value: u64, digit: &u8| {
             value.saturating_mul(10).saturating_add(u64::from(digit - b'0'))

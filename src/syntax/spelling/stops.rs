@@ -12,7 +12,7 @@
 //!
 //! The stops are a needless zero, a blank, a number with an exponent, and the end of the record.
 
-use wide::i8x16;
+use crate::syntax::vector::{Chunk, marked};
 
 pub(super) const BLOCK_BYTES: usize = 64;
 
@@ -34,23 +34,23 @@ pub(super) struct Block {
 impl Block {
     #[inline(always)]
     pub(super) fn new(bytes: &[u8; BLOCK_BYTES]) -> Self {
-        let bytes = Bytes(bytemuck::cast(*bytes));
-        let in_string = parity(bytes.mask(|it| equal(it, b'\'')));
+        let in_string = parity(mask(bytes, |it| it.equal(b'\'')));
         let outside = !in_string;
+        let needs_decoding = mask(bytes, |it| it.outside(b' ', b'~') | it.equal(b'\\')) & in_string;
 
-        // Adding one makes DEL and all beyond ASCII negative, but for 0xFF, which becomes 0.
-        let needs_decoding =
-            bytes.mask(|it| below(it + splat(1), b' ' + 1) | equal(it, b'\\')) & in_string;
-        // These are blanks, `!`, `"`, `+`, `/`, `;` and `@`. Each mask costs time, so classes share
-        // one where they can. `+` and `/` differ in one bit, and so do `(` and the comma.
-        let always_stops = bytes.mask(|it| {
-            below(it, b'"' + 1) | equal(it | splat(4), b'/') | equal(it, b';') | equal(it, b'@')
+        // Each mask costs time, so classes share one where they can. With the bit of value 4 set,
+        // `+` becomes `/` and `(` becomes a comma.
+        let either = |it: Chunk, byte| (it | Chunk::new([4; 16])).equal(byte);
+        // These are blanks, `!`, `"`, `+`, `/`, `;` and `@`.
+        let always_stops = mask(bytes, |it| {
+            it.outside(b'#', b'~') | either(it, b'/') | it.equal(b';') | it.equal(b'@')
         });
-        let openers = bytes.mask(|it| equal(it | splat(4), b','));
-        let commas_and_hashes = bytes.mask(|it| equal(it, b',') | equal(it, b'#'));
-        let closers = bytes.mask(|it| equal(it, b')'));
-        let numeric = bytes.mask(|it| within(it, b'-', b'9')) & !always_stops;
-        let zeros = bytes.mask(|it| equal(it, b'0'));
+        let openers = mask(bytes, |it| either(it, b','));
+        let commas_and_hashes = mask(bytes, |it| it.equal(b',') | it.equal(b'#'));
+        let numeric = !mask(bytes, |it| it.outside(b'-', b'9')) & !always_stops;
+        let zeros_and_closers = mask(bytes, |it| it.equal(b'0') | it.equal(b')'));
+        let zeros = zeros_and_closers & numeric;
+        let closers = zeros_and_closers & !numeric;
 
         let after_trailing_comma = commas_and_hashes << 1 & closers;
         // These are constants, and ids such as `#0` and `#007`.
@@ -63,8 +63,8 @@ impl Block {
         let mut numbers = 0;
         // Many records have no numbers, and such records tend to stand together.
         if numeric_starts != 0 {
-            let points = bytes.mask(|it| equal(it, b'.'));
-            let minuses = bytes.mask(|it| equal(it, b'-'));
+            let points = mask(bytes, |it| it.equal(b'.'));
+            let minuses = mask(bytes, |it| it.equal(b'-'));
             let digits = numeric & !points & !minuses;
             let starts = numeric_starts & !points;
             numbers = runs_from(starts, numeric);
@@ -114,38 +114,11 @@ impl NumberBytes {
     }
 }
 
-/// A block in vectors of the size that nearly every processor has.
-#[derive(Clone, Copy)]
-struct Bytes([i8x16; BLOCK_BYTES / 16]);
-
-impl Bytes {
-    /// Marks the bytes that pass `test`.
-    #[inline(always)]
-    fn mask(self, test: impl Fn(i8x16) -> i8x16) -> u64 {
-        let bits = |index: usize| u64::from(test(self.0[index]).to_bitmask()) << (16 * index);
-        bits(0) | bits(1) | bits(2) | bits(3)
-    }
-}
-
+/// The mask of the bytes that `mark` marks.
 #[inline(always)]
-fn splat(byte: u8) -> i8x16 {
-    i8x16::splat(byte as i8)
-}
-
-#[inline(always)]
-fn equal(bytes: i8x16, byte: u8) -> i8x16 {
-    bytes.simd_eq(splat(byte))
-}
-
-/// Compares bytes as signed numbers, so 128 is the lowest and 127 the highest.
-#[inline(always)]
-fn below(bytes: i8x16, bound: u8) -> i8x16 {
-    bytes.simd_lt(splat(bound))
-}
-
-#[inline(always)]
-fn within(bytes: i8x16, first: u8, last: u8) -> i8x16 {
-    below(bytes - splat(128 + first), 128 + last - first + 1)
+fn mask(bytes: &[u8; BLOCK_BYTES], mark: impl Fn(Chunk) -> Chunk + Copy) -> u64 {
+    let (halves, _) = bytes.as_chunks();
+    u64::from(marked(&halves[0], mark)) | u64::from(marked(&halves[1], mark)) << 32
 }
 
 /// Marks the bytes that have an odd number of marks up to and including them.
