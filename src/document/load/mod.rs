@@ -233,7 +233,7 @@ mod tests {
         {
             for engine in Engine::available() {
                 let careful = read_carefully(body.as_bytes(), engine, Checks::Grammar);
-                assert_eq!(careful, crate::Limits::new().repeats, "{body}");
+                assert_eq!(careful, crate::diagnostic::Limits::new().repeats, "{body}");
             }
         }
     }
