@@ -60,38 +60,42 @@ impl Entry {
     }
 }
 
-enum Segment {
+enum Memory {
+    /// Its length covers the spare entries too.
     Vector(Vec<RawEntry>),
-    /// One huge page, and the number of entries in it.
-    Pages(MmapMut, usize),
+    HugePage(MmapMut),
+}
+
+struct Segment {
+    memory: Memory,
+    /// How many entries are in use.
+    length: usize,
 }
 
 impl Segment {
     #[inline(always)]
     fn entries(&self) -> &[RawEntry] {
-        match self {
-            Self::Vector(entries) => entries,
-            Self::Pages(map, length) => &cast_slice(map)[..*length],
+        match &self.memory {
+            Memory::Vector(entries) => &entries[..self.length],
+            Memory::HugePage(map) => &cast_slice(map)[..self.length],
         }
     }
 
-    /// Takes as many of `entries` as fit, and returns the rest.
-    fn fill<'a>(&mut self, entries: &'a [RawEntry]) -> &'a [RawEntry] {
-        let room = SEGMENT_ENTRIES - self.entries().len();
-        let (fitting, rest) = entries.split_at(entries.len().min(room));
-        match self {
-            Self::Vector(own) => own.extend_from_slice(fitting),
-            Self::Pages(map, length) => {
-                cast_slice_mut(map)[*length..][..fitting.len()].copy_from_slice(fitting);
-                *length += fitting.len();
+    fn spare(&mut self, count: usize) -> &mut [RawEntry] {
+        let spare = self.length..self.length + count;
+        match &mut self.memory {
+            Memory::Vector(entries) => {
+                entries.resize(entries.len().max(spare.end), RawEntry::default());
+                &mut entries[spare]
             }
+            Memory::HugePage(map) => &mut cast_slice_mut(map)[spare],
         }
-        rest
     }
 }
 
 pub(super) struct Arena {
-    /// Each segment with the index of its first entry. All are full but the last of each thread.
+    /// Each segment with the index of its first entry. All are nearly full, but the last of each
+    /// thread.
     segments: Vec<(usize, Segment)>,
     length: usize,
     input_bytes: usize,
@@ -107,29 +111,34 @@ impl Arena {
         self.length
     }
 
-    pub(super) fn extend(&mut self, mut entries: &[RawEntry]) {
-        let total = self.length + entries.len();
-        loop {
-            if let Some((_, segment)) = self.segments.last_mut() {
-                entries = segment.fill(entries);
-            }
-            if entries.is_empty() {
-                self.length = total;
-                return;
-            }
-            self.segments.push((total - entries.len(), self.new_segment()));
+    /// Room for the next `count` entries. What is written there stays until it is overwritten, and
+    /// counts once it is [taken](Self::take_spare).
+    pub(super) fn spare(&mut self, count: usize) -> &mut [RawEntry] {
+        debug_assert!(count <= SEGMENT_ENTRIES);
+        if self.segments.last().is_none_or(|(_, last)| last.length + count > SEGMENT_ENTRIES) {
+            self.segments.push((self.length, Segment { memory: self.new_memory(), length: 0 }));
         }
+        self.last_segment().spare(count)
     }
 
-    fn new_segment(&self) -> Segment {
+    pub(super) fn take_spare(&mut self, count: usize) {
+        self.last_segment().length += count;
+        self.length += count;
+    }
+
+    fn last_segment(&mut self) -> &mut Segment {
+        &mut self.segments.last_mut().expect("room has been asked for").1
+    }
+
+    fn new_memory(&self) -> Memory {
         // This is shorter than most records, so that the vector seldom has to grow.
         const SHORT_RECORD_BYTES: usize = 36;
         if self.input_bytes >= LARGE_INPUT
             && let Some(map) = huge_pages(HUGE_PAGE)
         {
-            return Segment::Pages(map, 0);
+            return Memory::HugePage(map);
         }
-        Segment::Vector(Vec::with_capacity(
+        Memory::Vector(Vec::with_capacity(
             (self.input_bytes / SHORT_RECORD_BYTES).min(SEGMENT_ENTRIES),
         ))
     }

@@ -8,9 +8,7 @@ use std::sync::{Mutex, PoisonError};
 use foldhash::HashMap;
 
 use super::{Keyword, Keywords};
-use crate::syntax::bytes::{
-    ascii, is_ignored, prefix_mask, seldom, start_alike, window_at, word_at,
-};
+use crate::syntax::bytes::{ascii, is_ignored, start_alike, window_at, word_at};
 use crate::syntax::spelling::{is_keyword, keyword_at};
 use crate::syntax::vector::marked;
 
@@ -22,36 +20,36 @@ const MOST_REMEMBERED: usize = 4096;
 /// The text from a keyword on. Only the keyword and the byte that ends it count.
 type Key = [u8; KEY_BYTES];
 
-/// The slot of the cache in which a keyword belongs, and its length.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Fingerprint {
-    slot: u16,
-    length: u8,
+/// For each length of a keyword, the mask that keeps its share of the eight bytes that end with it.
+const TAIL_MASKS: [u64; KEY_BYTES + 1] = {
+    let mut masks = [u64::MAX; _];
+    let mut length = 0;
+    while length < 8 {
+        masks[length] = !(u64::MAX >> (8 * length));
+        length += 1;
+    }
+    masks
+};
+
+/// The text at a keyword, the slot of the cache in which it belongs, and its length.
+struct Probe<'a> {
+    key: &'a Key,
+    slot: usize,
+    length: usize,
 }
 
-impl Fingerprint {
+impl<'a> Probe<'a> {
     /// Hashes the length and the last eight bytes of the keyword at `at`, since many keywords start
-    /// alike. Only its first 32 bytes are looked at.
+    /// alike. Only its first 32 bytes are looked at. There is none near the ends of the text.
     #[inline(always)]
-    pub(crate) fn of(text: &[u8], at: usize) -> Self {
-        let Some(window) = window_at::<{ 8 + KEY_BYTES }>(text, at.wrapping_sub(8)) else {
-            seldom();
-            return Self { slot: 0, length: KEY_BYTES as u8 };
-        };
-        let [_, _, _, _, _, _, _, _, key @ ..] = window;
+    fn new(text: &'a [u8], at: usize) -> Option<Self> {
+        let window: &[u8; 8 + KEY_BYTES] = window_at(text, at.wrapping_sub(8))?;
+        let key = window.last_chunk()?;
         // In plain text, the byte after a keyword is below `0`.
         let length = marked(key, |chunk| chunk.outside(b'0', 0x7F)).trailing_zeros() as usize;
-        // Before a short keyword, the eight bytes hold some of the id, which the mask clears.
-        let before = u64::from_le_bytes(*prefix_mask(8_usize.saturating_sub(length)));
-        let tail = word_at(window, length) & !before;
+        let tail = word_at(window, length) & TAIL_MASKS[length];
         let mixed = tail.wrapping_add(length as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15);
-        Self { slot: (mixed >> (64 - SLOTS.ilog2())) as u16, length: length as u8 }
-    }
-
-    /// Whether `found`, whose fingerprint this is, has the keyword of `key`.
-    #[inline(always)]
-    fn matches(self, found: &Key, key: &Key) -> bool {
-        start_alike(found, key, usize::from(self.length) + 1)
+        Some(Self { key, slot: (mixed >> (64 - SLOTS.ilog2())) as usize, length })
     }
 }
 
@@ -77,28 +75,17 @@ impl<'a> KeywordCache<'a> {
         Self { shared, slots, remembered: HashMap::default() }
     }
 
-    /// The keyword of the record whose body is at `at`. `None` if it is not plain, or if it is new
-    /// and the table is full.
+    /// The keyword of the record whose body is at `at`, if it is in its slot.
     #[inline(always)]
-    pub(crate) fn at(
-        &mut self,
-        text: &[u8],
-        at: usize,
-        fingerprint: Fingerprint,
-    ) -> Option<Keyword> {
-        let slot = usize::from(fingerprint.slot) % SLOTS;
-        if window_at(text, at)
-            .is_some_and(|found| fingerprint.matches(found, &self.slots.keys[slot]))
-        {
-            Some(self.slots.keywords[slot])
-        } else {
-            seldom();
-            self.miss(text, at, fingerprint)
-        }
+    pub(crate) fn cached(&self, text: &[u8], at: usize) -> Option<Keyword> {
+        let Probe { key, slot, length } = Probe::new(text, at)?;
+        start_alike(key, &self.slots.keys[slot], length + 1).then(|| self.slots.keywords[slot])
     }
 
+    /// The keyword of the record whose body is at `at`, which is then cached if it can be. `None` if
+    /// it is not plain, or if it is new and the table is full.
     #[inline(never)]
-    fn miss(&mut self, text: &[u8], at: usize, fingerprint: Fingerprint) -> Option<Keyword> {
+    pub(crate) fn look_up(&mut self, text: &[u8], at: usize) -> Option<Keyword> {
         let name = keyword_at(text, at)?;
         let keyword = match self.remembered.get(name) {
             Some(&keyword) => keyword,
@@ -109,12 +96,11 @@ impl<'a> KeywordCache<'a> {
         // A key must stand for one keyword only. That of a user-defined keyword is just its prefix,
         // and one that ends in a line break would also match a longer keyword that is wrapped
         // there.
-        let is_unambiguous = usize::from(fingerprint.length) == name.len()
-            && name.len() < KEY_BYTES
-            && !is_ignored(text[at + name.len()]);
-        if is_unambiguous && let Some(&key) = window_at(text, at) {
-            let slot = usize::from(fingerprint.slot) % SLOTS;
-            self.slots.keys[slot] = key;
+        if let Some(Probe { key, slot, length }) = Probe::new(text, at)
+            && length == name.len()
+            && key.get(length).is_some_and(|&after| !is_ignored(after))
+        {
+            self.slots.keys[slot] = *key;
             self.slots.keywords[slot] = keyword;
         }
         Some(keyword)

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::head::Head;
+use super::head::{Head, HeadReader};
 use super::lower_case::LowerCase;
 use super::mask::{Mask, slots_after};
 
@@ -21,6 +21,7 @@ pub(crate) struct Batch {
     /// The positions after the records' semicolons.
     ends: Vec<usize>,
     heads: Vec<Head>,
+    head_reader: HeadReader,
     /// How many records have their head and their end in those lists.
     count: usize,
     lower_case: LowerCase,
@@ -34,6 +35,7 @@ impl Batch {
             start: 0,
             ends: Vec::new(),
             heads: Vec::new(),
+            head_reader: HeadReader::default(),
             count: 0,
             lower_case: LowerCase::default(),
             target_bytes: BATCH_BYTES,
@@ -137,17 +139,10 @@ impl Batch {
         if self.heads.len() < listed {
             self.heads.resize(listed, Head::NONE);
         }
-        let mut at = self.end();
-        for (index, (&end, slot)) in
-            self.ends[self.count..listed].iter().zip(&mut self.heads[self.count..]).enumerate()
-        {
-            if !slot.read(input, at) {
-                self.count += index;
-                return false;
-            }
-            at = end;
-        }
-        self.count = listed;
-        true
+        let at = self.end();
+        let new = self.count..listed;
+        self.count +=
+            self.head_reader.read_all(input, at, &self.ends[new.clone()], &mut self.heads[new]);
+        self.count == listed
     }
 }

@@ -2,7 +2,8 @@
 
 use crate::diagnostic::Id;
 use crate::syntax::bytes::{byte_at, seldom, skip_separators, window_at, word_at};
-use crate::syntax::number::{digits, digits_end, first_digits, leading_digit_count};
+use crate::syntax::number::{digits, digits_end, first_digits};
+use crate::syntax::vector::Chunk;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Head {
@@ -17,55 +18,14 @@ impl Head {
     /// Fills the slots of a list that are not in use yet.
     pub(super) const NONE: Self = Self { id: Id::new(0), start: 0, body: 0 };
 
-    /// Reads the head of the record that follows position `at` into `self`. Returns whether there
-    /// is one that is plain and has an id of at most 18 digits.
-    ///
-    /// Returning the head by value would make a load a tenth slower.
+    /// Reads the head of the record that follows position `at`, if it has one with unbroken tokens
+    /// and an id of at most 18 digits.
     #[inline(always)]
-    pub(super) fn read(&mut self, input: &[u8], at: usize) -> bool {
-        match Self::read_usual(input, at) {
-            Some(head) => {
-                *self = head;
-                true
-            }
-            None => {
-                seldom();
-                self.read_any(input, at).is_some()
-            }
-        }
-    }
-
-    /// Reads a head with at most a line break before the `#`, eight digits, and a space on each
-    /// side of the `=`. An exporter keeps to one form, so the processor predicts these branches.
-    #[inline(always)]
-    fn read_usual(input: &[u8], at: usize) -> Option<Self> {
-        let window: &[u8; 16] = window_at(input, at)?;
-        let hash = match window {
-            [b'\n', b'#', ..] => 1,
-            [b'\r', b'\n', b'#', ..] => 2,
-            [b'#', ..] => 0,
-            _ => return None,
-        };
-        let word = word_at(window, hash + 1);
-        let count = leading_digit_count(word);
-        let after_id = hash + 1 + count;
-        let body = match window[after_id..] {
-            _ if count == 0 => return None,
-            [b'=', b'A'..=b'z', ..] => after_id + 1,
-            [b'=', b' ', b'A'..=b'z', ..] => after_id + 2,
-            [b' ', b'=', b' ', b'A'..=b'z', ..] => after_id + 3,
-            _ => return None,
-        };
-        Some(Self { id: Id::new(first_digits(word, count)), start: at + hash, body: at + body })
-    }
-
-    #[inline(never)]
-    fn read_any(&mut self, input: &[u8], at: usize) -> Option<()> {
+    fn read(input: &[u8], at: usize) -> Option<Self> {
         let start = find(input, at, b'#')?;
         let (id, id_end) = digits(input, start + 1);
         let body = skip_separators(input, find(input, id_end, b'=')? + 1);
-        *self = Self { id: Id::new(id), start, body };
-        (1..=18).contains(&(id_end - start - 1)).then_some(())
+        (1..=18).contains(&(id_end - start - 1)).then_some(Self { id: Id::new(id), start, body })
     }
 
     /// The position of the body of a record that is known to start at `start`.
@@ -79,6 +39,98 @@ impl Head {
     }
 }
 
+/// Reads one head after another. An exporter keeps to one form, and the number of digits seldom
+/// changes, so most heads are only compared with the form of an earlier one.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct HeadReader {
+    /// The range of each byte from the end of a record to the first letter of the next keyword.
+    low: [u8; 16],
+    high: [u8; 16],
+    /// A bit for each of those bytes, or none if no form is known yet.
+    compared: u32,
+    /// The positions among them of the `#` and of the keyword.
+    start: u8,
+    body: u8,
+    digits: u8,
+}
+
+impl HeadReader {
+    /// Reads the head after position `at` and after each of `ends` but the last, into `heads`.
+    /// Returns how many it read before it met one that is not for the fast path.
+    #[inline(always)]
+    pub(super) fn read_all(
+        &mut self,
+        input: &[u8],
+        at: usize,
+        ends: &[usize],
+        heads: &mut [Head],
+    ) -> usize {
+        let mut count = 0;
+        let mut at = at;
+        loop {
+            count += self.read_alike(input, &mut at, &ends[count..], &mut heads[count..]);
+            let Some(&end) = ends.get(count) else { return count };
+            seldom();
+            if !self.read_other(input, at, &mut heads[count]) {
+                return count;
+            }
+            at = end;
+            count += 1;
+        }
+    }
+
+    /// Does the same for as long as the heads have the known form, and moves `at` along.
+    #[inline(always)]
+    fn read_alike(
+        &self,
+        input: &[u8],
+        at: &mut usize,
+        ends: &[usize],
+        heads: &mut [Head],
+    ) -> usize {
+        if self.compared == 0 {
+            return 0;
+        }
+        let [low, high] = [Chunk::new(self.low), Chunk::new(self.high)];
+        let [start, body, digits] = [self.start % 8, self.body, self.digits].map(usize::from);
+        for (count, (&end, head)) in ends.iter().zip(heads).enumerate() {
+            let Some(window) = window_at(input, *at) else { return count };
+            let strays = Chunk::new(*window).outside_each(low, high);
+            if Chunk::top_bits([strays, Chunk::new([0; 16])]) & self.compared != 0 {
+                return count;
+            }
+            let id = Id::new(first_digits(word_at(window, start + 1), digits));
+            *head = Head { id, start: *at + start, body: *at + body };
+            *at = end;
+        }
+        ends.len()
+    }
+
+    /// Reads a head of any form, and takes on that form if it is short enough.
+    #[inline(never)]
+    fn read_other(&mut self, input: &[u8], at: usize, head: &mut Head) -> bool {
+        let Some(found) = Head::read(input, at) else { return false };
+        *head = found;
+        let [start, body] = [found.start - at, found.body - at];
+        let id = start + 1..digits_end(input, found.start + 1) - at;
+        if let Some(&window) = window_at::<16>(input, at)
+            && start < 8
+            && id.len() <= 8
+            && window.get(body).is_some_and(u8::is_ascii_alphabetic)
+            && window.is_ascii()
+        {
+            let [start, body, digits] = [start, body, id.len()].map(|it| it as u8);
+            *self =
+                Self { low: window, high: window, compared: (2 << body) - 1, start, body, digits };
+            self.low[id.clone()].fill(b'0');
+            self.high[id].fill(b'9');
+            self.low[usize::from(body)] = b'A';
+            self.high[usize::from(body)] = b'z';
+        }
+        true
+    }
+}
+
 /// The first position in `range` that follows a semicolon and is followed by a head. It may still
 /// lie inside a string or a comment.
 #[cfg(feature = "threads")]
@@ -86,8 +138,7 @@ pub(crate) fn guess_record_end(input: &[u8], range: std::ops::Range<usize>) -> O
     // Without a bound, each of many semicolons could search a long comment.
     const LONGEST_GAP: usize = 256;
     let mut ends = memchr::memchr_iter(b';', &input[range.clone()]).map(|at| range.start + at + 1);
-    let mut head = Head::NONE;
-    ends.find(|&end| head.read(&input[..input.len().min(end + LONGEST_GAP)], end))
+    ends.find(|&end| Head::read(&input[..input.len().min(end + LONGEST_GAP)], end).is_some())
 }
 
 /// The position of `wanted`, if only separators come before it.

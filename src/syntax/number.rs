@@ -22,7 +22,7 @@ const DIVISORS: [[f64; 18]; 2] = {
 
 /// How many digits `word` starts with.
 #[inline(always)]
-pub(crate) fn leading_digit_count(word: u64) -> usize {
+fn leading_digit_count(word: u64) -> usize {
     // A digit becomes its value, and adding 0x76 sets the top bit of any byte above 9.
     let values = word ^ splat(b'0');
     first_marked((values.wrapping_add(splat(0x76)) | values) & splat(0x80))

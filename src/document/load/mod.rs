@@ -3,23 +3,21 @@
 #[cfg(feature = "threads")]
 mod pieces;
 mod repairs;
-mod staging;
 
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, PoisonError};
 
 pub(super) use repairs::{Repair, Repairs};
-use staging::Staging;
 
-use super::arena::{Arena, Entry};
+use super::arena::{Arena, Entry, RawEntry};
 use crate::diagnostic::{
     Code, Diagnostic, Error, LineIndex, MAX_INSTANCES, MAX_KEYWORDS, MAX_TEXT_BYTES, Place, Result,
 };
-use crate::names::{Fingerprint, KeywordCache, Keywords};
+use crate::names::{KeywordCache, Keywords};
 use crate::read::driver::{Driver, Turn};
 use crate::read::structure::{Found, Summary};
 use crate::read::{Progress, ReadOptions, Stage, Window};
-use crate::scan::Checks;
+use crate::scan::{Batch, Checks, Head};
 
 /// Progress is reported after about this many bytes.
 const PROGRESS_BYTES: usize = 1 << 20;
@@ -79,7 +77,6 @@ struct Loader<'a> {
     arena: Arena,
     repairs: Repairs,
     keywords: KeywordCache<'a>,
-    staging: Staging,
     /// The position up to which progress has been reported.
     reported_until: usize,
     is_finished: bool,
@@ -94,7 +91,6 @@ impl<'a> Loader<'a> {
             arena: Arena::for_input(job.text.len()),
             repairs: Repairs::default(),
             keywords: KeywordCache::new(&job.keywords),
-            staging: Staging::default(),
             is_finished: false,
         }
     }
@@ -123,12 +119,12 @@ impl<'a> Loader<'a> {
     /// Lets the driver advance once, and files the instances that this yields.
     fn take_turn(&mut self, stop: usize) -> Result<()> {
         let text = self.job.text;
-        let Self { driver, staging, keywords, .. } = self;
+        let Self { driver, arena, keywords, .. } = self;
         let turn = driver.advance(
             Window::whole(text),
             stop,
             #[inline(always)]
-            |batch| staging.fill(text, batch, keywords),
+            |batch| make_entries(text, batch, keywords, arena.spare(batch.heads().len())),
         )?;
         match turn {
             Turn::Batch => self.add_batch(),
@@ -151,10 +147,13 @@ impl<'a> Loader<'a> {
                     batch.heads()[indexes.start].start,
                     copy,
                 );
-                self.staging.mark_repaired(indexes);
+                for raw in &mut self.arena.spare(batch.heads().len())[indexes] {
+                    let entry = Entry::from_raw(*raw);
+                    *raw = Entry::new(entry.id(), entry.start(), true, entry.keyword()).raw();
+                }
             }
         }
-        self.arena.extend(self.staging.first(batch.heads().len()));
+        self.arena.take_spare(batch.heads().len());
     }
 
     /// Files an instance that the careful parser has read.
@@ -163,10 +162,13 @@ impl<'a> Loader<'a> {
             true => self.repairs.add(self.job.text, found, self.driver.structure().encoding()),
             false => (self.job.text, found.body),
         };
-        let keyword = self.keywords.at(text, body, Fingerprint::of(text, body));
+        let keyword =
+            self.keywords.cached(text, body).or_else(|| self.keywords.look_up(text, body));
         let keyword =
             keyword.ok_or_else(|| beyond_limit(MAX_KEYWORDS as u64, "different keywords"))?;
-        self.arena.extend(&[Entry::new(found.id, found.start, found.needs_repair, keyword).raw()]);
+        self.arena.spare(1)[0] =
+            Entry::new(found.id, found.start, found.needs_repair, keyword).raw();
+        self.arena.take_spare(1);
         Ok(())
     }
 
@@ -177,6 +179,33 @@ impl<'a> Loader<'a> {
         // A piece that is not adopted is read twice, so the sum may pass the total.
         let done = total.min(self.job.bytes_done.fetch_add(fresh, Ordering::Relaxed) + fresh);
         self.job.options.observer.tell(Progress { stage: Stage::Parsing, done, total: Some(total) })
+    }
+}
+
+/// Makes an entry for each record up to the first whose keyword is not plain or is one too many,
+/// and returns how many it made.
+#[inline(always)]
+fn make_entries(
+    text: &[u8],
+    batch: &Batch,
+    keywords: &mut KeywordCache<'_>,
+    entries: &mut [RawEntry],
+) -> usize {
+    let heads = batch.heads();
+    let (text, shift) = batch.copy().unwrap_or((text, 0));
+    let entry = |head: &Head, keyword| Entry::new(head.id, head.start, false, keyword).raw();
+    let mut count = 0;
+    loop {
+        // This loop calls nothing, so all that it needs stays in registers.
+        for (head, slot) in heads[count..].iter().zip(&mut entries[count..]) {
+            let Some(keyword) = keywords.cached(text, head.body - shift) else { break };
+            *slot = entry(head, keyword);
+            count += 1;
+        }
+        let Some(head) = heads.get(count) else { return count };
+        let Some(keyword) = keywords.look_up(text, head.body - shift) else { return count };
+        entries[count] = entry(head, keyword);
+        count += 1;
     }
 }
 

@@ -109,6 +109,8 @@ mod tests {
                     let chunks = [0, 1].map(|half| <$chunk>::new(bytes.as_chunks().0[half]));
                     let outside = <$chunk>::top_bits(chunks.map(|it| it.outside(low, high)));
                     prop_assert_eq!(outside, bits(&|byte| !(low..=high).contains(&byte)));
+                    let [lows, highs] = [low, high].map(|bound| <$chunk>::new([bound; 16]));
+                    prop_assert_eq!(<$chunk>::top_bits(chunks.map(|it| it.outside_each(lows, highs))), outside);
                     let equal = <$chunk>::top_bits(chunks.map(|it| it.equal(low)));
                     prop_assert_eq!(equal, bits(&|byte| byte == low));
                     let digits = format!("{number:016}").into_bytes();

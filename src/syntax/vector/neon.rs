@@ -18,8 +18,13 @@ impl Chunk {
 
     #[inline(always)]
     pub(crate) fn outside(self, low: u8, high: u8) -> Self {
+        self.outside_each(Self::new([low; 16]), Self::new([high; 16]))
+    }
+
+    #[inline(always)]
+    pub(crate) fn outside_each(self, low: Self, high: Self) -> Self {
         // SAFETY: NEON is present; see the top of the file.
-        Self(unsafe { vcgtq_u8(vsubq_u8(self.0, vdupq_n_u8(low)), vdupq_n_u8(high - low)) })
+        Self(unsafe { vcgtq_u8(vsubq_u8(self.0, low.0), vsubq_u8(high.0, low.0)) })
     }
 
     #[inline(always)]

@@ -17,10 +17,17 @@ impl Chunk {
     /// Marks the bytes below `low` or above `high`, which must both be ASCII.
     #[inline(always)]
     pub(crate) fn outside(self, low: u8, high: u8) -> Self {
-        Self(self.0.map(|word| {
+        self.outside_each(Self::new([low; 16]), Self::new([high; 16]))
+    }
+
+    /// As [`outside`](Self::outside), with bounds of its own for each byte.
+    #[inline(always)]
+    pub(crate) fn outside_each(self, low: Self, high: Self) -> Self {
+        Self([0, 1].map(|half| {
             // Without the top bits, no sum carries into the next byte.
-            let ascii = word & splat(0x7F);
-            word | !(ascii + splat(0x80 - low)) | (ascii + splat(0x7F - high))
+            let ascii = self.0[half] & splat(0x7F);
+            let below = !(ascii + (splat(0x80) - low.0[half]));
+            self.0[half] | below | (ascii + (splat(0x7F) - high.0[half]))
         }))
     }
 

@@ -30,6 +30,13 @@ impl Chunk {
     }
 
     #[inline(always)]
+    pub(crate) fn outside_each(self, low: Self, high: Self) -> Self {
+        // With signs, the bytes beyond ASCII lie below all others.
+        // SAFETY: SSE2 is present; see the top of the file.
+        unsafe { Self(_mm_cmpgt_epi8(low.0, self.0)) | Self(_mm_cmpgt_epi8(self.0, high.0)) }
+    }
+
+    #[inline(always)]
     pub(crate) fn equal(self, byte: u8) -> Self {
         // SAFETY: SSE2 is present; see the top of the file.
         Self(unsafe { _mm_cmpeq_epi8(self.0, cast([byte; 16])) })
