@@ -100,7 +100,7 @@ impl Place {
 /// loop. It is inlined so that a stream can run it with the fast path's instructions.
 #[inline(always)]
 fn line_breaks_after_first(bytes: &[u8]) -> u64 {
-    const LANES: usize = 64;
+    const LANES: usize = 32;
     let is_break =
         |before: u8, byte: u8| u8::from((byte == b'\r') | ((byte == b'\n') & (before != b'\r')));
     let mut total = 0;

@@ -45,5 +45,5 @@ pub(crate) use grammar::Checks;
 #[cfg(feature = "threads")]
 pub(crate) use head::guess_record_end;
 pub(crate) use head::{Head, prefetch};
-pub(crate) use scanner::{Allowed, Scanner, Stop};
+pub(crate) use scanner::{Allowed, PREFETCH_DISTANCE, Scanner, Stop};
 pub(crate) use spot_checks::RawText;

@@ -16,7 +16,7 @@ const BATCH_RECORDS: usize = 512;
 const HEADS_INTERVAL: usize = 1024;
 
 /// The text this far ahead is fetched into the cache while a block is checked.
-const PREFETCH_DISTANCE: usize = 4096;
+pub(crate) const PREFETCH_DISTANCE: usize = 4096;
 const CACHE_LINE_BYTES: usize = 64;
 
 /// Why a batch ends where it does.

@@ -250,9 +250,14 @@ fn long_real(text: &[u8]) -> Option<(f64, usize)> {
 /// The number that plain text starts with, and its length. Reals are correctly rounded.
 #[inline(never)]
 pub(crate) fn any_number(text: &[u8]) -> (Number, usize) {
-    if let Some((real, length)) = long_real(text) {
-        return (Number::Real(real), length);
+    match long_real(text) {
+        Some((real, length)) => (Number::Real(real), length),
+        None => unusual_number(text),
     }
+}
+
+#[inline(never)]
+fn unusual_number(text: &[u8]) -> (Number, usize) {
     let first = byte_at(text, 0);
     let (whole, point) = digits(text, usize::from(first < b'0'));
     if byte_at(text, point) != b'.' {

@@ -17,7 +17,7 @@ use crate::names::{KeywordCache, Keywords};
 use crate::read::driver::{Driver, Turn};
 use crate::read::structure::{Found, Summary};
 use crate::read::{Progress, ReadOptions, Stage, Window};
-use crate::scan::{Batch, Checks, Head};
+use crate::scan::{Batch, Checks, Head, PREFETCH_DISTANCE, prefetch};
 
 /// Progress is reported after about this many bytes.
 const PROGRESS_BYTES: usize = 1 << 20;
@@ -186,20 +186,23 @@ impl<'a> Loader<'a> {
 /// and returns how many it made.
 #[inline(always)]
 fn make_entries(
-    text: &[u8],
+    input: &[u8],
     batch: &Batch,
     keywords: &mut KeywordCache<'_>,
     entries: &mut [RawEntry],
 ) -> usize {
     let heads = batch.heads();
-    let (text, shift) = batch.copy().unwrap_or((text, 0));
+    let (text, shift) = batch.copy().unwrap_or((input, 0));
     let entry = |head: &Head, keyword| Entry::new(head.id, head.start, false, keyword).raw();
+    let ahead = batch.end() + PREFETCH_DISTANCE;
     let mut count = 0;
     loop {
         // This loop calls nothing, so all that it needs stays in registers.
         for (head, slot) in heads[count..].iter().zip(&mut entries[count..]) {
             let Some(keyword) = keywords.cached(text, head.body - shift) else { break };
             *slot = entry(head, keyword);
+            // Memory would otherwise be idle until the next scan.
+            prefetch(input, ahead + 32 * count);
             count += 1;
         }
         let Some(head) = heads.get(count) else { return count };

@@ -41,7 +41,7 @@ pub(crate) fn ascii_run<const N: usize>(
 ) -> &str {
     let (low, high) = range.into_inner();
     assert!(0 < low && low <= high && high.is_ascii());
-    let run_in = |window: &[u8; 32]| {
+    let run_in = move |window: &[u8; 32]| {
         let marks = marked(window, |chunk| {
             stops.iter().fold(chunk.outside(low, high), |marks, &stop| marks | chunk.equal(stop))
         });

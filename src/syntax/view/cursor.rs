@@ -89,6 +89,12 @@ impl<'a> Cursor<'a> {
         }
     }
 
+    /// Whether the body of a record that starts right here is that of a complex instance.
+    #[inline(always)]
+    pub(crate) fn is_at_parts(self) -> bool {
+        self.rest.first() == Some(&b'(')
+    }
+
     /// Moves past the one-byte token that [`Self::peek`] returned.
     #[inline(always)]
     pub(crate) fn bump(&mut self) {

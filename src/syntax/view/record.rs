@@ -6,6 +6,7 @@ use std::panic::RefUnwindSafe;
 
 use super::{Cursor, List};
 use crate::diagnostic::{Code, Diagnostic, Id, Result};
+use crate::syntax::bytes::seldom;
 use crate::syntax::{DataSection, FromValue};
 
 /// Knows which keywords name the same entity. It is a trait because the tables of short names lie
@@ -74,8 +75,8 @@ impl<'a> Record<'a> {
     /// Whether the instance is complex, which means written as parts in parentheses:
     /// `#2=(A()B());`.
     #[inline]
-    pub fn is_complex(mut self) -> bool {
-        self.body.peek() == b'('
+    pub fn is_complex(self) -> bool {
+        self.body.is_at_parts()
     }
 
     /// The keyword in upper case, long or short as written. A complex instance has none.
@@ -271,7 +272,7 @@ enum Next {
 impl<'a> RecordParts<'a> {
     #[inline(always)]
     pub(crate) fn new(id: Id, mut body: Cursor<'a>) -> Self {
-        let is_complex = body.peek() == b'(';
+        let is_complex = body.is_at_parts();
         if is_complex {
             body.bump();
         }
@@ -288,6 +289,7 @@ impl<'a> Iterator for RecordParts<'a> {
             Next::Nothing => return None,
             Next::Only => self.next = Next::Nothing,
             Next::FirstOfMany | Next::LaterOfMany => {
+                seldom();
                 if let Next::LaterOfMany = self.next {
                     self.cursor.leave();
                 }
