@@ -159,6 +159,14 @@ pub(crate) fn word_end(bytes: &[u8], mut at: usize, word: &str) -> Option<usize>
     Some(at)
 }
 
+/// How many bytes at the start are ASCII.
+pub(crate) fn ascii_length(bytes: &[u8]) -> usize {
+    // Testing whole chunks with no early exit is much faster than testing byte by byte.
+    let is_ascii = |chunk: &&[u8; 256]| chunk.iter().fold(0, |all, byte| all | byte).is_ascii();
+    let whole = 256 * bytes.as_chunks().0.iter().take_while(is_ascii).count();
+    whole + bytes[whole..].iter().take_while(|byte| byte.is_ascii()).count()
+}
+
 /// Text that the grammar has shown to be ASCII.
 #[inline(always)]
 pub(crate) fn ascii(bytes: &[u8]) -> &str {

@@ -13,6 +13,7 @@ use std::ops::Range;
 use crate::read::Window;
 use crate::read::source::WideEncoding;
 use crate::syntax::Encoding;
+use crate::syntax::bytes::ascii_length;
 use crate::syntax::parser::string_start_before;
 use crate::syntax::text::{Guess, Weakness};
 
@@ -115,18 +116,11 @@ impl EncodingState {
     }
 
     fn explain(&self, bytes: &[u8]) -> Explained {
-        const CHUNK: usize = 4096;
         let all = Explained { length: bytes.len(), starts_sample: false };
         match self.basis {
             Basis::AllAscii => {
-                // Testing whole chunks with no early exit is much faster than testing byte by byte.
-                let has_raw_bytes =
-                    |chunk: &[u8]| chunk.iter().fold(0, |all, byte| all | byte) > 0x7F;
-                let Some(chunk) = bytes.chunks(CHUNK).position(has_raw_bytes) else {
-                    return all;
-                };
-                let ascii = bytes[chunk * CHUNK..].iter().take_while(|byte| byte.is_ascii());
-                Explained { length: chunk * CHUNK + ascii.count(), starts_sample: true }
+                let length = ascii_length(bytes);
+                Explained { length, starts_sample: length < bytes.len() }
             }
             Basis::AllUtf8 => match std::str::from_utf8(bytes) {
                 Ok(_) => all,

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::syntax::bytes::{is_ignored, is_line_break};
+use crate::syntax::bytes::{is_ignored, is_line_break, seldom};
 
 /// What a backslash in a string starts.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -42,14 +42,16 @@ struct EscapeReader<'a> {
 impl EscapeReader<'_> {
     /// The next byte that counts, or 0 at the end. Control bytes are skipped, except for a tab
     /// that does not indent a wrapped line.
+    #[inline(always)]
     fn take(&mut self) -> u8 {
         let mut in_indent = false;
         while let Some(&byte) = self.bytes.get(self.at) {
             self.at += 1;
-            in_indent |= is_line_break(byte);
             if !is_ignored(byte) || (byte == b'\t' && !in_indent) {
                 return byte;
             }
+            seldom();
+            in_indent |= is_line_break(byte);
         }
         0
     }
@@ -60,7 +62,12 @@ impl EscapeReader<'_> {
     }
 
     /// Reads `text`, and fails with `otherwise` if something else stands there.
+    #[inline(always)]
     fn expect(&mut self, text: &[u8], otherwise: Escape) -> Result<(), Escape> {
+        if self.bytes[self.at..].starts_with(text) {
+            self.at += text.len();
+            return Ok(());
+        }
         if text.iter().all(|&wanted| self.take() == wanted) { Ok(()) } else { Err(otherwise) }
     }
 
@@ -108,8 +115,11 @@ impl EscapeReader<'_> {
     /// Reads what follows `\X2` or `\X4`: a backslash, groups of `width` digits, and `\X0\`.
     fn digit_groups(&mut self, width: usize) -> Result<Escape, Escape> {
         self.expect(b"\\", Escape::Stray)?;
-        let mut digits = self.at..self.at;
-        let mut count = 0_usize;
+        // The digits are seldom wrapped, so those up to any line break are taken at once.
+        let unbroken = self.bytes[self.at..].iter().take_while(|byte| byte.is_ascii_hexdigit());
+        let mut count = unbroken.count();
+        let mut digits = self.at..self.at + count;
+        self.at = digits.end;
         let after_digits = loop {
             let byte = self.take_digit();
             if !byte.is_ascii_hexdigit() {

@@ -264,8 +264,12 @@ impl<'a> Cursor<'a> {
                     self.skip_with_comma(1, window[1]);
                     take(Event::End)
                 }
+                // Some exporters put blanks around every token.
                 0..=b' ' | b',' => {
                     self.bump();
+                    while let [0..=b' ' | b',', rest @ ..] = self.rest {
+                        self.rest = rest;
+                    }
                     continue;
                 }
                 b'/' => {

@@ -6,6 +6,7 @@
 
 use std::borrow::Cow;
 
+use crate::syntax::bytes::ascii_length;
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{
     BIG5, EUC_KR, GBK, SHIFT_JIS, UTF_8, WINDOWS_1250, WINDOWS_1251, WINDOWS_1252, WINDOWS_1253,
@@ -74,7 +75,7 @@ impl Guess {
 /// evidence, and would slow the detector down.
 fn strings_beyond_ascii(mut text: &[u8]) -> impl Iterator<Item = Cow<'_, [u8]>> {
     let strings = std::iter::from_fn(move || {
-        let (before, after) = text.split_at(encoding_rs::Encoding::ascii_valid_up_to(text));
+        let (before, after) = text.split_at(ascii_length(text));
         let start = memchr::memrchr(b'\'', before).map_or(0, |at| at + 1);
         let end = before.len() + memchr::memchr(b'\'', after).unwrap_or(after.len());
         let string = &text[start..end];
