@@ -38,6 +38,13 @@ pub(super) struct Verdict<M> {
 /// operations hand from one block to the next.
 pub(super) trait Pass<M>: Default {
     fn block(&mut self, classes: &Classes<M>, regions: &Regions<M>) -> Verdict<M>;
+
+    /// How many bytes from position `at`, which is outside comments, can be left out because they
+    /// would change nothing.
+    #[inline(always)]
+    fn skippable(_input: &[u8], _at: usize) -> usize {
+        0
+    }
 }
 
 /// The pass for [`Checks::Framing`].
@@ -60,6 +67,22 @@ impl<M: Mask> Pass<M> for Framing<M> {
         let after_backslash = classes.is(b'\\').advance(&mut self.after_backslash);
         let spots = after_backslash & (classes.is(b'\'') | classes.control());
         Verdict { ends, doubt: regions.doubt | out_of_turn, spots }
+    }
+
+    #[inline(never)]
+    fn skippable(input: &[u8], at: usize) -> usize {
+        // Both searches read a stretch while it is in the cache. A backslash counts for the byte
+        // after it too, so they start one byte early.
+        let mut length = 0;
+        for stretch in input[at - 1..].chunks(8192) {
+            let first = memchr::memchr3(b';', b'\'', b'/', stretch).unwrap_or(stretch.len());
+            let first = memchr::memchr2(b'=', b'\\', &stretch[..first]).unwrap_or(first);
+            length += first;
+            if first < stretch.len() {
+                break;
+            }
+        }
+        length.saturating_sub(1)
     }
 }
 

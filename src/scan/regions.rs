@@ -35,6 +35,11 @@ struct CommentCarries<M> {
 
 impl<M: Mask> RegionFinder<M> {
     #[inline(always)]
+    pub(super) fn may_be_in_comment(&self) -> bool {
+        self.may_continue
+    }
+
+    #[inline(always)]
     pub(super) fn find(&mut self, classes: &Classes<M>) -> Regions<M> {
         let apostrophes = classes.is(b'\'');
         let strings = apostrophes.parity(&mut self.in_string) | apostrophes;

@@ -111,6 +111,17 @@ impl ScanJob<'_> {
         let mut base = start;
         let mut listed = 0;
         let stop = loop {
+            if base > start && (base - start).is_multiple_of(HEADS_INTERVAL) {
+                let is_in_long_record = listed == batch.heads().len();
+                if !batch.read_heads(listed, input) {
+                    return Stop::Doubt;
+                }
+                // The lists of a tessellation take megabytes, in which an index has nothing to find.
+                if is_in_long_record && !region_finder.may_be_in_comment() && !allowed.lower_case {
+                    seldom();
+                    base += P::skippable(input, base) / M::BYTES * M::BYTES;
+                }
+            }
             let rest = &input[base..];
             let block = if rest.len() >= M::BYTES {
                 rest
@@ -122,9 +133,6 @@ impl ScanJob<'_> {
             };
             for line in (0..M::BYTES).step_by(CACHE_LINE_BYTES) {
                 prefetch(input, base + PREFETCH_DISTANCE + line);
-            }
-            if (base - start).is_multiple_of(HEADS_INTERVAL) && !batch.read_heads(listed, input) {
-                return Stop::Doubt;
             }
             let mut classes = Classes::<M>::of(block);
             let regions = region_finder.find(&classes);

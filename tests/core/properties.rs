@@ -152,6 +152,28 @@ fn fast_paths_agree_on_every_change_of_one_byte() {
     }
 }
 
+/// A scan steps over most of a long record, and must still see each byte that matters in it.
+#[test]
+fn scans_miss_nothing_in_long_records() {
+    let numbers = |count: usize| "1,".repeat(count);
+    for trap in ["';',", "/*;*/", "/*/;*/", "'\\S\\';',", "'\\S\\\n';',", "'=',", "2);#2=A("] {
+        for before in (1500..1760).step_by(3) {
+            let [head, tail] = [numbers(before), numbers(1500)];
+            let inside = format!("'{tail};',/*{tail};*/");
+            let bytes = file(format!("#1=A({head}{trap}{tail}{inside}3);#3=B();"));
+            let ids = |engine| -> Vec<_> {
+                let scan = ReadOptions::new().engine(engine).scan(&bytes).unwrap();
+                scan.iter().map(|frame| (frame.id(), frame.offset())).collect()
+            };
+            let expected = ids(Engine::Careful);
+            assert!(Engine::available().all(|engine| ids(engine) == expected), "{trap} {before}");
+        }
+    }
+    let run_on = file(format!("#1=A({0}2)#2=A({0}3);", numbers(3000)));
+    let careful = ReadOptions::new().engine(Engine::Careful).scan(&run_on).map(|it| it.len()).ok();
+    assert_eq!(part21::document::Scan::new(&run_on).map(|it| it.len()).ok(), careful);
+}
+
 #[test]
 fn runs_of_lower_case_are_read_across_batches() {
     let records = (1..3000_u32).map(|id| match id % 7 < id / 400 {
