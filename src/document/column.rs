@@ -45,16 +45,26 @@ impl Document<'_> {
     /// # Complex instances
     ///
     /// A part of a complex instance lacks the inherited parameters that a simple instance starts
-    /// with. So that all rows hold the same attribute, `index` counts as in the first simple
-    /// instance, and a part's parameters are taken to be the last of that instance's. If no
-    /// instance with the keyword is simple, `index` counts within the part.
+    /// with, but the two end alike. A negative `index` counts from the end, where -1 is the last
+    /// parameter, and so means the same in both.
+    ///
+    /// ```
+    /// let doc = part21::Document::parse("DATA;
+    ///     #1=CURVE('a',3,(0.,1.)); #2=(CURVE((0.,2.))ITEM('b')SPLINE(3));
+    ///     ENDSEC; END-ISO-10303-21;")?;
+    /// assert_eq!(doc.column::<f64>("CURVE", -1)?.values(), [0.0, 1.0, 0.0, 2.0]);
+    /// # Ok::<(), part21::Error>(())
+    /// ```
+    ///
+    /// Any other `index` counts as in a simple instance. It serves for a part too if the file has
+    /// simple instances of the type, all of one length, and is an error otherwise.
     ///
     /// # Errors
     ///
     /// At the first instance whose parameter is missing, lies in another part, holds a value that
     /// is no `T`, or is nested to another depth than those before it. The error names the instance,
     /// the parameter and the line.
-    pub fn column<'d, T>(&'d self, keyword: &str, index: usize) -> Result<Array<T>>
+    pub fn column<'d, T>(&'d self, keyword: &str, index: isize) -> Result<Array<T>>
     where
         T: FromValue<'d, &'d Document<'d>>,
     {
@@ -106,16 +116,16 @@ struct Finder<'d, 'k> {
     forms: [&'k str; 2],
     /// The number of each form, or [`Keyword::COMPLEX`] if no simple instance has it.
     numbers: [Keyword; 2],
-    index: usize,
+    index: isize,
     /// That of the last simple instance that had one. Most instances repeat it, and comparing is
     /// faster than reading.
     opening: Option<Opening<'d>>,
-    /// The first simple instance's number of parameters, once a complex instance has needed it.
+    /// The number of parameters that all simple instances have, once a complex one has needed it.
     simple_length: OnceCell<Option<usize>>,
 }
 
 impl<'d, 'k> Finder<'d, 'k> {
-    fn new(document: &'d Document<'d>, forms: [&'k str; 2], index: usize) -> Self {
+    fn new(document: &'d Document<'d>, forms: [&'k str; 2], index: isize) -> Self {
         Self {
             document,
             text: document.as_bytes(),
@@ -169,10 +179,8 @@ impl<'d, 'k> Finder<'d, 'k> {
                 let start = Entry::from_raw(group[usize::from(later)]).start();
                 prefetch(text, start);
                 prefetch(text, start + 64);
-                prefetch(
-                    cast_slice(group),
-                    size_of::<RawEntry>() * (usize::from(later) + GROUP_LENGTH),
-                );
+                let entry_in_next_group = usize::from(later) + GROUP_LENGTH;
+                prefetch(cast_slice(group), size_of::<RawEntry>() * entry_in_next_group);
             }
             let entry = Entry::from_raw(group[usize::from(candidate)]);
             if entry.is_repaired() {
@@ -192,13 +200,15 @@ impl<'d, 'k> Finder<'d, 'k> {
 
     /// Returns the wanted parameter of a candidate, or `None` if it is complex and lacks the part.
     fn parameter(&mut self, instance: Instance<'d>) -> Result<Option<Value<'d>>> {
-        if instance.is_complex() {
+        // Where parameters are counted from the end, an opening does not show which is wanted.
+        let Some(index) = usize::try_from(self.index).ok().filter(|_| !instance.is_complex())
+        else {
             let Some(part) = self.part_of(instance) else { return Ok(None) };
             return part.get(self.index_in(part)?).map(Some);
-        }
+        };
         let record = instance.record();
-        let Some(value) = List::new(record.inside()).get(self.index) else {
-            return instance.get(self.index).map(Some);
+        let Some(value) = List::new(record.inside()).get(index) else {
+            return instance.get(index).map(Some);
         };
         if let Value::List(list) = value {
             let body = record.body();
@@ -211,26 +221,43 @@ impl<'d, 'k> Finder<'d, 'k> {
 
     /// Returns the index of the wanted parameter among those of `part`.
     fn index_in(&self, part: Part<'d>) -> Result<usize> {
-        if !part.instance().is_complex() {
-            return Ok(self.index);
+        let instance = part.instance();
+        let length = part.params().len();
+        let from_end = match usize::try_from(self.index) {
+            Ok(index) if !instance.is_complex() => return Ok(index),
+            Ok(index) => {
+                self.simple_length().map(|simple_length| simple_length.saturating_sub(index))
+            }
+            Err(_) => Some(self.index.unsigned_abs()),
+        };
+        if let Some(from_end) = from_end.filter(|it| (1..=length).contains(it)) {
+            return Ok(length - from_end);
         }
-        let simple_length = self.simple_length.get_or_init(|| {
+        let keyword = part.keyword();
+        let index = self.index;
+        let fault = |message: String| Diagnostic::new(Code::NO_SUCH_PARAMETER, message);
+        Err(instance.locate(match from_end {
+            None => fault(format!(
+                "parameter {index} of a simple {keyword} cannot be placed in this complex instance, \
+                 because the file has no simple ones, or they differ in length"
+            ))
+            .with_hint("count from the end instead, where -1 is the last parameter"),
+            Some(_) if instance.is_complex() => fault(format!(
+                "parameter {index} of {keyword} is not among the {length} of that part of this \
+                 complex instance"
+            )),
+            Some(_) => fault(format!("{keyword} has no parameter {index}: it has {length}")),
+        }).into())
+    }
+
+    fn simple_length(&self) -> Option<usize> {
+        *self.simple_length.get_or_init(|| {
             let has_keyword = |it: &Instance<'_>| {
                 self.numbers.iter().any(|number| number.index() == it.keyword_number())
             };
-            self.document.instances().filter(has_keyword).find_map(Instance::params).map(List::len)
-        });
-        let Some(simple_length) = *simple_length else { return Ok(self.index) };
-        let length = part.params().len();
-        let inherited = simple_length.checked_sub(length);
-        inherited.and_then(|inherited| self.index.checked_sub(inherited)).ok_or_else(|| {
-            let message = format!(
-                "parameter {} of a simple {} is not in that part of this complex instance: the \
-                 part has {length}, and a simple instance has {simple_length}",
-                self.index,
-                part.keyword(),
-            );
-            part.instance().locate(Diagnostic::new(Code::NO_SUCH_PARAMETER, message)).into()
+            let simple = self.document.instances().filter(has_keyword).filter_map(Instance::params);
+            let mut lengths = simple.map(List::len);
+            lengths.next().filter(|&first| lengths.all(|length| length == first))
         })
     }
 

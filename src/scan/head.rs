@@ -147,7 +147,7 @@ fn find(input: &[u8], at: usize, wanted: u8) -> Option<usize> {
     Some(skip_separators(input, at)).filter(|&found| byte_at(input, found) == wanted)
 }
 
-/// Asks for the input at `at` to be fetched into the cache, if it exists.
+/// Asks for the memory at position `at` to be fetched into the cache. It may lie beyond `input`.
 #[inline(always)]
 pub(crate) fn prefetch(input: &[u8], at: usize) {
     #[cfg(target_arch = "x86_64")]

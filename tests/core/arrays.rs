@@ -110,10 +110,26 @@ fn a_column_holds_the_same_attribute_of_simple_and_complex_instances() {
     let column = |keyword, index| doc.column::<i64>(keyword, index).map(Array::into_values);
     assert_eq!(column("CURVE", 1).unwrap(), [2, 6]);
     assert_eq!(column("CURVE", 2).unwrap(), [3, 7]);
-    assert_eq!(column("WEIGHTS", 0).unwrap(), [4]);
-    for index in [0, 3] {
-        assert_eq!(fault(column("CURVE", index)).code(), Code::NO_SUCH_PARAMETER);
+    assert_eq!(column("CURVE", -2).unwrap(), [2, 6]);
+    assert_eq!(column("WEIGHTS", -1).unwrap(), [4]);
+    for index in [0, 3, -3, -4, isize::MIN, isize::MAX] {
+        let fault = fault(column("CURVE", index));
+        assert_eq!(fault.code(), Code::NO_SUCH_PARAMETER);
+        assert!(fault.message().contains(&format!("parameter {index} ")), "{fault}");
     }
+}
+
+#[test]
+fn an_index_never_means_another_attribute_in_another_file() {
+    for simple in ["", "#1=P('',1.);#2=P('',1.,2.);", "#1=P('',1.,2.,$);#2=P('',1.,2.);"] {
+        let doc = recovered(format!("{simple}#3=(P(1.,2.)Q(''));"));
+        assert!(
+            fault(doc.column::<f64>("P", 1)).message().contains("cannot be placed"),
+            "{simple}"
+        );
+    }
+    let doc = recovered("#1=P((1.),(2.));#2=P((3.));#3=P((4.),(5.));".to_owned() + &" ".repeat(99));
+    assert_eq!(doc.column::<f64>("P", -1).unwrap().values(), [2.0, 3.0, 5.0]);
 }
 
 #[test]
@@ -138,7 +154,7 @@ fn check_column<'d, T>(doc: &'d Document<'d>, keyword: &str, index: usize) -> us
 where
     T: FromValue<'d, &'d Document<'d>> + PartialEq + Debug,
 {
-    let column = doc.column::<T>(keyword, index).unwrap();
+    let column = doc.column::<T>(keyword, index as isize).unwrap();
     assert_eq!(column.rows().len(), doc.instances_of(keyword).count());
     for (instance, row) in doc.instances_of(keyword).zip(column.rows()) {
         if let Ok(single) = instance.get::<T>(index) {
@@ -172,13 +188,14 @@ fn real_files_give_their_points_knots_and_control_nets() {
         ragged_files += usize::from(points.shape().is_none());
 
         let curve = "B_SPLINE_CURVE_WITH_KNOTS";
+        let multiplicities = doc.column::<i64>(curve, -3).unwrap();
+        let knots = doc.column::<f64>(curve, -2).unwrap();
+        assert!(knots.lengths(1).eq(multiplicities.lengths(1)), "{name}");
         if doc.instances_of(curve).any(|instance| !instance.is_complex()) {
-            let multiplicities = doc.column::<i64>(curve, 6).unwrap();
-            let knots = doc.column::<f64>(curve, 7).unwrap();
-            assert!(knots.lengths(1).eq(multiplicities.lengths(1)), "{name}");
+            assert_eq!(doc.column::<f64>(curve, 7).unwrap(), knots, "{name}");
         }
-        let nets = doc.column::<Id>("B_SPLINE_SURFACE", 2).unwrap();
-        let weights = doc.column::<f64>("RATIONAL_B_SPLINE_SURFACE", 0).unwrap();
+        let nets = doc.column::<Id>("B_SPLINE_SURFACE", -5).unwrap();
+        let weights = doc.column::<f64>("RATIONAL_B_SPLINE_SURFACE", -1).unwrap();
         assert!(nets.lengths(2).eq(weights.lengths(2)), "{name}");
         rational_surfaces += nets.rows().len();
     }
