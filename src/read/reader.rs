@@ -14,6 +14,8 @@ use super::{Archive, ReadOptions};
 use crate::diagnostic::{Diagnostics, Id, Result};
 use crate::names::{Census, ShortNames};
 use crate::scan::Checks;
+#[cfg(feature = "threads")]
+use crate::syntax::parser::may_start_instance;
 use crate::syntax::parser::repair;
 use crate::syntax::view::Cursor;
 use crate::syntax::{Header, Outline, Record};
@@ -225,7 +227,10 @@ impl<R: Read> Reader<R> {
         }
         let window = self.buffer.window();
         let complete = self.driver.position()..window.horizon.min(window.bytes.len());
-        window.bytes.get(complete).is_none_or(|rest| !rest.contains(&b';'))
+        !window
+            .bytes
+            .get(complete)
+            .is_some_and(|rest| may_start_instance(rest) && rest.contains(&b';'))
     }
 
     #[inline(always)]

@@ -29,7 +29,8 @@ impl<R: Read + Send> Reader<R> {
     /// `format` appends the text for one record. Each thread calls a clone of it, for some of the
     /// records. `deliver` receives all that text in file order and in pieces, as the input comes
     /// in. It can end the work by returning `Break`. The reader may then have read some records
-    /// whose text was not delivered.
+    /// whose text was not delivered, and the call returns only once a read that another thread has
+    /// begun is over.
     ///
     /// `threads` is the most threads to use, and 0 means one for each core. The text does not
     /// depend on their number, and memory does not grow with the size of the input.
@@ -271,7 +272,7 @@ impl CopiedPiece {
 
 #[cfg(test)]
 mod tests {
-    use std::io::Write;
+    use std::io::{BufRead, Write};
 
     use proptest::prelude::*;
 
@@ -338,6 +339,28 @@ mod tests {
                 prop_assert_eq!(reader.diagnostics(), looping.diagnostics());
             }
         }
+    }
+
+    #[test]
+    fn all_text_is_delivered_before_the_end_of_the_input_is_awaited() {
+        /// Stands for a pipe that stays open, and counts the lines delivered when it is read.
+        struct Stall<'a>(&'a Mutex<Vec<u8>>);
+
+        impl Read for Stall<'_> {
+            fn read(&mut self, _: &mut [u8]) -> std::io::Result<usize> {
+                assert_eq!(self.0.lock().unwrap().lines().count(), 200);
+                Ok(0)
+            }
+        }
+
+        let file = file(&(1..=200).map(|id| (id, 0)).collect::<Vec<_>>());
+        let text = Mutex::new(Vec::new());
+        let mut reader = Reader::new(file.as_slice().chain(Stall(&text))).unwrap();
+        let deliver = |some: &[u8]| {
+            text.lock().unwrap().extend_from_slice(some);
+            ControlFlow::Continue(())
+        };
+        reader.format_records(1, describe, deliver).unwrap();
     }
 
     #[test]
