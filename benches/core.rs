@@ -28,8 +28,19 @@ fn reading(group: &mut Group<'_>, bytes: &[u8]) {
     for (name, options) in loads {
         group.bench_function(name, |b| b.iter(|| options.parse(bytes).unwrap()));
     }
+    let lowered = in_lower_case(bytes);
+    group.bench_function("load, in lower case", |b| b.iter(|| Document::parse(&lowered).unwrap()));
     group.bench_function("stream", |b| b.iter(|| jobs::stream(bytes, &ReadOptions::new())));
     group.bench_function("decode", |b| b.iter(|| jobs::decode(bytes, &ReadOptions::new())));
+}
+
+/// The file with all but its strings in lower case.
+fn in_lower_case(bytes: &[u8]) -> Vec<u8> {
+    let mut lowered = bytes.to_vec();
+    for outside_strings in lowered.split_mut(|&byte| byte == b'\'').step_by(2) {
+        outside_strings.make_ascii_lowercase();
+    }
+    lowered
 }
 
 /// Times `job` on a freshly loaded document for each run, so that it pays for building the lookup
