@@ -78,6 +78,13 @@ impl Scanner {
     }
 }
 
+/// The end of the input, filled up with blanks.
+///
+/// Its alignment makes the compiler align the scanner's whole stack frame. Otherwise the masks that
+/// it keeps there would lie across cache lines.
+#[repr(align(64))]
+struct LastBlock([u8; LARGEST_BLOCK]);
+
 /// The arguments of [`Scanner::scan`], on their way to a back end.
 struct ScanJob<'a> {
     checks: Checks,
@@ -127,9 +134,9 @@ impl ScanJob<'_> {
                 rest
             } else {
                 seldom();
-                padded = [b' '; LARGEST_BLOCK];
-                padded[..rest.len()].copy_from_slice(rest);
-                &padded
+                padded = LastBlock([b' '; LARGEST_BLOCK]);
+                padded.0[..rest.len()].copy_from_slice(rest);
+                &padded.0
             };
             for line in (0..M::BYTES).step_by(CACHE_LINE_BYTES) {
                 prefetch(input, base + PREFETCH_DISTANCE + line);
