@@ -59,7 +59,7 @@ impl<R: Read> Buffer<R> {
         if pending >= self.record_limit {
             return Err(self.record_too_long(at).into());
         }
-        debug_assert_eq!(self.landmark.0, at, "lines are counted before they are dropped");
+        self.move_landmark(at);
         let dropped = at.saturating_sub(KEPT_BYTES);
         self.storage.copy_within(dropped..self.filled, 0);
         self.base += dropped as u64;

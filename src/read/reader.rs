@@ -271,16 +271,14 @@ impl<R: Read> Reader<R> {
         self.buffer.locate(start, diagnostics);
 
         match turn? {
-            Turn::Batch => return Ok(self.next_in_batch()),
+            Turn::Batch => {
+                self.examine_batch();
+                return Ok(self.next_in_batch());
+            }
             Turn::Instance(found) => return Ok(Some(self.prepare(found))),
             Turn::Other => {}
             Turn::NeedMore => {
-                let at = self.driver.position();
-                self.driver.scanner().accelerate(
-                    #[inline(always)]
-                    || self.buffer.move_landmark(at),
-                );
-                let dropped = self.buffer.slide(at)?;
+                let dropped = self.buffer.slide(self.driver.position())?;
                 self.driver.slide(dropped);
                 self.after_reading()?;
             }
@@ -296,6 +294,19 @@ impl<R: Read> Reader<R> {
             }
         }
         Ok(None)
+    }
+
+    /// Before text is dropped, its lines must be counted and its bytes beyond ASCII found. That is
+    /// fastest right after the scan, while the text is in the first-level cache.
+    fn examine_batch(&mut self) {
+        let end = self.driver.position();
+        self.driver.scanner().accelerate(
+            #[inline(always)]
+            || {
+                self.buffer.move_landmark(end);
+                self.driver.structure_mut().pass_ascii(self.buffer.window(), end);
+            },
+        );
     }
 
     fn after_reading(&mut self) -> Result<()> {

@@ -160,10 +160,20 @@ pub(crate) fn word_end(bytes: &[u8], mut at: usize, word: &str) -> Option<usize>
 }
 
 /// How many bytes at the start are ASCII.
+#[inline(always)]
 pub(crate) fn ascii_length(bytes: &[u8]) -> usize {
     // Testing whole chunks with no early exit is much faster than testing byte by byte.
-    let is_ascii = |chunk: &&[u8; 256]| chunk.iter().fold(0, |all, byte| all | byte).is_ascii();
-    let whole = 256 * bytes.as_chunks().0.iter().take_while(is_ascii).count();
+    let mut whole = 0;
+    for chunk in bytes.as_chunks::<256>().0 {
+        if !chunk.iter().fold(0, |all, byte| all | byte).is_ascii() {
+            break;
+        }
+        whole += chunk.len();
+    }
+    // The last bytes are usually ASCII too, and the standard library tests them a word at a time.
+    if bytes[whole..].is_ascii() {
+        return bytes.len();
+    }
     whole + bytes[whole..].iter().take_while(|byte| byte.is_ascii()).count()
 }
 

@@ -110,6 +110,13 @@ impl EncodingState {
         }
     }
 
+    /// Examines the input up to position `until`, but only as far as it is ASCII.
+    #[inline(always)]
+    pub(super) fn pass_ascii(&mut self, window: Window<'_>, until: usize) {
+        let unexamined = window.bytes.get(self.examined_position(window)..until);
+        self.examined_until += ascii_length(unexamined.unwrap_or_default()) as u64;
+    }
+
     fn examined_position(&self, window: Window<'_>) -> usize {
         debug_assert!(self.examined_until >= window.base, "a stream dropped unexamined bytes");
         self.examined_until.saturating_sub(window.base) as usize

@@ -192,6 +192,12 @@ impl Structure {
         self.sections.define_while_new(heads)
     }
 
+    /// Spares a later guess at the encoding the ASCII up to position `until`.
+    #[inline(always)]
+    pub(super) fn pass_ascii(&mut self, window: Window<'_>, until: usize) {
+        self.encoding.pass_ascii(window, until);
+    }
+
     /// Brings the guess at the encoding up to position `until`.
     pub(super) fn guess_encoding(
         &mut self,
