@@ -14,7 +14,8 @@ use crate::syntax::Header;
 /// The id, keyword and position of every instance, found without checking parameters.
 ///
 /// This is faster than loading a [`Document`](super::Document), but it passes over most faults
-/// inside a record, and may miss duplicate ids.
+/// inside a record, and may miss duplicate ids. Which faults it does notice can depend on the engine
+/// and the number of threads.
 ///
 /// ```
 /// let bytes = std::fs::read("tests/data/hinge.stp")?;
