@@ -227,9 +227,7 @@ pub(super) fn first_mark(lanes: &[u64]) -> Option<usize> {
 #[allow(unused_macros, reason = "some targets have no vector back end")]
 macro_rules! vector_logic {
     ($mask:ident: $and:ident, $or:ident, $xor:ident) => {
-        vector_logic!($mask: BitAnd bitand $and);
-        vector_logic!($mask: BitOr bitor $or);
-        vector_logic!($mask: BitXor bitxor $xor);
+        $crate::syntax::vector::bitwise!($mask: $and, $or, $xor);
 
         impl std::ops::Not for $mask {
             type Output = Self;
@@ -244,18 +242,6 @@ macro_rules! vector_logic {
             #[inline(always)]
             fn default() -> Self {
                 Self::splat(0)
-            }
-        }
-    };
-    ($mask:ident: $trait:ident $method:ident $intrinsic:ident) => {
-        impl std::ops::$trait for $mask {
-            type Output = Self;
-
-            #[inline(always)]
-            fn $method(self, other: Self) -> Self {
-                // SAFETY: a back end hands out its masks only where the processor has their
-                // instructions; see the top of its file.
-                Self(unsafe { $intrinsic(self.0, other.0) })
             }
         }
     };

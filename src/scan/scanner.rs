@@ -15,7 +15,7 @@ const BATCH_RECORDS: usize = 512;
 /// Heads are read after this many bytes, while the processor waits for the text further on.
 const HEADS_INTERVAL: usize = 1024;
 
-/// The text this far ahead is fetched into the cache while a block is checked.
+/// The text this far ahead is fetched into the cache by loops that pass over all of it.
 pub(crate) const PREFETCH_DISTANCE: usize = 4096;
 const CACHE_LINE_BYTES: usize = 64;
 

@@ -42,7 +42,7 @@ pub(crate) fn digits_end(bytes: &[u8], mut at: usize) -> usize {
 
 /// The value and count of the digits that `word` starts with.
 #[inline(always)]
-pub(crate) fn leading_digits(word: u64) -> (u64, usize) {
+fn leading_digits(word: u64) -> (u64, usize) {
     let values = word ^ splat(b'0');
     let count = leading_digit_count(word);
     // The digits move to the end of the word, which puts zeros before them and drops what follows

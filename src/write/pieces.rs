@@ -13,7 +13,7 @@ use super::numbering::Numbering;
 use super::writer::Writer;
 use crate::diagnostic::Result;
 use crate::document::{Document, Instance, Instances, Threads, map_in_turn};
-use crate::scan::{Checks, Engine, Scanner, prefetch};
+use crate::scan::{Checks, Engine, PREFETCH_DISTANCE, Scanner, prefetch};
 use crate::syntax::DataSection;
 use crate::syntax::spelling::RecordCopier;
 
@@ -190,17 +190,16 @@ impl Source<'_> {
 
     #[inline(always)]
     fn encode_each(self, piece: &mut Piece, renumbering: Renumbering<'_>) {
-        /// The processor does not fetch ahead by itself across the end of a page.
-        const PREFETCH_DISTANCES: [usize; 2] = [4096, 4096 + 64];
         let text = self.document.as_bytes();
         let mut copier = RecordCopier::new(text);
         for instance in Instances::new(self.document, piece.indexes.clone()) {
             if self.is_kept.is_some_and(|is_kept| !is_kept[instance.index()]) {
                 continue;
             }
-            for distance in PREFETCH_DISTANCES {
-                prefetch(text, instance.offset() + distance);
-            }
+            // The processor does not fetch ahead by itself across the end of a page.
+            let ahead = instance.offset() + PREFETCH_DISTANCE;
+            prefetch(text, ahead);
+            prefetch(text, ahead + 64);
             let is_copied = renumbering.is_none()
                 && instance.is_plain()
                 && !instance.is_complex()

@@ -25,6 +25,31 @@ pub(crate) use native::Chunk;
 
 use super::bytes::{prefix_mask, seldom};
 
+/// Implements `&`, `|` and `^` for a `$type` that wraps a vector, given their intrinsics. Values of
+/// the type must exist only where the processor has those, and its file must say why that holds.
+#[allow(unused_macros, reason = "some targets have no vector code")]
+macro_rules! bitwise {
+    ($type:ident: $and:ident, $or:ident, $xor:ident) => {
+        $crate::syntax::vector::bitwise!($type: BitAnd bitand $and);
+        $crate::syntax::vector::bitwise!($type: BitOr bitor $or);
+        $crate::syntax::vector::bitwise!($type: BitXor bitxor $xor);
+    };
+    ($type:ident: $trait:ident $method:ident $intrinsic:ident) => {
+        impl std::ops::$trait for $type {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                // SAFETY: the intrinsic touches no memory, and the processor has it wherever there
+                // is a value of this type; see the top of the type's file.
+                Self(unsafe { $intrinsic(self.0, other.0) })
+            }
+        }
+    };
+}
+#[allow(unused_imports, reason = "some targets have no vector code")]
+pub(crate) use bitwise;
+
 /// One bit for each byte of `window`, first byte lowest. It is set where `mark` marks the byte.
 #[inline(always)]
 pub(crate) fn marked(window: &[u8; 32], mark: impl Fn(Chunk) -> Chunk) -> u32 {

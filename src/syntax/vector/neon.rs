@@ -7,8 +7,12 @@ use std::arch::aarch64::*;
 
 use bytemuck::cast;
 
+use super::bitwise;
+
 #[derive(Clone, Copy)]
 pub(crate) struct Chunk(uint8x16_t);
+
+bitwise!(Chunk: vandq_u8, vorrq_u8, veorq_u8);
 
 impl Chunk {
     #[inline(always)]
@@ -57,35 +61,5 @@ impl Chunk {
             vpaddlq_u32(vmulq_u32(fours, cast([10_000_u32, 1, 10_000, 1])))
         });
         first * 100_000_000 + second
-    }
-}
-
-impl std::ops::BitAnd for Chunk {
-    type Output = Self;
-
-    #[inline(always)]
-    fn bitand(self, other: Self) -> Self {
-        // SAFETY: NEON is present; see the top of the file.
-        Self(unsafe { vandq_u8(self.0, other.0) })
-    }
-}
-
-impl std::ops::BitOr for Chunk {
-    type Output = Self;
-
-    #[inline(always)]
-    fn bitor(self, other: Self) -> Self {
-        // SAFETY: NEON is present; see the top of the file.
-        Self(unsafe { vorrq_u8(self.0, other.0) })
-    }
-}
-
-impl std::ops::BitXor for Chunk {
-    type Output = Self;
-
-    #[inline(always)]
-    fn bitxor(self, other: Self) -> Self {
-        // SAFETY: NEON is present; see the top of the file.
-        Self(unsafe { veorq_u8(self.0, other.0) })
     }
 }

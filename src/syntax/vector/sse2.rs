@@ -10,8 +10,12 @@ use std::arch::x86_64::*;
 
 use bytemuck::cast;
 
+use super::bitwise;
+
 #[derive(Clone, Copy)]
 pub(crate) struct Chunk(__m128i);
+
+bitwise!(Chunk: _mm_and_si128, _mm_or_si128, _mm_xor_si128);
 
 impl Chunk {
     #[inline(always)]
@@ -58,35 +62,5 @@ impl Chunk {
             _mm_madd_epi16(_mm_packs_epi32(fours, fours), _mm_set1_epi32(1 << 16 | 10_000))
         });
         (eights & 0xFFFF_FFFF) * 100_000_000 + (eights >> 32)
-    }
-}
-
-impl std::ops::BitAnd for Chunk {
-    type Output = Self;
-
-    #[inline(always)]
-    fn bitand(self, other: Self) -> Self {
-        // SAFETY: SSE2 is present; see the top of the file.
-        Self(unsafe { _mm_and_si128(self.0, other.0) })
-    }
-}
-
-impl std::ops::BitOr for Chunk {
-    type Output = Self;
-
-    #[inline(always)]
-    fn bitor(self, other: Self) -> Self {
-        // SAFETY: SSE2 is present; see the top of the file.
-        Self(unsafe { _mm_or_si128(self.0, other.0) })
-    }
-}
-
-impl std::ops::BitXor for Chunk {
-    type Output = Self;
-
-    #[inline(always)]
-    fn bitxor(self, other: Self) -> Self {
-        // SAFETY: SSE2 is present; see the top of the file.
-        Self(unsafe { _mm_xor_si128(self.0, other.0) })
     }
 }
