@@ -1,4 +1,4 @@
-//! The commands `show`, `graph`, `tree`, `extract` and `diff`, run as a user runs them.
+//! The commands `show`, `graph`, `tree` and `extract`, run as a user runs them.
 
 use std::process::Command;
 
@@ -7,33 +7,33 @@ use serde_json::json;
 use crate::{HINGE, exchange_file, product};
 
 /// Runs the command, and returns its exit status, standard output and standard error.
-fn p21(args: &[&str]) -> (i32, String, String) {
+pub(crate) fn p21(args: &[&str]) -> (i32, String, String) {
     let output = Command::new(env!("CARGO_BIN_EXE_p21")).args(args).output().unwrap();
     let [out, err] = [output.stdout, output.stderr].map(|it| String::from_utf8(it).unwrap());
     (output.status.code().unwrap(), out, err)
 }
 
-fn stdout(args: &[&str], status: i32) -> String {
+pub(crate) fn stdout(args: &[&str], status: i32) -> String {
     let (found, out, err) = p21(args);
     assert_eq!(found, status, "{err}");
     out
 }
 
-fn json(args: &[&str], status: i32) -> serde_json::Value {
+pub(crate) fn json(args: &[&str], status: i32) -> serde_json::Value {
     serde_json::from_str(&stdout(args, status)).unwrap()
 }
 
 /// A temporary exchange file with the given records.
-struct File(tempfile::TempPath);
+pub(crate) struct File(tempfile::TempPath);
 
 impl File {
-    fn new(data: &str) -> Self {
+    pub(crate) fn new(data: &str) -> Self {
         let path = tempfile::NamedTempFile::new().unwrap().into_temp_path();
         std::fs::write(&path, exchange_file(data)).unwrap();
         Self(path)
     }
 
-    fn path(&self) -> &str {
+    pub(crate) fn path(&self) -> &str {
         self.0.to_str().unwrap()
     }
 }
@@ -106,33 +106,4 @@ fn a_refused_extract_leaves_the_old_file() {
     assert_eq!(std::fs::read(file.path()).unwrap(), before);
     stdout(&["extract", file.path(), "--id", "1", "#2", "-o", file.path()], 0);
     assert_eq!(part21::Document::open(file.path()).unwrap().len(), 2);
-}
-
-#[test]
-fn diff_reports_in_words_and_in_json() {
-    let (old, new) = (File::new("#1=P('a',1.);#2=A();"), File::new("#5=B();#6=P('a',1.5);"));
-    let (old, new) = (old.path(), new.path());
-    assert_eq!(stdout(&["diff", old, old], 0), "");
-    let words =
-        "~ #1 -> #6 P\n    parameter 1: 1.0 -> 1.5\n- #2 = A()\n+ #5 = B()\n3 differences\n";
-    assert_eq!(stdout(&["diff", old, new], 1), words);
-    let expected = json!({
-        "added": [{"id": 5, "type": "B", "params": []}],
-        "removed": [{"id": 2, "type": "A", "params": []}],
-        "changed": [{
-            "before": {"id": 1, "type": "P", "params": ["a", 1.0]},
-            "after": {"id": 6, "type": "P", "params": ["a", 1.5]},
-            "parameters": [{"type": "P", "indexes": [1]}],
-        }],
-        "header": [], "anchors": [], "references": [],
-    });
-    assert_eq!(json(&["diff", old, new, "--json"], 1), expected);
-    assert_eq!(json(&["diff", old, new, "--json", "--tolerance", "0.5"], 1)["changed"], json!([]));
-    stdout(&["diff", old, new, "--tolerance", "-1"], 2);
-}
-
-#[test]
-fn damaged_files_are_never_called_equal() {
-    let file = File::new("#1=A();\n#2=A(=);");
-    stdout(&["diff", file.path(), file.path()], 1);
 }

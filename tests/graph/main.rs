@@ -4,6 +4,7 @@ mod assembly;
 mod commands;
 mod corpus;
 mod diff;
+mod diff_command;
 mod diff_properties;
 mod extract;
 mod neighbourhood;
