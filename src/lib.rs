@@ -18,7 +18,8 @@
 //! | pass over a file of any size | [`Reader`] |
 //! | read damaged files, set limits, use threads | [`ReadOptions`] |
 //! | edit, build, filter or normalize a file | [`write`](mod@write) |
-//! | list an assembly, extract a product, compare files | [`graph`] |
+//! | get assemblies, units, placements, colours or building elements | [`product`] |
+//! | extract a product or an element, compare files | [`graph`] |
 //! | name attributes and check against a schema | [`express`] |
 //! | exchange messages, requirements and management data | [`modules`] |
 //!
@@ -45,7 +46,7 @@ pub mod express;
 pub mod graph;
 pub mod modules;
 pub mod names;
-mod product;
+pub mod product;
 pub mod read;
 mod scan;
 pub mod syntax;

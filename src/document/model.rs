@@ -12,7 +12,7 @@ use super::load::{Loaded, Repairs};
 use super::storage::SourceText;
 use super::{Instance, Instances, Threads};
 use crate::diagnostic::{Code, Diagnostic, Diagnostics, Id, Limits, LineIndex, Result};
-use crate::names::{Keywords, ShortNames};
+use crate::names::{Keyword, Keywords, ShortNames};
 use crate::read::source::WideEncoding;
 use crate::read::structure::Summary;
 use crate::read::{Archive, Layout, ReadOptions};
@@ -241,6 +241,16 @@ impl<'a> Document<'a> {
     ) -> impl Iterator<Item = Instance<'d>> + use<'d, 'a> {
         let keyword = keyword.to_ascii_uppercase();
         self.type_index().union(&self.keywords, self.forms_of(&keyword)).map(|index| self.at(index))
+    }
+
+    /// Each keyword as written, with the simple instances that have it.
+    pub(crate) fn instances_by_keyword(
+        &self,
+    ) -> impl Iterator<Item = (&str, impl Iterator<Item = Instance<'_>> + Clone)> {
+        let simple = self.keywords.iter().filter(|&(keyword, _)| keyword != Keyword::COMPLEX);
+        simple.map(|(keyword, name)| {
+            (name, self.type_index().of(keyword).iter().map(|&index| self.at(index as usize)))
+        })
     }
 
     /// The long and the short form of an upper-case keyword, which may be the same.

@@ -3,11 +3,11 @@
 //! | To | Use |
 //! |---|---|
 //! | see or draw what is around an instance | [`Neighbourhood`] |
-//! | get the product structure or the bill of materials | [`Assembly`] |
 //! | copy a product, or any instances, to a file of their own | [`Extract`] |
 //! | compare two files by content | [`Diff`] |
 //!
-//! Nothing here recurses along references, so cycles and long chains are safe.
+//! Nothing here recurses along references, so cycles and long chains are safe. [`Assembly`] and its
+//! types are those of [`product`](crate::product).
 
 // The code in this folder names no entity. It asks `product` what entities mean.
 

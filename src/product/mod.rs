@@ -1,26 +1,95 @@
-//! What entities mean: how products are structured, and what belongs to what.
+//! What is in a CAD or BIM file: products, units, placements, colours and building elements.
 //!
-//! Each family of schemas has a folder, and only that folder names its entities. The files beside
-//! the folders hold what does not depend on the family. Higher layers ask through this file, so
-//! they need not know which family a document is of.
+//! | To get | Use |
+//! |---|---|
+//! | the assembly tree, the spatial structure or the bill of materials | [`Assembly`] |
+//! | each placed copy, with its matrix, bodies and colours | [`Assembly::occurrences`] |
+//! | the units of a file's geometry | [`Units::of_document`] |
+//! | an assembly that is spread over several files | [`FileSet`] |
+//! | the container, type, materials and properties of IFC elements | [`IfcModel`] |
+//!
+//! It covers AP203, AP214 and AP242, and IFC 2X3, 4 and 4X3. It needs neither a schema nor a
+//! geometry kernel. Nothing here recurses along references, so cycles and long chains are safe.
 
+// Each family of schemas has a folder, and only that folder names its entities. Both fill in the
+// same `Contents`, on which all else is built. Higher layers ask through this file, so they need
+// not know which family a document is of.
+
+mod assembly;
+mod contents;
+mod file_set;
+mod ifc;
+mod keywords;
 mod needs;
+mod placement;
 mod quantity;
+mod shapes;
+mod source;
 mod step;
+mod styles;
+mod units;
 
+pub use assembly::{
+    Assembly, Bodies, Body, Component, Definition, Occurrence, Occurrences, Product, TreeRow,
+};
+pub use contents::Material;
+pub use file_set::FileSet;
+pub use ifc::{Element, IfcModel, Property, PropertySet};
+pub use placement::Placement;
 pub use quantity::Quantity;
-pub use step::{Assembly, Component, Definition, Product, TreeRow};
+pub use units::Units;
 
+use self::contents::Contents;
+use self::source::Source;
+use self::styles::Styles;
+use crate::Result;
 use crate::document::{Document, Instance};
+use crate::express::Schema;
 
-/// Tells for each instance, by its index, whether it must come along when the products among
-/// `chosen` are taken whole. Returns `None` if nothing in `chosen` stands for a product.
-///
-/// Whatever a marked instance refers to is marked too, except for some members of lists that are
-/// shared with other products. The caller must leave those out of the lists.
+/// What must come along when some instances are taken whole.
+pub(crate) enum Belongings {
+    /// Tells for each instance, by its index, whether it must. Whatever a marked instance refers to
+    /// is marked too, except for some members of shared lists and some optional parameters. The
+    /// caller must leave those references out.
+    Marked(Vec<bool>),
+    /// The file has products or elements, but neither they nor their bodies are chosen.
+    NothingChosen,
+    NoProducts,
+}
+
+/// Finds what belongs to the products, elements and bodies among `chosen`.
 pub(crate) fn belongings<'a>(
     document: &'a Document<'a>,
+    schema: Option<&'a Schema>,
     chosen: &[Instance<'a>],
-) -> Option<Vec<bool>> {
-    step::belongings(document, chosen)
+) -> Belongings {
+    let source = Source::new(document, schema);
+    match ifc::is_ifc(document) {
+        true => ifc::belongings(source, chosen),
+        false => step::belongings(source, chosen),
+    }
+}
+
+impl<'a> Contents<'a> {
+    /// Reads the products of one file, and fails if there are none.
+    fn read(source: Source<'a>) -> Result<Self> {
+        if ifc::is_ifc(source.document) { ifc::contents(source) } else { step::contents(source) }
+    }
+
+    fn read_styles(&self) -> Styles {
+        if ifc::is_ifc(self.document) { ifc::styles(self) } else { step::styles(self) }
+    }
+}
+
+impl Units {
+    /// Returns the distinct units of a document's shapes, or in IFC those of its project. They are
+    /// ordered by their length unit.
+    pub fn of_document(document: &Document<'_>) -> Vec<Self> {
+        let source = Source::new(document, None);
+        let mut all = if ifc::is_ifc(document) { ifc::units(source) } else { step::units(source) };
+        // Units are positive, so their bits are ordered as their values are.
+        all.sort_by_key(|units| [units.length(), units.angle()].map(|it| it.map(f64::to_bits)));
+        all.dedup();
+        all
+    }
 }

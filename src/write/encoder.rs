@@ -8,8 +8,8 @@ use crate::diagnostic::{Code, Diagnostic, Diagnostics, Id, Limits, quoted};
 use crate::syntax::spelling::{self, LONGEST_STRING, ListCopier, NameKind, RecordCopier};
 use crate::syntax::{Level, List, OwnedValue, Record, Value};
 
-/// Gives the new number of each `#1` and `@1`, or `None` to take a reference out of its list.
-/// Without a function, all numbers stay.
+/// Gives the new number of each `#1` and `@1`, or `None` to take a reference out of its list, or
+/// to make its parameter `$`. Without a function, all numbers stay.
 pub(super) type Renumbering<'a> = Option<&'a dyn Fn(u64) -> Option<u64>>;
 
 /// The new number for a place where nothing can be left out.
@@ -416,7 +416,7 @@ impl Encoder {
                         Some(number) => self.id(number),
                         None if copier.is_nested() => continue,
                         // Leaving a parameter out would shift those after it.
-                        None => self.id(id.get()),
+                        None => self.push(spelling::UNSET),
                     }
                 }
                 Value::Derived => self.push(spelling::DERIVED),

@@ -12,8 +12,8 @@ use crate::document::Document;
 pub(crate) enum Numbering<'a> {
     /// All numbers stay.
     Kept,
-    /// A function gives each new number, or `None` to take a reference out of its list. It is
-    /// called in no particular order.
+    /// A function gives each new number, or `None` to take a reference out of its list or to make
+    /// its parameter `$`. It is called in no particular order.
     Mapped(&'a (dyn Fn(u64) -> Option<u64> + Sync)),
     FromOne(&'a NewNumbers<'a>),
 }

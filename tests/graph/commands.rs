@@ -86,7 +86,8 @@ fn tree_prints_the_structure_and_the_bill() {
     assert_eq!(rows, ["hinge", "  2 x leaf", "  pin"]);
     assert_eq!(
         json(&["tree", HINGE, "--bom", "--json"], 0)[0],
-        json!({"id": "hinge", "name": "hinge", "quantity": 1, "assembly": true, "instance": 7})
+        json!({"id": "hinge", "name": "hinge", "quantity": 1, "assembly": true, "instance": 7,
+            "has_shape": false, "type": "PRODUCT", "materials": [], "file": null, "in_file": null})
     );
     let tree = json(&["tree", HINGE, "--json"], 0);
     assert_eq!(tree["roots"], json!([tree["definitions"][0]["instance"]]));

@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
 use part21::graph::{Assembly, Diff, DiffOptions};
+use part21::product::IfcModel;
 use part21::{Document, Instance, OwnedValue};
 
 use crate::assembly::bill;
@@ -127,7 +128,8 @@ fn the_classic_assembly_has_its_parts() {
 fn every_extracted_product_is_the_only_root_of_a_valid_file() {
     let mut tried = 0;
     for (name, doc) in readable_files().filter(|(_, doc)| doc.check_references().is_empty()) {
-        let is_mechanical = !doc.header().schemas().concat().to_uppercase().contains("ELECTRONIC");
+        let schemas = doc.header().schemas().concat().to_uppercase();
+        let is_mechanical = !schemas.contains("ELECTRONIC") && IfcModel::new(&doc).is_err();
         let Some(assembly) = Assembly::new(&doc).ok().filter(|_| is_mechanical) else { continue };
         for definition in assembly.definitions().take(12) {
             let id = definition.instance().id();

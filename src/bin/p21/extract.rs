@@ -5,10 +5,10 @@ use part21::graph::Extract;
 
 use crate::support::{Failure, Outcome, ReadArgs, Status, write_output};
 
-/// Copy a part, or any instances, with all that they need
+/// Copy a part, a solid, a building element or any instances, with all that they need
 #[derive(clap::Args)]
 #[command(after_help = "A product is taken whole: with its components, shapes, colours and \
-properties. `p21 tree` shows the id of each.
+properties. So is an IFC element, storey or building. `p21 tree` shows the id of each.
 
 Examples:
   p21 extract gearbox.stp --id 744 -o nut.stp
@@ -22,7 +22,7 @@ pub(crate) struct Args {
     /// Where to write; packed if it ends in .stpZ, .gz, .zip or .ifczip
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
-    /// Take only what the instances refer to, even for a product
+    /// Take only what the instances refer to, even for a product or an element
     #[arg(long)]
     references_only: bool,
     /// Write even from a damaged file, or with dangling references
@@ -34,13 +34,12 @@ pub(crate) struct Args {
 
 pub(crate) fn run(args: &Args) -> Outcome {
     let document = args.read.load(&args.file)?;
+    let schema = args.read.schema_of(&document)?;
     let ids = args.id.iter().copied();
-    let extract = args.read.on_threads(|| {
-        if args.references_only {
-            Extract::references_only(&document, ids)
-        } else {
-            Extract::new(&document, ids)
-        }
+    let extract = args.read.on_threads(|| match &schema {
+        _ if args.references_only => Extract::references_only(&document, ids),
+        Some(schema) => Extract::with_schema(&document, schema, ids),
+        None => Extract::new(&document, ids),
     })?;
     let extract = extract.map_err(|error| Failure::in_file(error, &args.file))?;
     let mut status = Status::of(document.diagnostics());

@@ -2,12 +2,13 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use part21::diagnostic::printable;
+use part21::product::Units;
 use part21::{Document, Severity};
 use serde_json::json;
 
 use crate::support::{self, Outcome, ReadArgs, Status};
 
-/// Print the header, the counts and the commonest types
+/// Print the header, the units, the counts and the commonest types
 #[derive(clap::Args)]
 #[command(
     after_help = "Examples:\n  p21 stats gearbox.stp\n  p21 stats --json house.ifc | jq .types"
@@ -40,6 +41,7 @@ pub(crate) fn run(args: &Args) -> Outcome {
 fn as_json(document: &Document<'_>) -> serde_json::Value {
     let header = document.header();
     let counts = document.keyword_counts().into_iter();
+    let units = Units::of_document(document);
     json!({
         "schemas": header.schemas(),
         "instances": document.len(),
@@ -47,6 +49,8 @@ fn as_json(document: &Document<'_>) -> serde_json::Value {
         "errors": document.diagnostics().count(Severity::Error),
         "warnings": document.diagnostics().count(Severity::Warning),
         "bytes": document.as_bytes().len(),
+        "length_units": sizes(&units, Units::length),
+        "angle_units": sizes(&units, Units::angle),
         "header": {
             "description": header.description(),
             "implementation_level": header.implementation_level(),
@@ -75,6 +79,7 @@ fn print(out: &mut impl Write, document: &Document<'_>, top: usize) -> io::Resul
     let if_more_than =
         |usual: usize, count: usize| if count > usual { count.to_string() } else { String::new() };
     let caveat = if document.is_complete() { "" } else { " (incomplete: the file has errors)" };
+    let units = Units::of_document(document);
     let rows = [
         ("name", header.name().to_owned()),
         ("description", joined(header.description())),
@@ -85,6 +90,8 @@ fn print(out: &mut impl Write, document: &Document<'_>, top: usize) -> io::Resul
         ("organization", joined(header.organizations())),
         ("written by", header.preprocessor_version().to_owned()),
         ("origin", header.originating_system().to_owned()),
+        ("length unit", in_words(&units, Units::length, &LENGTHS, "m")),
+        ("angle unit", in_words(&units, Units::angle, &ANGLES, "rad")),
         ("sections", if_more_than(1, outline.data_sections().len())),
         ("anchors", if_more_than(0, outline.anchors().len())),
         ("references", if_more_than(0, outline.references().len())),
@@ -97,4 +104,42 @@ fn print(out: &mut impl Write, document: &Document<'_>, top: usize) -> io::Resul
         writeln!(out, "{label:<13} {}", printable(value))?;
     }
     counts.iter().take(top).try_for_each(|(name, count)| writeln!(out, "{count:>12}  {name}"))
+}
+
+const LENGTHS: [(f64, &str); 6] = [
+    (1e-6, "micrometre"),
+    (0.001, "millimetre"),
+    (0.01, "centimetre"),
+    (0.0254, "inch"),
+    (0.3048, "foot"),
+    (1.0, "metre"),
+];
+const ANGLES: [(f64, &str); 2] = [(std::f64::consts::PI / 180.0, "degree"), (1.0, "radian")];
+
+/// Returns the distinct units of length or of angle, in ascending order.
+fn sizes(units: &[Units], size_of: fn(Units) -> Option<f64>) -> Vec<f64> {
+    let mut sizes: Vec<_> = units.iter().copied().filter_map(size_of).collect();
+    sizes.sort_by(f64::total_cmp);
+    sizes.dedup();
+    sizes
+}
+
+/// Names the units of length or of angle. One without a name is given as a multiple of `si`.
+fn in_words(
+    units: &[Units],
+    size_of: fn(Units) -> Option<f64>,
+    names: &[(f64, &str)],
+    si: &str,
+) -> String {
+    let word = |size: f64| {
+        // Exporters round the degree to eight digits or so.
+        let named = names.iter().find(|(exact, _)| (size / exact - 1.0).abs() < 1e-6);
+        named.map_or_else(|| format!("{size} {si}"), |(_, name)| (*name).to_owned())
+    };
+    let mut words: Vec<_> = sizes(units, size_of).into_iter().map(word).collect();
+    words.dedup();
+    if units.iter().any(|&units| size_of(units).is_none()) {
+        words.push("not given".to_owned());
+    }
+    words.join(", ")
 }

@@ -40,6 +40,11 @@ impl TypeIndex {
         }
     }
 
+    /// Returns the indexes of the simple instances that are written with this keyword.
+    pub(in crate::document) fn of(&self, keyword: Keyword) -> &[Node] {
+        self.by_keyword.of(keyword.0)
+    }
+
     /// Returns the indexes of the instances that have either form of a keyword, each once and in
     /// file order.
     pub(in crate::document) fn union<'a>(

@@ -7,9 +7,10 @@ use std::io::Write;
 
 use self::links::Links;
 use super::undefined::{self, undefined_names};
-use crate::diagnostic::{Diagnostics, Id, Result};
+use crate::diagnostic::{Code, Diagnostic, Diagnostics, Id, Result};
 use crate::document::{Document, Instance};
-use crate::product;
+use crate::express::Schema;
+use crate::product::{self, Belongings};
 use crate::write::{Copying, Numbering, RECOVER_HINT};
 
 /// Some instances of a document with all that they need, ready to be written as a file.
@@ -34,13 +35,21 @@ pub struct Extract<'a> {
     /// For each instance, by its index, whether it is taken.
     is_kept: Vec<bool>,
     links: Links<'a>,
+    /// The first chosen instance, if the file has products but the extract has none of them.
+    bare: Option<Instance<'a>>,
     keep_recovered: bool,
 }
 
 impl<'a> Extract<'a> {
-    /// Takes these instances and all that they refer to. A product, or a version or definition of
-    /// one, is taken whole: with its components, shapes, placements, colours and properties, but
-    /// without its parents and siblings.
+    /// Takes these instances and all that they refer to. Some bring more, so that the result opens
+    /// in a CAD or BIM program:
+    ///
+    /// - A STEP product, or a version or definition of one, is taken whole: with its components,
+    ///   shapes, placements, colours, material, documents and properties, but without its parents
+    ///   and siblings.
+    /// - A STEP solid or other body brings its product, without that one's other bodies.
+    /// - An IFC object brings what is in it, its type, materials, styles and properties, and the
+    ///   storey, building, site and project that it is in. Those last come without their shapes.
     ///
     /// # Errors
     ///
@@ -49,15 +58,40 @@ impl<'a> Extract<'a> {
         document: &'a Document<'a>,
         ids: impl IntoIterator<Item = impl Into<Id>>,
     ) -> Result<Self> {
-        let chosen = instances(document, ids)?;
-        let belongings = product::belongings(document, &chosen);
+        Ok(Self::whole(document, None, instances(document, ids)?))
+    }
+
+    /// Takes instances as [`new`](Self::new) does, but counts all subtypes that the schema has of
+    /// the entities involved.
+    ///
+    /// # Errors
+    ///
+    /// Fails if the document has no instance with one of the ids.
+    pub fn with_schema(
+        document: &'a Document<'a>,
+        schema: &Schema,
+        ids: impl IntoIterator<Item = impl Into<Id>>,
+    ) -> Result<Self> {
+        Ok(Self::whole(document, Some(schema), instances(document, ids)?))
+    }
+
+    fn whole(
+        document: &'a Document<'a>,
+        schema: Option<&Schema>,
+        chosen: Vec<Instance<'a>>,
+    ) -> Self {
+        let belongings = product::belongings(document, schema, &chosen);
+        let first = chosen.first().copied();
         let mut is_kept = reachable_from(document, chosen);
-        if let Some(belongings) = belongings {
-            for (is_kept, belongs) in is_kept.iter_mut().zip(belongings) {
-                *is_kept |= belongs;
+        let bare = match belongings {
+            Belongings::Marked(marks) => {
+                is_kept.iter_mut().zip(marks).for_each(|(is_kept, belongs)| *is_kept |= belongs);
+                None
             }
-        }
-        Ok(Self::with_links(document, is_kept))
+            Belongings::NothingChosen => first,
+            Belongings::NoProducts => None,
+        };
+        Self { bare, ..Self::with_links(document, is_kept) }
     }
 
     /// Takes these instances and all that they refer to, and nothing else even for a product.
@@ -75,7 +109,7 @@ impl<'a> Extract<'a> {
     /// Completes a selection with the anchors and external references that it needs.
     fn with_links(document: &'a Document<'a>, mut is_kept: Vec<bool>) -> Self {
         let links = Links::follow(document, &mut is_kept);
-        Self { document, is_kept, links, keep_recovered: false }
+        Self { document, is_kept, links, bare: None, keep_recovered: false }
     }
 
     /// Sets whether to write even from a damaged file, or with dangling references. By default
@@ -107,7 +141,14 @@ impl<'a> Extract<'a> {
         {
             return Err(refusal.clone().with_hint(RECOVER_HINT).into());
         }
-        // Ids stay as they are. A reference that gets no id is dropped from its list.
+        if let Some(chosen) = self.bare {
+            let message =
+                "this is no product, element or body, so it brings only what it refers to";
+            let hint = "a viewer will show nothing; `p21 tree` lists what can be taken whole";
+            findings
+                .push(chosen.locate(Diagnostic::new(Code::BARE_EXTRACT, message).with_hint(hint)));
+        }
+        // Ids stay as they are. A reference that gets no id is left out.
         let unless_left_out = |number| {
             let index = self.document.index_of(Id::new(number));
             index.is_none_or(|index| self.is_kept[index]).then_some(number)

@@ -10,10 +10,22 @@
 //!               PRODUCT_DEFINITION_SHAPE <- SHAPE_DEFINITION_REPRESENTATION -> representation
 //! ```
 
-mod assembly;
+mod attributes;
+mod contents;
+mod documents;
+mod materials;
+mod placements;
+mod representations;
 mod role;
+mod shapes;
+mod single_body;
 mod structure;
+mod styles;
+mod units;
+mod usages;
 mod whole;
 
-pub use assembly::{Assembly, Component, Definition, Product, TreeRow};
+pub(super) use contents::contents;
+pub(super) use styles::styles;
+pub(super) use units::units;
 pub(super) use whole::belongings;

@@ -1,14 +1,18 @@
 //! What an instance's keywords say about whom it belongs to.
 
-use crate::document::{Document, Instance};
+use crate::document::Document;
+use crate::product::keywords::ByKeyword;
 
 /// How an instance is treated when a file is divided among its products.
 ///
 /// A complex instance has the last of these roles that any of its parts has.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Role {
     /// Nothing special is known, as for all geometry.
+    #[default]
     Other,
+    /// It assigns a document, an approval or the like to a list of other instances.
+    Assignment,
     /// It relates two representations of one product, such as a shape and its solid.
     ShapeLink,
     /// It places one representation in another.
@@ -50,16 +54,8 @@ pub(super) const DESCRIPTIONS: [(&str, usize); 10] = [
 
 /// Returns the role of each instance, by its index.
 pub(super) fn roles(document: &Document<'_>) -> Vec<Role> {
-    let mut by_keyword = vec![None; document.keyword_numbers()];
-    let of_parts = |instance: Instance<'_>| {
-        let keywords = instance.parts().map(|part| document.short_names().long(part.keyword()));
-        keywords.map(of_keyword).max().unwrap_or(Role::Other)
-    };
-    let roles = document.instances().map(|instance| match instance.is_complex() {
-        true => of_parts(instance),
-        false => *by_keyword[instance.keyword_number()].get_or_insert_with(|| of_parts(instance)),
-    });
-    roles.collect()
+    let mut by_keyword = ByKeyword::new(document, of_keyword);
+    document.instances().map(|instance| by_keyword.of(instance)).collect()
 }
 
 /// Returns the role of a long keyword. Subtypes are named after their supertypes, so the end of a
@@ -73,6 +69,9 @@ fn of_keyword(keyword: &str) -> Role {
         _ if ends_with("STYLED_ITEM") => Role::Styling,
         _ if ends_with("RELATIONSHIP_WITH_TRANSFORMATION") => Role::Placement,
         _ if ends_with("REPRESENTATION_RELATIONSHIP") => Role::ShapeLink,
+        _ if keyword.starts_with("APPLIED_") || keyword.starts_with("CC_DESIGN_") => {
+            Role::Assignment
+        }
         _ => Role::Other,
     }
 }

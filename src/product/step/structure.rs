@@ -3,13 +3,17 @@
 use foldhash::{HashMap, HashSet};
 use indexmap::IndexMap;
 
-use crate::diagnostic::{Code, Diagnostic, Diagnostics, Result};
-use crate::document::{Document, Instance};
+use super::attributes as at;
+use super::representations::{MappedComponent, Representations};
+use crate::diagnostic::{Code, Diagnostic, Diagnostics, Id, Result};
+use crate::document::Instance;
+use crate::product::contents::or_report;
 use crate::product::quantity::Quantity;
-use crate::syntax::{FromValue, List, Value};
+use crate::product::source::{Attribute, Source};
+use crate::syntax::{ExternalName, List, Value};
 
-/// The keywords of definitions. Other subtypes are found by being used in an assembly, or by
-/// having a shape.
+/// The keywords of definitions. Without a schema, other subtypes are found by being used in an
+/// assembly, or by having a shape.
 const DEFINITIONS: [&str; 2] =
     ["PRODUCT_DEFINITION", "PRODUCT_DEFINITION_WITH_ASSOCIATED_DOCUMENTS"];
 
@@ -26,11 +30,12 @@ const USAGES: [&str; 4] = [
 const INDIRECT_USAGES: [&str; 2] =
     ["MULTI_LEVEL_REFERENCE_DESIGNATOR", "SPECIFIED_HIGHER_USAGE_OCCURRENCE"];
 
-/// One use of a definition in another. Both are given by their numbers in the [`Structure`].
+/// One use of a definition in another. Both are given by their numbers in the [`Structure`], except
+/// that a child in another file is given by its URI.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Usage<'a> {
+pub(super) struct Usage<'a, Child = usize> {
     pub(super) parent: usize,
-    pub(super) child: usize,
+    pub(super) child: Child,
     /// The usage or mapped item that says so.
     pub(super) instance: Instance<'a>,
     pub(super) quantity: Quantity,
@@ -38,9 +43,12 @@ pub(super) struct Usage<'a> {
 
 /// The product structure as it is written, cycles and all.
 pub(super) struct Structure<'a> {
+    source: Source<'a>,
     /// The product of each definition. A definition's position here is its number.
     definitions: IndexMap<Instance<'a>, Instance<'a>, foldhash::fast::RandomState>,
     usages: Vec<Usage<'a>>,
+    external_usages: Vec<Usage<'a, &'a str>>,
+    representations: Representations<'a>,
     faults: Diagnostics,
     // What is known already, with `None` for what could not be read. Any number of instances may
     // refer to one long record, which must be read only once.
@@ -51,37 +59,76 @@ pub(super) struct Structure<'a> {
 
 impl<'a> Structure<'a> {
     /// Reads all definitions and usages. One that cannot be read is reported and left out.
-    pub(super) fn read(document: &'a Document<'a>) -> Self {
+    pub(super) fn read(source: Source<'a>) -> Self {
         let mut structure = Self {
+            source,
             definitions: IndexMap::default(),
             usages: Vec::new(),
-            faults: Diagnostics::new(document.limits()),
+            external_usages: Vec::new(),
+            representations: Representations::default(),
+            faults: Diagnostics::new(source.document.limits()),
             product_of_version: HashMap::default(),
             components: HashMap::default(),
             measures: HashMap::default(),
         };
-        for definition in instances_of_any(document, &DEFINITIONS) {
-            structure.read_component(definition);
-        }
-        for instance in instances_of_any(document, &USAGES) {
-            if !INDIRECT_USAGES.iter().any(|keyword| instance.is(keyword))
-                && let Some(usage) = structure.read_usage(instance)
-            {
-                structure.usages.push(usage);
+        for definition in source.instances_of(&DEFINITIONS) {
+            // In AP210 each placed component, pad and track is a definition of the board as well.
+            if !source.is(definition, "PRODUCT_DEFINITION_RELATIONSHIP") {
+                structure.read_component(definition);
             }
         }
-        let shapes = structure.read_shapes(document);
-        structure.add_mapped_usages(document, &shapes);
+        let references = source.document.outline().references().iter();
+        let elsewhere = references.filter(|reference| !reference.uri().starts_with('#'));
+        let uris = elsewhere.map(|reference| (reference.name(), reference.uri())).collect();
+        for instance in source.instances_of(&USAGES) {
+            if !INDIRECT_USAGES.iter().any(|keyword| source.is(instance, keyword)) {
+                structure.add_usage(instance, &uris);
+            }
+        }
+        let shape_owners = structure.read_shape_owners();
+        let count = structure.definitions.len();
+        structure.representations = Representations::read(source, count, &shape_owners);
+        structure.add_mapped_usages();
         structure
     }
 
+    pub(super) fn source(&self) -> Source<'a> {
+        self.source
+    }
+
     /// Returns each definition with its product, in the order of their numbers.
-    pub(super) fn definitions(&self) -> impl Iterator<Item = (Instance<'a>, Instance<'a>)> {
+    pub(super) fn definitions(
+        &self,
+    ) -> impl ExactSizeIterator<Item = (Instance<'a>, Instance<'a>)> {
         self.definitions.iter().map(|(&definition, &product)| (definition, product))
+    }
+
+    /// Returns the definition with this number, and its product.
+    pub(super) fn definition(&self, number: usize) -> (Instance<'a>, Instance<'a>) {
+        (self.definitions.keys()[number], self.definitions[number])
+    }
+
+    pub(super) fn number_of(&self, definition: Instance<'a>) -> Option<usize> {
+        self.definitions.get_index_of(&definition)
+    }
+
+    /// Returns a definition, its version and its product.
+    pub(super) fn lineage(&self, number: usize) -> impl Iterator<Item = Instance<'a>> + use<'a> {
+        let (definition, product) = self.definition(number);
+        let version = self.source.get(definition, at::DEFINITION_VERSION).ok();
+        [Some(definition), version, Some(product)].into_iter().flatten()
     }
 
     pub(super) fn usages(&self) -> &[Usage<'a>] {
         &self.usages
+    }
+
+    pub(super) fn external_usages(&self) -> &[Usage<'a, &'a str>] {
+        &self.external_usages
+    }
+
+    pub(super) fn representations(&self) -> &Representations<'a> {
+        &self.representations
     }
 
     /// Returns the errors in the definitions and usages that were left out.
@@ -89,69 +136,80 @@ impl<'a> Structure<'a> {
         &self.faults
     }
 
-    /// Returns the products and definitions that `chosen` stands for, with those of all their
-    /// components at any depth. A product or a version stands for all its definitions.
-    pub(super) fn with_components(&self, chosen: &[Instance<'a>]) -> Vec<Instance<'a>> {
-        let chosen_ids: HashSet<_> = chosen.iter().map(|instance| instance.id()).collect();
-        let versions = chosen.iter().filter(|&&instance| self.is_version(instance));
-        let version_ids: HashSet<_> = versions.map(|version| version.id()).collect();
-        let mut pending = Vec::new();
-        for (number, (definition, product)) in self.definitions().enumerate() {
-            if chosen_ids.contains(&definition.id())
-                || chosen_ids.contains(&product.id())
-                || definition.references().any(|id| version_ids.contains(&id))
-            {
-                pending.push(number);
-            }
-        }
+    /// Returns the numbers of the definitions that `chosen` stands for, and of all their components
+    /// at any depth. A product or a version stands for all its definitions.
+    pub(super) fn with_components(&self, chosen: &[Instance<'a>]) -> Vec<usize> {
+        let chosen: HashSet<_> = chosen.iter().collect();
+        let is_chosen = |&number: &usize| self.lineage(number).any(|it| chosen.contains(&it));
+        let mut pending: Vec<_> = (0..self.definitions.len()).filter(is_chosen).collect();
 
         let mut children = HashMap::<_, Vec<_>>::default();
         for usage in &self.usages {
             children.entry(usage.parent).or_default().push(usage.child);
         }
-        let mut found: Vec<_> = chosen.iter().copied().filter(|it| it.is("PRODUCT")).collect();
+        let mut is_found = vec![false; self.definitions.len()];
+        let mut found = Vec::new();
         while let Some(number) = pending.pop() {
-            found.extend([self.definitions.keys()[number], self.definitions[number]]);
-            // Each list of children is taken only once, so a cycle ends.
-            pending.extend(children.remove(&number).unwrap_or_default());
+            if !std::mem::replace(&mut is_found[number], true) {
+                found.push(number);
+                pending.extend(children.remove(&number).unwrap_or_default());
+            }
         }
         found
     }
 
-    /// Whether the instance is the `PRODUCT_DEFINITION_FORMATION` of a definition.
-    fn is_version(&self, instance: Instance<'a>) -> bool {
-        self.product_of_version.get(&instance).is_some_and(Option::is_some)
-    }
-
     /// Returns the number of the definition that each `PRODUCT_DEFINITION_SHAPE` belongs to.
-    fn read_shapes(&mut self, document: &'a Document<'a>) -> HashMap<Instance<'a>, usize> {
+    fn read_shape_owners(&mut self) -> HashMap<Instance<'a>, usize> {
+        let source = self.source;
         // Usages and other things have shapes too, so failing to be a definition is no fault.
         let earlier_faults = self.faults.clone();
-        let shapes = document.instances_of("PRODUCT_DEFINITION_SHAPE").filter_map(|shape| {
-            let owner = attribute(shape, "PROPERTY_DEFINITION", 2).ok()?;
-            let (definition, _) = self.read_component(owner)?;
+        let usages: HashSet<_> = self.usages.iter().map(|usage| usage.instance).collect();
+        let shapes = source.instances_of(&["PRODUCT_DEFINITION_SHAPE"]).into_iter();
+        let owners = shapes.filter_map(|shape| {
+            let owner = source.get::<Option<_>>(shape, at::PROPERTY_OWNER).ok()??;
+            let (definition, _) =
+                (!usages.contains(&owner)).then(|| self.read_component(owner))??;
             Some((shape, definition))
         });
-        let shapes = shapes.collect();
+        let mut owners: HashMap<_, _> = owners.collect();
         self.faults = earlier_faults;
-        shapes
+        // Some subtypes of a definition are their own shape.
+        owners.extend(self.definitions.keys().copied().zip(0..));
+        owners
     }
 
-    fn read_usage(&mut self, instance: Instance<'a>) -> Option<Usage<'a>> {
+    /// `uris` has the entries of the REFERENCE section that lead to other files.
+    fn add_usage(
+        &mut self,
+        instance: Instance<'a>,
+        uris: &HashMap<ExternalName, &'a str>,
+    ) -> Option<()> {
         // Both ends are read before either is given up on, so that both faults are reported.
-        let [parent, child] = [3, 4].map(|position| {
-            let end = attribute(instance, "PRODUCT_DEFINITION_RELATIONSHIP", position);
-            let end = self.or_report(end)?;
-            self.read_component(end)
-        });
-        let (parent, _) = parent?;
-        let (child, mut quantity) = child?;
-        if let Some(part) = instance.part(QUANTIFIED_USAGE) {
-            // In a simple instance, six inherited attributes come first.
-            let measure = self.or_report(part.get(if instance.is_complex() { 0 } else { 6 }))?;
-            quantity = self.read_measure(measure)?;
+        let parent = self.read_end(instance, at::USAGE_PARENT);
+        let child_id = self.source.get::<Id>(instance, at::USAGE_CHILD).ok();
+        if let Some(&child) = child_id.and_then(|id| uris.get(&ExternalName::Entity(id))) {
+            let quantity = self.read_quantity(instance, Quantity::ONE)?;
+            self.external_usages.push(Usage { parent: parent?.0, child, instance, quantity });
+        } else {
+            let (child, quantity) = self.read_end(instance, at::USAGE_CHILD)?;
+            let quantity = self.read_quantity(instance, quantity)?;
+            self.usages.push(Usage { parent: parent?.0, child, instance, quantity });
         }
-        Some(Usage { parent, child, instance, quantity })
+        Some(())
+    }
+
+    fn read_end(&mut self, usage: Instance<'a>, end: Attribute) -> Option<(usize, Quantity)> {
+        let end = self.or_report(self.source.get(usage, end))?;
+        self.read_component(end)
+    }
+
+    /// Returns the quantity of a usage that has one, and `otherwise` for any other.
+    fn read_quantity(&mut self, usage: Instance<'a>, otherwise: Quantity) -> Option<Quantity> {
+        if !self.source.is(usage, QUANTIFIED_USAGE) {
+            return Some(otherwise);
+        }
+        let measure = self.or_report(self.source.get(usage, at::USAGE_QUANTITY))?;
+        self.read_measure(measure)
     }
 
     /// Reads one end of a usage, which is a definition or an occurrence of one. Returns the
@@ -182,10 +240,10 @@ impl<'a> Structure<'a> {
         if let Some(known) = self.definitions.get_index_of(&instance) {
             return Some(known);
         }
-        let version = self.or_report(attribute(instance, "PRODUCT_DEFINITION", 2))?;
+        let version = self.or_report(self.source.get(instance, at::DEFINITION_VERSION))?;
         let product = match self.product_of_version.get(&version) {
             Some(&known) => known,
-            None => self.or_report(product_of(version)),
+            None => self.or_report(product_of(self.source, version)),
         };
         self.product_of_version.insert(version, product);
         let (number, _) = self.definitions.insert_full(instance, product?);
@@ -195,110 +253,44 @@ impl<'a> Structure<'a> {
     fn read_measure(&mut self, measure: Instance<'a>) -> Option<Quantity> {
         let quantity = match self.measures.get(&measure) {
             Some(&known) => known,
-            None => self.or_report(quantity_of(measure)),
+            None => self.or_report(quantity_of(self.source, measure)),
         };
         self.measures.insert(measure, quantity);
         quantity
     }
 
-    /// Finds the components of assemblies that are written with mapped items alone. Where a
+    /// Adds the components of assemblies that are written with mapped items alone. Where a
     /// definition has no usages, but its representation places those of other definitions, those
-    /// are its components. `shapes` is the result of [`Self::read_shapes`].
-    fn add_mapped_usages(
-        &mut self,
-        document: &'a Document<'a>,
-        shapes: &HashMap<Instance<'a>, usize>,
-    ) {
-        // A representation belongs to the first definition that claims it.
-        let mut owners = IndexMap::<_, _, foldhash::fast::RandomState>::default();
-        for link in document.instances_of("SHAPE_DEFINITION_REPRESENTATION") {
-            let end = |position| attribute(link, "PROPERTY_DEFINITION_REPRESENTATION", position);
-            if let Ok(shape) = end(0)
-                && let Some(&definition) = shapes.get(&shape)
-                && let Ok(representation) = end(1)
-            {
-                owners.entry(representation).or_insert(definition);
-            }
-        }
-        // A mapped item refers to a map, and the map to the representation that is placed.
-        let maps = document.instances_of("REPRESENTATION_MAP").filter_map(|map| {
-            let representation: Instance<'a> = attribute(map, "REPRESENTATION_MAP", 1).ok()?;
-            Some((map, *owners.get(&representation)?))
-        });
-        let maps: HashMap<_, _> = maps.collect();
-        let placed = document.instances_of("MAPPED_ITEM").filter_map(|item| {
-            // In a simple instance, an inherited name comes first.
-            let map = attribute(item, "MAPPED_ITEM", if item.is_complex() { 0 } else { 1 }).ok()?;
-            Some((item.id(), (item, *maps.get(&map)?)))
-        });
-        let placed: HashMap<_, _> = placed.collect();
-        if placed.is_empty() {
-            return;
-        }
-
+    /// are its components.
+    fn add_mapped_usages(&mut self) {
         let has_usages: HashSet<_> = self.usages.iter().map(|usage| usage.parent).collect();
-        let mut counted = HashSet::default();
-        for (representation, parent) in owners {
-            if has_usages.contains(&parent) {
-                continue;
-            }
-            let Ok(items) = attribute::<List<'_>>(representation, "REPRESENTATION", 1) else {
-                continue;
-            };
-            for id in items.references() {
-                if let Some(&(instance, child)) = placed.get(&id)
-                    && child != parent
-                    && counted.insert((parent, id))
-                {
-                    self.usages.push(Usage { parent, child, instance, quantity: Quantity::ONE });
-                }
+        for mapped in self.representations.mapped_components() {
+            if !has_usages.contains(&mapped.parent) {
+                let &MappedComponent { parent, child, item, .. } = mapped;
+                self.usages.push(Usage { parent, child, instance: item, quantity: Quantity::ONE });
             }
         }
     }
 
-    /// Turns an error into `None`, and adds it to the faults.
     fn or_report<T>(&mut self, result: Result<T>) -> Option<T> {
-        result.inspect_err(|error| self.faults.extend(error.diagnostic().cloned())).ok()
+        or_report(result, &mut self.faults)
     }
 }
 
-fn product_of(version: Instance<'_>) -> Result<Instance<'_>> {
-    let product: Instance<'_> = attribute(version, "PRODUCT_DEFINITION_FORMATION", 2)?;
+fn product_of<'a>(source: Source<'a>, version: Instance<'a>) -> Result<Instance<'a>> {
+    let product: Instance<'_> = source.get(version, at::VERSION_PRODUCT)?;
     if !product.is("PRODUCT") {
         // Without a schema, a subtype is recognized by having a list of contexts.
-        attribute::<List<'_>>(product, "PRODUCT", 3)?;
+        source.get::<List<'_>>(product, at::PRODUCT_CONTEXTS)?;
     }
     Ok(product)
 }
 
-fn quantity_of(measure: Instance<'_>) -> Result<Quantity> {
-    let has_name = !measure.is_complex() && measure.is("MEASURE_REPRESENTATION_ITEM");
-    let value: Value<'_> = attribute(measure, "MEASURE_WITH_UNIT", if has_name { 1 } else { 0 })?;
+fn quantity_of<'a>(source: Source<'a>, measure: Instance<'a>) -> Result<Quantity> {
+    let inherited = usize::from(measure.is("MEASURE_REPRESENTATION_ITEM"));
+    let value: Value<'_> = source.get(measure, Attribute { inherited, ..at::MEASURE_VALUE })?;
     Quantity::from_value(value).ok_or_else(|| {
         let message = format!("expected a quantity, found {}", value.untyped().describe());
         measure.locate(Diagnostic::new(Code::WRONG_VALUE, message)).into()
     })
-}
-
-/// Reads an attribute of `entity` from an instance of that entity or of any subtype.
-///
-/// A complex instance has a part for the entity. In a simple instance the attributes of a root
-/// entity come first, so `position` is the same; for other entities the caller must adjust it.
-pub(super) fn attribute<'a, T: FromValue<'a, &'a Document<'a>>>(
-    instance: Instance<'a>,
-    entity: &str,
-    position: usize,
-) -> Result<T> {
-    match instance.is_complex().then(|| instance.part(entity)).flatten() {
-        Some(part) => part.get(position),
-        None => instance.get(position),
-    }
-}
-
-/// Returns the instances that have any of the keywords, each once and in file order.
-fn instances_of_any<'a>(document: &'a Document<'a>, keywords: &[&str]) -> Vec<Instance<'a>> {
-    let mut found: Vec<_> = keywords.iter().flat_map(|it| document.instances_of(it)).collect();
-    found.sort_by_key(|instance| instance.index());
-    found.dedup();
-    found
 }

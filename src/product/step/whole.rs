@@ -7,23 +7,39 @@
 
 use foldhash::HashSet;
 
+use super::documents::Documents;
+use super::materials::stocks;
 use super::role::{DESCRIPTIONS, Role, roles};
+use super::single_body::SingleBodies;
 use super::structure::Structure;
 use crate::document::lists::{Lists, Node};
 use crate::document::{Document, Instance};
+use crate::product::Belongings;
 use crate::product::needs::{Countdown, needs};
+use crate::product::source::Source;
 
 /// Answers [`crate::product::belongings`] for STEP, where a product, a version or a definition
 /// stands for a product.
 pub(in crate::product) fn belongings<'a>(
-    document: &'a Document<'a>,
+    source: Source<'a>,
     chosen: &[Instance<'a>],
-) -> Option<Vec<bool>> {
+) -> Belongings {
+    let document = source.document;
     let node = |instance: Instance<'_>| instance.index() as Node;
-    let structure = Structure::read(document);
-    let ours: Vec<_> = structure.with_components(chosen).into_iter().map(node).collect();
+    let structure = Structure::read(source);
+    let mut definitions = structure.with_components(chosen);
+    let single = SingleBodies::find(&structure, chosen, &definitions);
+    definitions.extend(&single.definitions);
+    definitions.extend(governing(&structure, &definitions));
+
+    let products = source.instances_of(&["PRODUCT"]);
+    let pairs = definitions.into_iter().map(|number| structure.definition(number));
+    let mut ours: Vec<_> = pairs.flat_map(|(definition, product)| [definition, product]).collect();
+    ours.extend(chosen.iter().filter(|&&it| source.is(it, "PRODUCT")));
+    let ours: Vec<_> = ours.into_iter().map(node).collect();
     if ours.is_empty() {
-        return None;
+        let has_parts = structure.definitions().len() > 0;
+        return if has_parts { Belongings::NothingChosen } else { Belongings::NoProducts };
     }
     let references = document.reference_lists();
     let users = references.reversed(|user, _| user);
@@ -35,12 +51,17 @@ pub(in crate::product) fn belongings<'a>(
     for &product_or_definition in &ours {
         division.keep(product_or_definition);
     }
+    for &body in &single.taken {
+        division.keep(node(body));
+    }
+    division.bar_with_contents(single.left_out.into_iter().map(node).collect());
     let all = structure.definitions().flat_map(|(definition, product)| [definition, product]);
-    for product_or_definition in all.chain(document.instances_of("PRODUCT")) {
+    for product_or_definition in all.chain(products) {
         division.bar(node(product_or_definition));
     }
     division.bar_dependents();
     division.keep_dependents(ours);
+    division.keep_assignments_to_contexts();
 
     // Then come the representations.
     division.bar_shapes();
@@ -50,7 +71,17 @@ pub(in crate::product) fn belongings<'a>(
     division.bar_contents();
     division.keep_users(|_| true);
     division.keep_descriptions();
-    Some(division.marks.iter().map(|mark| mark.is_kept()).collect())
+    Belongings::Marked(division.marks.iter().map(|mark| mark.is_kept()).collect())
+}
+
+/// Returns the raw materials and the documents of some definitions. They are products too.
+fn governing(structure: &Structure<'_>, definitions: &[usize]) -> Vec<usize> {
+    let ours: HashSet<_> = definitions.iter().copied().collect();
+    let made = stocks(structure).filter(|(part, _)| ours.contains(part));
+    let mut found: Vec<_> = made.map(|(_, stock)| stock).collect();
+    let documents = Documents::read(structure);
+    found.extend(definitions.iter().flat_map(|&definition| documents.of(definition)));
+    found
 }
 
 /// What has been decided about an instance. A mark can only be replaced by a later one of these.
@@ -181,6 +212,21 @@ impl<'a> Division<'a> {
         }
     }
 
+    /// Keeps what is assigned to the contexts that are borrowed. The standard that governs a part's
+    /// tolerances, for one, is a document of its context.
+    fn keep_assignments_to_contexts(&mut self) {
+        let assignments = (0..).zip(&self.roles).filter(|(_, role)| **role == Role::Assignment);
+        for assignment in assignments.map(|(node, _)| node).collect::<Vec<Node>>() {
+            let is_our_context =
+                |&it: &Node| self.role(it) == Role::Common && self.mark(it).is_kept();
+            if self.mark(assignment) == Mark::Free
+                && self.references.of(assignment).iter().any(is_our_context)
+            {
+                self.keep(assignment);
+            }
+        }
+    }
+
     /// Keeps the [`DESCRIPTIONS`] of all that is kept. They describe things that several products
     /// share, so following the users of what is owned does not find them all.
     fn keep_descriptions(&mut self) {
@@ -229,23 +275,29 @@ impl<'a> Division<'a> {
         self.bar_dependents();
     }
 
+    /// Bars some instances, and all that they are made of.
+    fn bar_with_contents(&mut self, mut pending: Vec<Node>) {
+        pending.iter().for_each(|&node| self.bar(node));
+        while let Some(node) = pending.pop() {
+            for &target in self.references.of(node) {
+                if self.mark(target) == Mark::Free && self.role(target).goes_with_its_user() {
+                    self.bar(target);
+                    if self.references.len_of(target) > 0 {
+                        pending.push(target);
+                    }
+                }
+            }
+        }
+    }
+
     /// Bars what the other products are made of, and the representations that are linked to it.
     fn bar_contents(&mut self) {
         let mut pending = self.barred.clone();
         while !pending.is_empty() {
-            while let Some(node) = pending.pop() {
-                for &target in self.references.of(node) {
-                    if self.mark(target) == Mark::Free && self.role(target).goes_with_its_user() {
-                        self.bar(target);
-                        if self.references.len_of(target) > 0 {
-                            pending.push(target);
-                        }
-                    }
-                }
-            }
+            self.bar_with_contents(pending);
             let before = self.barred.len();
             self.bar_dependents();
-            pending.extend_from_slice(&self.barred[before..]);
+            pending = self.barred[before..].to_vec();
             pending.retain(|&node| self.role(node).joins_representations());
         }
     }

@@ -16,7 +16,7 @@ const QUIET_FOR: Duration = Duration::from_millis(400);
 static BAR: Mutex<Option<ProgressBar>> = Mutex::new(None);
 
 /// Makes reading with these options show a bar, if standard error is a terminal.
-pub(super) fn attach(options: ReadOptions) -> ReadOptions {
+pub(crate) fn attach(options: ReadOptions) -> ReadOptions {
     if !io::stderr().is_terminal() {
         return options;
     }

@@ -1,0 +1,147 @@
+//! Reading the bodies of each definition.
+
+use foldhash::{HashMap, HashSet};
+
+use super::attributes as at;
+use super::placements::PlacementReader;
+use super::representations::{Frame, Representations};
+use super::structure::Structure;
+use crate::document::Instance;
+use crate::product::contents::or_report;
+use crate::product::keywords::ByKeyword;
+use crate::product::shapes::{Insert, Shapes};
+use crate::product::source::Source;
+
+/// Returns the shapes of a file, and by the number of each definition the shape that it has.
+pub(super) fn read_shapes<'a>(
+    structure: &Structure<'a>,
+    placements: &mut PlacementReader<'a>,
+) -> (Shapes<'a>, Vec<Option<usize>>) {
+    let links = structure.representations();
+    let usages: HashSet<_> = structure.usages().iter().map(|it| (it.parent, it.child)).collect();
+    let used =
+        links.mapped_components().iter().filter(|it| usages.contains(&(it.parent, it.child)));
+    let mut reader = ShapeReader {
+        source: structure.source(),
+        links,
+        placements,
+        components: used.map(|mapped| mapped.item).collect(),
+        kinds: ByKeyword::new(structure.source().document, ItemKind::of_keyword),
+        shapes: Shapes::default(),
+        positions: HashMap::default(),
+        inserted: HashMap::default(),
+    };
+    let frames = (0..structure.definitions().len()).map(|number| links.of_definition(number));
+    let of_definition = frames.map(|it| (!it.is_empty()).then(|| reader.add_shape(it))).collect();
+    // Filling one representation may add others.
+    let mut next = 0;
+    while next < reader.shapes.representations().len() {
+        reader.fill(next);
+        next += 1;
+    }
+    reader.shapes.settle(&mut reader.placements.faults);
+    (reader.shapes, of_definition)
+}
+
+struct ShapeReader<'a, 'r> {
+    source: Source<'a>,
+    links: &'r Representations<'a>,
+    placements: &'r mut PlacementReader<'a>,
+    /// The mapped items that place a component, and so are no part of their parent's own shape.
+    components: HashSet<Instance<'a>>,
+    kinds: ByKeyword<ItemKind>,
+    shapes: Shapes<'a>,
+    /// The position of each representation among the shapes.
+    positions: HashMap<Instance<'a>, usize>,
+    /// The shape that was made for each representation that an insert names.
+    inserted: HashMap<Instance<'a>, usize>,
+}
+
+impl<'a> ShapeReader<'a, '_> {
+    fn add_shape(&mut self, frame: &Frame<'a>) -> usize {
+        let positions = frame.iter().map(|&it| {
+            let add = || self.shapes.add_representation(it, self.placements.units(it));
+            *self.positions.entry(it).or_insert_with(add)
+        });
+        let positions = positions.collect();
+        self.shapes.add_shape(positions)
+    }
+
+    fn inserted_shape(&mut self, representation: Instance<'a>) -> usize {
+        if let Some(&known) = self.inserted.get(&representation) {
+            return known;
+        }
+        let shape = self.add_shape(&self.links.with_linked(Frame::from_iter([representation])));
+        self.inserted.insert(representation, shape);
+        shape
+    }
+
+    fn fill(&mut self, position: usize) {
+        let source = self.source;
+        let within = self.shapes.representations()[position].instance;
+        let mut bodies = Vec::new();
+        let mut inserts = Vec::new();
+        for item in source.targets(within, at::REPRESENTATION_ITEMS) {
+            match self.kinds.of(item) {
+                ItemKind::Body => bodies.push(item),
+                ItemKind::Mapped if !self.components.contains(&item) => {
+                    let map = source.get(item, at::MAPPING_SOURCE);
+                    let mapped = map.and_then(|map| source.get(map, at::MAPPED_REPRESENTATION));
+                    let Some(mapped) = or_report(mapped, &mut self.placements.faults) else {
+                        continue;
+                    };
+                    let placement = self.placements.of_mapped_item(item, within);
+                    let shape = self.inserted_shape(mapped);
+                    inserts.push(Insert { instance: item, shape, placement });
+                }
+                _ => {}
+            }
+        }
+        for &(instance, inner) in self.links.inserts(within) {
+            let is_swapped = |[first, _]: [_; 2]| first != Some(inner);
+            let placement = self.placements.of_relationship(instance, is_swapped);
+            inserts.push(Insert { instance, shape: self.inserted_shape(inner), placement });
+        }
+        let representation = self.shapes.representation_mut(position);
+        representation.bodies = bodies;
+        representation.inserts = inserts;
+    }
+}
+
+/// What an item is to the shape that lists it. A complex instance has the last that any part has.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+enum ItemKind {
+    /// A supertype of all items, which says nothing.
+    #[default]
+    Unknown,
+    Body,
+    Mapped,
+    /// A frame, a datum, an annotation or a value.
+    Aid,
+}
+
+impl ItemKind {
+    /// Bodies come in hundreds of kinds, so it is the few other things that are listed.
+    fn of_keyword(keyword: &str) -> Self {
+        const AID_STARTS: [&str; 6] =
+            ["ANNOTATION_", "AXIS", "CAMERA_", "CARTESIAN_", "DRAUGHTING_", "POINT"];
+        const AID_ENDS: [&str; 6] = [
+            "_CALLOUT",
+            "_OCCURRENCE",
+            "PLACEMENT",
+            "_POINT",
+            "REPRESENTATION_ITEM",
+            "STYLED_ITEM",
+        ];
+        match keyword {
+            "REPRESENTATION_ITEM"
+            | "GEOMETRIC_REPRESENTATION_ITEM"
+            | "TOPOLOGICAL_REPRESENTATION_ITEM" => Self::Unknown,
+            "MAPPED_ITEM" => Self::Mapped,
+            "DIRECTION" | "LINE" | "PLANAR_BOX" | "PLANE" | "VECTOR" => Self::Aid,
+            _ if AID_STARTS.iter().any(|start| keyword.starts_with(start)) => Self::Aid,
+            _ if AID_ENDS.iter().any(|end| keyword.ends_with(end)) => Self::Aid,
+            _ => Self::Body,
+        }
+    }
+}
