@@ -6,8 +6,9 @@
 use std::fmt;
 
 use super::declaration::Declaration;
+use super::domain::Domain;
 use super::model::{
-    AttributeDef, AttributeId, EntityDef, EntityId, Lookup, Model, Role, TypeId, Underlying,
+    AttributeDef, AttributeId, EntityDef, EntityId, Lookup, Model, Named, Role, TypeId, Underlying,
 };
 use crate::Result;
 use crate::diagnostic::{Code, Diagnostic, quoted};
@@ -220,6 +221,16 @@ impl<'s> Attribute<'s> {
         }
     }
 
+    /// Returns whether a file has a parameter for the attribute, if only a `*`.
+    pub(crate) fn has_parameter(self) -> bool {
+        self.original().definition().parameter_position.is_some()
+    }
+
+    /// Returns the [`Model::unordered_levels`] of the attribute's type.
+    pub(crate) fn unordered_levels(self) -> u64 {
+        self.model.unordered_levels(&self.definition().domain)
+    }
+
     pub(super) fn new(model: &'s Model, id: AttributeId) -> Self {
         Self { model, id }
     }
@@ -318,6 +329,11 @@ impl<'s> DefinedType<'s> {
     /// allows, including those of extensions and nested selects. Other types have no choices.
     pub fn choices(self) -> impl Iterator<Item = &'s str> {
         self.model.choice_names(self.id)
+    }
+
+    /// Returns the [`Model::unordered_levels`] of the type.
+    pub(crate) fn unordered_levels(self) -> u64 {
+        self.model.unordered_levels(&Domain::Named(Named::Type(self.id)))
     }
 
     pub(super) fn new(model: &'s Model, id: TypeId) -> Self {

@@ -9,7 +9,7 @@ use indexmap::IndexMap;
 use smallvec::SmallVec;
 
 use super::declaration::Extent;
-use super::domain::{Combination, Domain};
+use super::domain::{AggregateKind, Combination, Domain};
 use super::source::{Key, Source};
 use crate::diagnostic::{MAX_SUPERTYPES, abridged};
 
@@ -268,6 +268,25 @@ impl Model {
     #[inline]
     pub(crate) fn underlying(&self, id: TypeId) -> &Underlying {
         &self[self[id].last_renamed].underlying
+    }
+
+    /// Tells which of the aggregates that are nested in a domain are sets or bags: bit 0 stands for
+    /// the outermost, bit 1 for its members, and so on. It does not look into selects.
+    pub(crate) fn unordered_levels<'m>(&'m self, mut domain: &'m Domain<Named>) -> u64 {
+        let mut levels = 0;
+        for level in 0..u64::BITS {
+            if let Domain::Named(Named::Type(id)) = *domain
+                && let Underlying::Domain(underlying) = self.underlying(id)
+            {
+                domain = underlying;
+            }
+            let Domain::Aggregate(aggregate) = domain else { break };
+            if matches!(aggregate.kind, AggregateKind::Set | AggregateKind::Bag) {
+                levels |= 1 << level;
+            }
+            domain = &aggregate.element;
+        }
+        levels
     }
 
     /// Returns a type, then the type that it renames, and so on.

@@ -4,9 +4,11 @@ use std::fmt::{self, Write};
 
 use crate::diagnostic::printable;
 use crate::document::Instance;
+use crate::express::{Attribute, Object};
 use crate::syntax::{Event, List, Value};
 
-/// Displays an [`Instance`] or a [`Value`] on one line, for people.
+/// Displays an [`Instance`] or a [`Value`] on one line, for people. An [`Object`] is displayed as
+/// its instance, with the name of each attribute before its parameter.
 ///
 /// The text looks like Part 21, but strings are unescaped. It holds no control characters.
 ///
@@ -24,12 +26,19 @@ pub struct Readable<'a>(Subject<'a>);
 #[derive(Clone, Copy, Debug)]
 enum Subject<'a> {
     Instance(Instance<'a>),
+    Object(Object<'a>),
     Value(Value<'a>),
 }
 
 impl<'a> From<Instance<'a>> for Readable<'a> {
     fn from(instance: Instance<'a>) -> Self {
         Self(Subject::Instance(instance))
+    }
+}
+
+impl<'a> From<Object<'a>> for Readable<'a> {
+    fn from(object: Object<'a>) -> Self {
+        Self(Subject::Object(object))
     }
 }
 
@@ -42,13 +51,18 @@ impl<'a> From<Value<'a>> for Readable<'a> {
 impl fmt::Display for Readable<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.0 {
-            Subject::Instance(instance) => write_instance(f, instance),
+            Subject::Instance(instance) => write_instance(f, instance, None),
+            Subject::Object(object) => write_instance(f, object.instance(), Some(object)),
             Subject::Value(value) => write_value(f, value),
         }
     }
 }
 
-fn write_instance(out: &mut impl Write, instance: Instance<'_>) -> fmt::Result {
+fn write_instance(
+    out: &mut impl Write,
+    instance: Instance<'_>,
+    object: Option<Object<'_>>,
+) -> fmt::Result {
     write!(out, "{} = ", instance.id())?;
     if instance.is_complex() {
         out.write_char('(')?;
@@ -58,12 +72,33 @@ fn write_instance(out: &mut impl Write, instance: Instance<'_>) -> fmt::Result {
             out.write_char(' ')?;
         }
         out.write_str(&printable(part.keyword()))?;
-        write_list(out, part.params())?;
+        match object {
+            Some(object) => write_named(out, part.params(), object.parameters(part))?,
+            None => write_list(out, part.params())?,
+        }
     }
     if instance.is_complex() {
         out.write_char(')')?;
     }
     Ok(())
+}
+
+fn write_named<'s>(
+    out: &mut impl Write,
+    params: List<'_>,
+    mut attributes: impl Iterator<Item = Attribute<'s>>,
+) -> fmt::Result {
+    out.write_char('(')?;
+    for (position, value) in params.iter().enumerate() {
+        if position > 0 {
+            out.write_str(", ")?;
+        }
+        if let Some(attribute) = attributes.next() {
+            write!(out, "{}: ", printable(attribute.name()))?;
+        }
+        write_value(out, value)?;
+    }
+    out.write_char(')')
 }
 
 fn write_list(out: &mut impl Write, list: List<'_>) -> fmt::Result {

@@ -16,7 +16,7 @@ fn corpus(path: &str) -> PathBuf {
     PathBuf::from(shared).join("corpus").join(path)
 }
 
-fn readable_files() -> impl Iterator<Item = (String, Document<'static>)> {
+pub(crate) fn readable_files() -> impl Iterator<Item = (String, Document<'static>)> {
     let table = std::fs::read_to_string(corpus("expected.tsv")).unwrap();
     let names = table.lines().filter_map(|line| Some(line.split_once("\treads\t")?.0.to_owned()));
     let names: Vec<_> = names.collect();

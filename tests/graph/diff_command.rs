@@ -2,7 +2,19 @@
 
 use serde_json::json;
 
-use crate::commands::{File, json, stdout};
+use crate::commands::{File, json, p21, stdout};
+
+const KITS: &str = "tests/data/diff/kits.exp";
+
+fn fault(name: &str) -> String {
+    format!("tests/data/faults/products/{name}.ifc")
+}
+
+/// Returns the report on two files with these records, which must differ.
+fn report(old: &str, new: &str, flags: &[&str]) -> String {
+    let (old, new) = (File::new(old), File::new(new));
+    stdout(&[&["diff", old.path(), new.path()], flags].concat(), 1)
+}
 
 #[test]
 fn diff_reports_in_words_and_in_json() {
@@ -31,4 +43,99 @@ fn diff_reports_in_words_and_in_json() {
 fn damaged_files_are_never_called_equal() {
     let file = File::new("#1=A();\n#2=A(=);");
     stdout(&["diff", file.path(), file.path()], 1);
+}
+
+fn check_the_sheds(schema: &str) {
+    let [shed, reordered, new_guids] = ["shed", "shed-sets-reordered", "shed-new-guids"].map(fault);
+    assert!(stdout(&["diff", &shed, &reordered], 1).ends_with("\n3 differences\n"));
+    assert_eq!(stdout(&["diff", &shed, &reordered, "--schema", schema], 0), "");
+
+    let args = ["diff", &shed, &new_guids, "--schema", schema];
+    assert_eq!(stdout(&args, 1).matches("\n    GlobalId: '").count(), 6);
+    assert_eq!(stdout(&[&args[..], &["--ignore", "IfcRoot.GlobalId"]].concat(), 0), "");
+}
+
+#[test]
+fn a_schema_excuses_reordered_sets_and_new_guids() {
+    check_the_sheds("tests/data/diff/shed.exp");
+}
+
+#[test]
+#[ignore = "needs PART21_SHARED"]
+fn the_published_schema_excuses_reordered_sets_and_new_guids() {
+    check_the_sheds(&(std::env::var("PART21_SHARED").unwrap() + "/schemas/long"));
+}
+
+#[test]
+fn a_schema_names_the_attributes() {
+    let (old, new) =
+        ("#1=TOOL('a',$,1.);#3=U(#1);", "#1=TOOL('a',$,2.,7);#3=U(#1);#2=ITEM('b',#1);");
+    assert_eq!(
+        report(old, new, &["--schema", KITS]),
+        "~ #1 TOOL\n    mass: 1.0 -> 2.0\n    parameter 3: nothing -> 7\n\
+         + #2 = ITEM(id: 'b', stamp: #1)\n2 differences\n"
+    );
+    let found: serde_json::Value = report(old, new, &["--schema", KITS, "--json"]).parse().unwrap();
+    assert_eq!(
+        found["changed"][0]["parameters"],
+        json!([{"type": "TOOL", "indexes": [2, 3], "attributes": ["mass", null]}])
+    );
+}
+
+#[test]
+fn what_cannot_be_ignored_is_wrong_usage() {
+    let file = File::new("");
+    for (flags, words) in [
+        (&["--ignore", "item.id"][..], "--schema"),
+        (&["--schema", KITS, "--ignore", "gadget.id"], "no entity `gadget`"),
+        (&["--schema", KITS, "--ignore", "item.colour"], "no attribute `colour`"),
+        (&["--schema", KITS, "--ignore", "item"], "`entity.attribute`"),
+    ] {
+        let (status, out, err) = p21(&[&["diff", file.path(), file.path()], flags].concat());
+        assert_eq!((status, &*out), (2, ""));
+        assert!(err.contains(words), "{err}");
+    }
+}
+
+#[test]
+fn a_reference_that_keeps_its_number_says_where_it_leads() {
+    let changed = |user: &str| {
+        let [old, new] = ["#2=A();#3=B();", "#2=B();#3=A();"].map(|it| format!("#1={user};{it}"));
+        report(&old, &new, &[])
+    };
+    assert_eq!(
+        changed("U(#2)"),
+        "~ #1 U\n    parameter 0: leads elsewhere\n      - #2 A (now #3)\n      + #2 B (was #3)\n\
+         1 difference\n"
+    );
+    assert_eq!(
+        changed("U((7,#2))"),
+        "~ #1 U\n    parameter 0: 1 member out, 1 in\n      - [1] #2 A (now #3)\n      \
+         + [1] #2 B (was #3)\n1 difference\n"
+    );
+    assert!(changed("U(((7,#2)))").contains("- [0] (7, #2) (#2: now #3)\n"));
+    assert!(
+        report("#1=U(#2);", "#1=U(#2);#2=A();", &[])
+            .contains("- #2 (not defined)\n      + #2 A (added)")
+    );
+}
+
+#[test]
+fn a_long_list_shows_only_what_it_lost_and_gained() {
+    let list = |keyword: &str, members: &[u32]| {
+        let members: Vec<_> = members.iter().map(u32::to_string).collect();
+        format!("#1={keyword}(({}));", members.join(","))
+    };
+    let old: Vec<_> = (0..100).collect();
+    let new = [&old[1..50], &[500], &old[50..], &[0]].concat();
+    let members = |keyword| report(&list(keyword, &old), &list(keyword, &new), &["--schema", KITS]);
+    assert!(
+        members("OF_LIST")
+            .contains("out, 2 in\n      - [0] 0\n      + [49] 500\n      + [100] 0\n1 d")
+    );
+    assert!(members("OF_SET").contains("0 members out, 1 in\n      + [49] 500\n1 d"));
+
+    let emptied = report(&list("A", &old), &list("A", &[]), &[]);
+    assert!(emptied.ends_with("- [19] 19\n      - and 80 more\n1 difference\n"), "{emptied}");
+    assert!(report(&list("A", &[1, 2]), &list("A", &[2]), &[]).contains("(1, 2) -> (2)"));
 }

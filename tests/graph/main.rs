@@ -6,6 +6,7 @@ mod corpus;
 mod diff;
 mod diff_command;
 mod diff_properties;
+mod diff_schema;
 mod extract;
 mod neighbourhood;
 mod size;

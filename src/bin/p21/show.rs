@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use part21::diagnostic::printable;
 use part21::express::{Population, Schema};
 use part21::graph::{Direction, Neighbour, Neighbourhood, Readable};
-use part21::{Document, Id, Instance};
+use part21::{Document, Id};
 
 use crate::support::{self, Failure, Outcome, ReadArgs, Status, diagnostics};
 
@@ -64,31 +64,12 @@ fn print_row(
 ) -> io::Result<()> {
     support::indent(out, row.depth())?;
     let id = row.id();
-    match (row.instance(), row.uri(), population) {
+    let object = population.and_then(|population| population.get(id));
+    match (row.instance(), row.uri(), object) {
         _ if row.is_repeat() => writeln!(out, "{id} (shown elsewhere)"),
-        (Some(instance), _, Some(population)) => print_named(out, instance, population),
+        (_, _, Some(object)) => writeln!(out, "{}", Readable::from(object)),
         (Some(instance), _, None) => writeln!(out, "{}", Readable::from(instance)),
         (None, Some(uri), _) => writeln!(out, "{id} = <{}>", printable(uri)),
         (None, None, _) => writeln!(out, "{id} (not defined)"),
     }
-}
-
-/// Prints an instance with the name of its attribute before each parameter.
-fn print_named(
-    out: &mut impl Write,
-    instance: Instance<'_>,
-    population: &Population<'_>,
-) -> io::Result<()> {
-    let object = population.get(instance);
-    let parts = instance.parts().map(|part| {
-        let mut attributes = object.into_iter().flat_map(|object| object.parameters(part));
-        let params = part.params().iter().map(|value| match attributes.next() {
-            Some(attribute) => format!("{}: {}", attribute.name(), Readable::from(value)),
-            None => Readable::from(value).to_string(),
-        });
-        format!("{}({})", part.keyword(), params.collect::<Vec<_>>().join(", "))
-    });
-    let parts = parts.collect::<Vec<_>>().join(" ");
-    let (opening, closing) = if instance.is_complex() { ("(", ")") } else { ("", "") };
-    writeln!(out, "{} = {opening}{}{closing}", instance.id(), printable(&parts))
 }

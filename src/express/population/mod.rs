@@ -182,7 +182,7 @@ impl<'a> Population<'a> {
 
     /// Returns the position in [`Self::shapes`] of the shape of the instance at this index.
     #[inline]
-    pub(super) fn shape_number_at(&self, index: usize) -> usize {
+    pub(crate) fn shape_number_at(&self, index: usize) -> usize {
         self.shape_numbers[index] as usize
     }
 

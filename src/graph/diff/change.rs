@@ -4,8 +4,10 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::compare::{Comparison, ParameterChange};
+use super::members;
 use super::pairs::{NEW, OLD};
 use crate::document::Instance;
+use crate::syntax::Value;
 
 /// One finding of a [`Diff`](super::Diff).
 #[derive(Clone, Debug)]
@@ -67,6 +69,33 @@ impl<'a> Change<'a> {
     /// Returns the parameters that differ, or `None` if the instances have different keywords.
     pub fn parameters(&self) -> Option<Vec<ParameterChange<'a>>> {
         self.comparison.changed_parameters(self.instances)
+    }
+
+    /// Takes one of this change's [parameters](Self::parameters), and returns the members that its
+    /// list lost and those that it gained, each with its position from 0. A member that moved is
+    /// among both, unless the list is a set. Returns `None` unless both files have a list there.
+    ///
+    /// ```
+    /// use part21::graph::{Diff, Difference};
+    /// use part21::{Document, Value};
+    ///
+    /// let file = |data| format!("ISO-10303-21;HEADER;ENDSEC;DATA;{data}ENDSEC;END-ISO-10303-21;");
+    /// let [old, new] = ["#1=ROW((4,5,6));", "#1=ROW((5,6,7));"].map(file);
+    /// let (old, new) = (Document::parse(&old)?, Document::parse(&new)?);
+    ///
+    /// let diff = Diff::new(&old, &new);
+    /// let [Difference::Changed(change)] = diff.differences() else { panic!() };
+    /// let [lost, gained] = change.changed_members(change.parameters().unwrap()[0]).unwrap();
+    /// assert_eq!(lost, [(0, Value::Integer(4))]);
+    /// assert_eq!(gained, [(2, Value::Integer(7))]);
+    /// # Ok::<(), part21::Error>(())
+    /// ```
+    pub fn changed_members(
+        &self,
+        parameter: ParameterChange<'a>,
+    ) -> Option<[Vec<(usize, Value<'a>)>; 2]> {
+        let values = [parameter.before()?, parameter.after()?];
+        members::changed(&self.comparison, values, parameter.nesting())
     }
 }
 

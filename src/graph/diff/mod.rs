@@ -7,12 +7,16 @@
 
 mod change;
 mod compare;
+mod content;
 mod cycles;
 mod hashed_file;
+mod hashing;
+mod members;
 mod outline;
 mod pairing;
 mod pairs;
 mod refinement;
+mod schemas;
 mod tolerance;
 
 use std::fmt;
@@ -22,11 +26,13 @@ pub use change::{Change, Difference};
 pub use compare::ParameterChange;
 
 use self::compare::Comparison;
-use self::hashed_file::{HashedFile, Hashing};
+use self::hashed_file::HashedFile;
 use self::pairs::{NEW, OLD, Pair, Pairs};
+use self::schemas::Schemas;
 use crate::diagnostic::{Code, Diagnostic, Result};
 use crate::document::lists::Node;
 use crate::document::{Document, Instance, Threads};
+use crate::express::Population;
 
 /// Options for a [`Diff`].
 ///
@@ -73,11 +79,56 @@ impl DiffOptions {
     ///
     /// Fails if the tolerance is negative or not finite.
     pub fn diff<'a>(self, old: &'a Document<'a>, new: &'a Document<'a>) -> Result<Diff<'a>> {
+        self.check()?;
+        Ok(Diff::with_options([old, new], None, self))
+    }
+
+    /// Compares two documents, each seen through its schema. The order of the members of a `SET` or
+    /// a `BAG` is then no difference, and each changed parameter knows its
+    /// [attribute](ParameterChange::attribute).
+    ///
+    /// `ignored` names attributes that are not compared, such as `"IfcRoot.GlobalId"`. Each is
+    /// ignored in the instances of that entity and of its subtypes. An instance that is used only
+    /// through ignored attributes is not compared either.
+    ///
+    /// ```
+    /// use part21::Document;
+    /// use part21::express::{Population, Schema};
+    /// use part21::graph::DiffOptions;
+    ///
+    /// let schema =
+    ///     Schema::parse("SCHEMA s; ENTITY kit; id : STRING; sizes : SET OF REAL; END_ENTITY; END_SCHEMA;")?;
+    /// let file = |data| format!("ISO-10303-21;HEADER;ENDSEC;DATA;{data}ENDSEC;END-ISO-10303-21;");
+    /// let [old, new] = ["#1=KIT('a',(4.,6.));", "#1=KIT('b',(6.,4.));"].map(file);
+    /// let (old, new) = (Document::parse(&old)?, Document::parse(&new)?);
+    /// let (old, new) = (Population::new(&old, &schema), Population::new(&new, &schema));
+    ///
+    /// assert!(!DiffOptions::new().diff_with_schemas(&old, &new, &[])?.is_empty());
+    /// assert!(DiffOptions::new().diff_with_schemas(&old, &new, &["kit.id"])?.is_empty());
+    /// # Ok::<(), part21::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Fails if the tolerance is negative or not finite, if either schema lacks an ignored entity
+    /// or attribute, or if such an attribute is derived or inverse.
+    pub fn diff_with_schemas<'a>(
+        self,
+        old: &'a Population<'a>,
+        new: &'a Population<'a>,
+        ignored: &[&str],
+    ) -> Result<Diff<'a>> {
+        self.check()?;
+        let schemas = Schemas::new([old, new], ignored)?;
+        Ok(Diff::with_options([old.document(), new.document()], Some(schemas), self))
+    }
+
+    fn check(self) -> Result<()> {
         if !(0.0..f64::INFINITY).contains(&self.tolerance) {
             let message = format!("expected a tolerance of 0 or more, found {}", self.tolerance);
             return Err(Diagnostic::new(Code::BAD_TOLERANCE, message).into());
         }
-        Ok(Diff::with_options([old, new], self))
+        Ok(())
     }
 }
 
@@ -108,27 +159,33 @@ impl<'a> Diff<'a> {
     /// Compares the instances, anchors and external references of two documents. Of a document
     /// that is not [complete](Document::is_complete), it compares what was recovered.
     pub fn new(old: &'a Document<'a>, new: &'a Document<'a>) -> Self {
-        Self::with_options([old, new], DiffOptions::new())
+        Self::with_options([old, new], None, DiffOptions::new())
     }
 
-    fn with_options(documents: [&'a Document<'a>; 2], options: DiffOptions) -> Self {
+    fn with_options(
+        documents: [&'a Document<'a>; 2],
+        schemas: Option<Schemas<'a>>,
+        options: DiffOptions,
+    ) -> Self {
         let [old, new] = documents;
-        let hashing = Hashing::new(documents, options.tolerance);
+        let comparison = Comparison::new(documents, schemas, options.tolerance);
         let files = Threads::Pool
-            .map_both(old.len() + new.len(), documents, |it| HashedFile::new(it, &hashing));
-        let comparison = Comparison::new(documents, options.tolerance);
+            .map_both(old.len() + new.len(), [OLD, NEW], |side| HashedFile::new(&comparison, side));
         let comparison = Arc::new(pairing::pair_up(&files, comparison));
 
         let mut differences = outline::differences(&comparison, options.header);
         for before in old {
             let node = before.index() as Node;
             let Some(partner) = comparison.pairs().partner(OLD, node) else {
-                differences.push(Difference::Removed(before));
+                if !files[OLD].is_left_out(node) {
+                    differences.push(Difference::Removed(before));
+                }
                 continue;
             };
             let after = new.at(partner as usize);
-            // Under a tolerance, equal hashes only mean that the reals may be near enough.
-            let is_same = if options.tolerance > 0.0 {
+            // Under a tolerance, equal hashes only mean that the reals may be near enough. And
+            // they do not tell which reference belongs to which member of a set.
+            let is_same = if options.tolerance > 0.0 || files[OLD].has_sets(node) {
                 comparison.is_same(before, after)
             } else {
                 is_same_by_hash(&files, comparison.pairs(), [node, partner])
@@ -138,8 +195,9 @@ impl<'a> Diff<'a> {
                 differences.push(Difference::Changed(change));
             }
         }
-        let added =
-            new.instances().filter(|it| comparison.pairs().is_free(NEW, it.index() as Node));
+        let is_added =
+            |node| comparison.pairs().is_free(NEW, node) && !files[NEW].is_left_out(node);
+        let added = new.instances().filter(|it| is_added(it.index() as Node));
         differences.extend(added.map(Difference::Added));
         Self { comparison, differences }
     }
@@ -157,7 +215,8 @@ impl<'a> Diff<'a> {
     }
 
     /// Takes an instance of either document, and returns its counterpart in the other, whether
-    /// changed or not. An instance that was added or removed has none.
+    /// changed or not. An instance that was added or removed has none, and neither has one
+    /// that is used only through ignored attributes.
     pub fn counterpart(&self, instance: Instance<'_>) -> Option<Instance<'a>> {
         let documents = self.comparison.documents();
         let side = documents.iter().position(|&it| std::ptr::eq(it, instance.document()))?;

@@ -29,6 +29,12 @@ impl Pairs {
         Some(self.partners[side][node as usize]).filter(|&partner| partner != NO_PARTNER)
     }
 
+    /// Returns the name that both files have for the pair that `node` is in: its old instance.
+    #[inline]
+    pub(super) fn name_of(&self, side: usize, node: Node) -> Option<Node> {
+        self.partner(side, node).map(|partner| if side == OLD { node } else { partner })
+    }
+
     #[inline]
     pub(super) fn is_free(&self, side: usize, node: Node) -> bool {
         self.partner(side, node).is_none()

@@ -1,5 +1,6 @@
 //! Making reals hashable although they need only be near each other.
 
+use super::refinement::Place;
 use crate::document::Document;
 use crate::document::Threads;
 use crate::syntax::{Event, Value};
@@ -64,13 +65,13 @@ impl Blend {
         self.0[0]
     }
 
-    /// Adds the blend of the instance's real, or of its target, that has this position among its
-    /// reals or its targets.
-    pub(super) fn add(&mut self, position: usize, other: Self) {
-        // Multiples of irrational numbers give each position weights of its own.
+    /// Adds the blend of the instance's real, or of its target, that stands in this place.
+    pub(super) fn add(&mut self, place: Place, other: Self) {
+        // Multiples of irrational numbers give each place weights of its own.
         let steps = [std::f64::consts::SQRT_2, std::f64::consts::E];
         for ((sum, value), step) in self.0.iter_mut().zip(other.0).zip(steps) {
-            let blended = *sum + value * (0.25 + 0.75 * (step * (position + 1) as f64).fract());
+            let blended =
+                *sum + value * (0.25 + 0.75 * (step * (place.number() + 1) as f64).fract());
             if blended.is_finite() {
                 *sum = blended;
             }

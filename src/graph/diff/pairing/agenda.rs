@@ -18,10 +18,13 @@ pub(super) enum Step {
     AgreedTargets,
     /// Pair two likely partners that at least one pair refers to.
     LikelyTargets,
-    /// Choose among the users of a pair that agree in all their references to what is paired.
+    /// Choose among the users of a pair that agree in all their references to what is paired. This
+    /// step and the next choose among the members of a pair's sets too, which have no order either.
     Users(Likeness),
     /// Choose among the users of a pair, although some of their other references changed.
     RewiredUsers(Likeness),
+    /// Line up the members that are still free in the sets of a pair, as if the sets were lists.
+    RemainingMembers,
     /// Choose among all free instances, to get a foothold where no pair leads.
     Anywhere(Likeness),
     /// Pair two targets that are used in exactly the same places, whatever they are.
@@ -30,7 +33,7 @@ pub(super) enum Step {
 
 /// All steps, in order. Within each kind, an exact likeness comes before a vague one, so that
 /// unchanged instances find each other before a changed one can take either.
-const STEPS: [Step; 24] = [
+const STEPS: [Step; 25] = [
     Step::Targets,
     Step::UniqueUsers,
     Step::AgreedTargets,
@@ -46,6 +49,7 @@ const STEPS: [Step; 24] = [
     Step::Users(Likeness::Keywords),
     Step::RewiredUsers(Likeness::Own),
     Step::RewiredUsers(Likeness::Keywords),
+    Step::RemainingMembers,
     Step::Anywhere(Likeness::Rehashed),
     Step::Anywhere(Likeness::AboveAndBelow),
     Step::Anywhere(Likeness::BelowAndShape),
@@ -61,6 +65,8 @@ const STEPS: [Step; 24] = [
 pub(super) enum Task {
     /// A pair that was made, whose targets or users are to be looked at.
     Pair(Pair),
+    /// A pair that was made, whose sets have members that are still free.
+    Members(Pair),
     /// Two instances that are to be paired, if both are still free when their turn comes.
     Proposal(Pair),
     /// Instances that are alike in some way, from which the next pair is to be chosen.

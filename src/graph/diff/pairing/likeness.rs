@@ -6,7 +6,7 @@ use crate::document::Threads;
 use crate::document::lists::{Lists, Node};
 use crate::graph::diff::hashed_file::HashedFile;
 use crate::graph::diff::pairs::{NEW, OLD, Pair, Pairs};
-use crate::graph::diff::refinement::{Region, mix};
+use crate::graph::diff::refinement::{Place, Region, mix};
 
 /// How often hashing again carries what it knows down the references and back up.
 const ROUNDS: usize = 3;
@@ -202,13 +202,15 @@ impl Rehashing {
             let targets = file.references.of(node);
             let users = file.users.of(node);
             for neighbour in targets.iter().copied().chain(users.iter().map(|&(user, _)| user)) {
-                if let Some(partner) = pairs.partner(side, neighbour) {
-                    // Both files know the pair by its old instance.
-                    let old = if side == OLD { neighbour } else { partner };
-                    hashes[neighbour as usize] = mix(old.into(), 0);
+                if let Some(pair) = pairs.name_of(side, neighbour) {
+                    hashes[neighbour as usize] = mix(pair.into(), 0);
                 } else if reach(neighbour) {
                     nodes.push(neighbour);
                 }
+            }
+            if file.places.is_some() {
+                let hash = &mut hashes[node as usize];
+                *hash = hash.wrapping_add(hash_paired_sets(users, pairs, side));
             }
             next += 1;
             work += 1 + targets.len() + users.len();
@@ -225,13 +227,23 @@ impl Rehashing {
             ranks.into_iter().map(|rank| file.cycles.bottom_up()[rank as usize]).collect();
 
         let is_free = |node| pairs.is_free(side, node);
-        let region = Region::new(&file.references, &file.cycles, &bottom_up, is_free);
+        let region =
+            Region::new(&file.references, file.places.as_ref(), &file.cycles, &bottom_up, is_free);
         region.add_below(hashes);
         for _ in 0..ROUNDS {
             region.add_around(hashes);
         }
         work
     }
+}
+
+/// Hashes which sets of paired users an instance is a member of. Other references of a pair lead
+/// to a pair soon, but members stay free for as long as nothing tells them apart.
+fn hash_paired_sets(users: &[(Node, Place)], pairs: &Pairs, side: usize) -> u64 {
+    let sets = users.iter().filter(|(_, place)| place.is_in_set());
+    let terms = sets
+        .filter_map(|&(user, place)| Some(mix(pairs.name_of(side, user)?.into(), place.number())));
+    terms.fold(0, u64::wrapping_add)
 }
 
 /// Instances of both files, in groups with equal keys.

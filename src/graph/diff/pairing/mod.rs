@@ -28,6 +28,10 @@
 //!
 //! Stages 3 to 5 are the steps of the [`Agenda`]. What is still free then was removed or added.
 //!
+//! With a schema, the references in a set have no order, so stage 3 cannot follow them in step. It
+//! takes only the members that leave no choice, and the others become ties for stage 4, just as the
+//! users of a pair do.
+//!
 //! # An example
 //!
 //! ```text
@@ -53,6 +57,7 @@ mod likeness;
 mod ties;
 
 use foldhash::HashMap;
+use indexmap::IndexMap;
 
 use self::agenda::{Agenda, Step, Task};
 use self::likeness::{Groups, Keys, Likeness};
@@ -89,6 +94,9 @@ pub(super) fn pair_up<'a>(files: &[HashedFile; 2], comparison: Comparison<'a>) -
     pairing.comparison
 }
 
+/// The free members of an instance's sets, each with a hash of the places where it stands.
+type Members = IndexMap<Node, u64, foldhash::fast::RandomState>;
+
 /// A pairing in progress.
 struct Pairing<'f, 'a> {
     files: &'f [HashedFile; 2],
@@ -96,7 +104,7 @@ struct Pairing<'f, 'a> {
     comparison: Comparison<'a>,
     agenda: Agenda,
     keys: Keys<'f>,
-    /// For each free instance, a hash of the pairs that it refers to, and at which positions. Two
+    /// For each free instance, a hash of the pairs that it refers to, and in which places. Two
     /// instances with the same hash agree in all their references to what is paired so far.
     paired_targets: [Vec<u64>; 2],
     /// For each instance, whether the other file has fewer that are equal to it all the way down.
@@ -121,12 +129,12 @@ impl Pairing<'_, '_> {
         self.comparison.pairs_mut().insert(pair);
         let mut has_free_users = [false; 2];
         for (side, node) in pair.into_iter().enumerate() {
-            for &(user, position) in self.files[side].users.of(node) {
+            for &(user, place) in self.files[side].users.of(node) {
                 if self.pairs().is_free(side, user) {
                     // Both files know the pair by its old instance. A sum has no order, so it does
                     // not matter which target was paired first.
                     let hash = &mut self.paired_targets[side][user as usize];
-                    *hash = hash.wrapping_add(mix(pair[OLD].into(), position.into()));
+                    *hash = hash.wrapping_add(mix(pair[OLD].into(), place.number()));
                     has_free_users[side] = true;
                 }
             }
@@ -170,14 +178,34 @@ impl Pairing<'_, '_> {
             (Step::Users(likeness) | Step::RewiredUsers(likeness), Task::Pair(pair)) => {
                 self.find_ties_among_users(step, likeness, pair);
             }
+            (Step::Users(likeness) | Step::RewiredUsers(likeness), Task::Members(pair)) => {
+                self.find_ties_among_members(step, likeness, pair);
+            }
+            (Step::RemainingMembers, Task::Members(pair)) => self.line_up_members(pair),
             (Step::Anywhere(likeness), Task::AllFree) => self.find_ties_anywhere(step, likeness),
-            (_, Task::Pair(_) | Task::AllFree) => debug_assert!(false, "no task for {step:?}"),
+            (_, Task::Pair(_) | Task::Members(_) | Task::AllFree) => {
+                debug_assert!(false, "no task for {step:?}")
+            }
         }
     }
 
-    /// Lines up the targets of a pair, and votes for each two that stand opposite each other.
+    /// Votes for the targets of a pair.
     fn follow_targets(&mut self, pair: Pair) {
-        let targets = [OLD, NEW].map(|side| self.files[side].references.of(pair[side]));
+        let files = self.files;
+        if !files[OLD].has_sets(pair[OLD]) && !files[NEW].has_sets(pair[NEW]) {
+            return self.line_up([OLD, NEW].map(|side| files[side].references.of(pair[side])));
+        }
+        let [old, new] = [OLD, NEW].map(|side| {
+            let ordered = files[side].targets(pair[side]).filter(|(_, place)| !place.is_in_set());
+            ordered.map(|(target, _)| target).collect::<Vec<_>>()
+        });
+        self.line_up([&old, &new]);
+        self.vote_for_unique_members(pair);
+    }
+
+    /// Lines up two lists of targets, and votes for each two that stand opposite each other.
+    #[inline]
+    fn line_up(&mut self, targets: [&[Node]; 2]) {
         let in_step = || targets[OLD].iter().zip(targets[NEW]).map(|(&old, &new)| [old, new]);
         let agree = |two| self.pairs().contains(two) || self.keys.are_alike(Likeness::Below, two);
         let mut disagreements = in_step().filter(|&two| !agree(two));
@@ -203,6 +231,52 @@ impl Pairing<'_, '_> {
                 unmatched[OLD].extend(&old[lined_up..]);
                 unmatched[NEW].extend(&new[lined_up..]);
             }
+        }
+    }
+
+    /// Votes for those members of a pair's sets that leave no choice. Any that stay free are left
+    /// to the steps that break ties.
+    fn vote_for_unique_members(&mut self, pair: Pair) {
+        let Some(members) = self.free_members(pair) else { return };
+        let mut unmatched = nodes_of(&members);
+        // At last, a member leaves no choice if it is the only one that is left in its set.
+        for likeness in [Some(Likeness::Around), Some(Likeness::Below), None] {
+            let groups = Groups::new(&unmatched, |side, node| {
+                let key = likeness.map_or(0, |likeness| self.keys.of(likeness, side, node));
+                mix(key, members[side][&node])
+            });
+            unmatched = Default::default();
+            for group in groups.iter() {
+                if let [&[old], &[new]] = group {
+                    self.vote([old, new]);
+                } else {
+                    unmatched[OLD].extend(group[OLD]);
+                    unmatched[NEW].extend(group[NEW]);
+                }
+            }
+        }
+        if unmatched.iter().all(|nodes| !nodes.is_empty()) {
+            self.agenda.push(Step::Users(Likeness::Rehashed), Task::Members(pair));
+        }
+    }
+
+    /// Does for the free members of a pair's sets what [`Self::find_ties_among_users`] does for
+    /// its users.
+    fn find_ties_among_members(&mut self, step: Step, likeness: Likeness, pair: Pair) {
+        let Some(members) = self.free_members(pair) else { return };
+        let groups =
+            self.group_for(step, likeness, &nodes_of(&members), |side, node| members[side][&node]);
+        let next = step.next_for_users().unwrap_or(Step::RemainingMembers);
+        self.agenda.push(next, Task::Members(pair));
+        self.plan_ties(step, likeness, &groups);
+    }
+
+    /// Falls back on the order in which the members are written. It means nothing, but a program
+    /// that exports a model twice tends to keep it.
+    fn line_up_members(&mut self, pair: Pair) {
+        let Some(members) = self.free_members(pair) else { return };
+        for set in Groups::new(&nodes_of(&members), |side, node| members[side][&node]).iter() {
+            self.line_up(set);
         }
     }
 
@@ -266,17 +340,30 @@ impl Pairing<'_, '_> {
     /// still free after that with the next, vaguer likeness.
     fn find_ties_among_users(&mut self, step: Step, likeness: Likeness, pair: Pair) {
         let Some(users) = self.free_users(pair) else { return };
-        self.keys.refresh(likeness, self.comparison.pairs(), &users);
-        let groups = match step {
-            Step::Users(_) => {
-                Groups::new(&users, |side, node| self.key_with_targets(likeness, side, node))
-            }
-            _ => self.keys.group(likeness, &users),
-        };
+        let groups = self.group_for(step, likeness, &users, |_, _| 0);
         if let Some(next) = step.next_for_users() {
             self.agenda.push(next, Task::Pair(pair));
         }
         self.plan_ties(step, likeness, &groups);
+    }
+
+    /// Groups the candidates of a step that chooses among users or members. Two candidates are
+    /// in the same group only if `place` gives the same hash for them.
+    fn group_for(
+        &mut self,
+        step: Step,
+        likeness: Likeness,
+        candidates: &[Vec<Node>; 2],
+        place: impl Fn(usize, Node) -> u64,
+    ) -> Groups {
+        self.keys.refresh(likeness, self.comparison.pairs(), candidates);
+        Groups::new(candidates, |side, node| {
+            let key = match step {
+                Step::Users(_) => self.key_with_targets(likeness, side, node),
+                _ => self.keys.of(likeness, side, node),
+            };
+            key ^ place(side, node)
+        })
     }
 
     /// Plans to break the ties among all free instances.
@@ -325,8 +412,29 @@ impl Pairing<'_, '_> {
     fn free_instances(&self, is_wanted: impl Fn(&HashedFile, Node) -> bool) -> [Vec<Node>; 2] {
         [OLD, NEW].map(|side| {
             let free = self.files[side].nodes().filter(|&node| self.pairs().is_free(side, node));
-            free.filter(|&node| is_wanted(&self.files[side], node)).collect()
+            let file = &self.files[side];
+            let mut free: Vec<_> = free.filter(|&node| is_wanted(file, node)).collect();
+            if !file.is_left_out.is_empty() {
+                free.retain(|&node| !file.is_left_out(node));
+            }
+            free
         })
+    }
+
+    /// Returns the free members of the sets of both instances of a pair, or `None` if either has
+    /// none.
+    fn free_members(&self, pair: Pair) -> Option<[Members; 2]> {
+        let members = [OLD, NEW].map(|side| {
+            let mut members = Members::default();
+            for (target, place) in self.files[side].targets(pair[side]) {
+                if place.is_in_set() && self.pairs().is_free(side, target) {
+                    let places = members.entry(target).or_default();
+                    *places = places.wrapping_add(mix(place.number(), 0));
+                }
+            }
+            members
+        });
+        members.iter().all(|members| !members.is_empty()).then_some(members)
     }
 
     /// Returns the free users of both instances of a pair, or `None` if either has none.
@@ -339,4 +447,8 @@ impl Pairing<'_, '_> {
         });
         users.iter().all(|users| !users.is_empty()).then_some(users)
     }
+}
+
+fn nodes_of(members: &[Members; 2]) -> [Vec<Node>; 2] {
+    members.each_ref().map(|members| members.keys().copied().collect())
 }

@@ -2,11 +2,12 @@
 
 use smallvec::SmallVec;
 
-use super::likeness::{Keys, Likeness};
+use super::likeness::{Groups, Keys, Likeness};
 use crate::document::lists::Node;
 use crate::graph::diff::compare::Comparison;
 use crate::graph::diff::hashed_file::HashedFile;
 use crate::graph::diff::pairs::{NEW, OLD, Pair, Pairs};
+use crate::graph::diff::refinement::mix;
 
 /// How many candidates are weighed against each other where none is sure.
 const SHORTLIST: usize = 32;
@@ -168,12 +169,35 @@ impl<'t, 'a> TieBreaker<'t, 'a> {
             }
             self.comparison.pairs_mut().insert(pair);
             on_trial.push(pair);
-            pending.extend(old.iter().zip(new).map(|(&old, &new)| [old, new]));
+            if !self.files[OLD].has_sets(pair[OLD]) {
+                pending.extend(old.iter().zip(new).map(|(&old, &new)| [old, new]));
+            } else if !self.line_up_by_place(likeness, pair, &mut pending) {
+                break false;
+            }
         };
         for pair in on_trial {
             self.comparison.pairs_mut().remove(pair);
         }
         fits
+    }
+
+    /// Adds to `pending` those targets of a pair that have only one possible partner in the same
+    /// place. Returns false if any has none. Members of a set that are alike are taken to fit.
+    fn line_up_by_place(&self, likeness: Likeness, pair: Pair, pending: &mut Vec<Pair>) -> bool {
+        let targets =
+            [OLD, NEW].map(|side| self.files[side].targets(pair[side]).collect::<Vec<_>>());
+        let positions = targets.each_ref().map(|targets| (0..targets.len() as u32).collect());
+        let groups = Groups::new(&positions, |side, position| {
+            let (target, place) = targets[side][position as usize];
+            let name = self.pairs().name_of(side, target).map(u64::from);
+            mix(name.unwrap_or_else(|| self.keys.of(likeness, side, target)), place.number())
+        });
+        groups.iter().all(|group| {
+            if let [&[old], &[new]] = group {
+                pending.push([targets[OLD][old as usize].0, targets[NEW][new as usize].0]);
+            }
+            group[OLD].len() == group[NEW].len()
+        })
     }
 
     /// Returns the candidate with the fewest changed parameters, if at least half are unchanged.
@@ -182,6 +206,7 @@ impl<'t, 'a> TieBreaker<'t, 'a> {
         if *self.budget == 0 {
             return None;
         }
+        let mut count = None;
         let mut best: Option<(usize, Node)> = None;
         for &new in tie.new.iter().rev().take(SHORTLIST) {
             debug_assert!(self.pairs().is_free(NEW, new));
@@ -190,7 +215,8 @@ impl<'t, 'a> TieBreaker<'t, 'a> {
             if !self.spend(1 + (bytes / BYTES_PER_UNIT_OF_WORK) as usize) {
                 break;
             }
-            let count: usize = instances[OLD].parts().map(|part| part.params().len()).sum();
+            let count =
+                *count.get_or_insert_with(|| self.comparison.compared_parameters(instances[OLD]));
             let changed =
                 self.comparison.changed_parameters(instances).map_or(count, |it| it.len());
             if 2 * changed <= count && best.is_none_or(|(fewest, _)| changed < fewest) {
