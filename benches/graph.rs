@@ -60,7 +60,18 @@ fn comparisons(group: &mut BenchmarkGroup<'_, WallTime>, bytes: &[u8], threads: 
     let mut editor = doc.edit();
     let has_text = |it: &Instance<'_>| it.get::<String>(0).is_ok();
     editor.set(doc.instances().skip(doc.len() / 2).find(has_text).unwrap(), 0, "changed").unwrap();
-    compare("diff with one change", &editor.to_vec().unwrap(), 0.0, 1);
+    let changed = editor.to_vec().unwrap();
+    compare("diff with one change", &changed, 0.0, 1);
+    after_loading(
+        group,
+        "diff with one change and owners",
+        [bytes, &changed],
+        threads,
+        |[old, new]| {
+            let diff = DiffOptions::new().diff(old, new).unwrap();
+            diff.owners(&diff.differences()[0]).iter().len()
+        },
+    );
 }
 
 /// Generates an assembly whose components have a hundred edges each.

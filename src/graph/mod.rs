@@ -18,7 +18,7 @@ mod picture;
 mod readable;
 mod undefined;
 
-pub use diff::{Change, Diff, DiffOptions, Difference, ParameterChange};
+pub use diff::{Change, Diff, DiffOptions, Difference, Owner, Owners, ParameterChange};
 pub use extract::Extract;
 pub use neighbourhood::{Direction, Neighbour, Neighbourhood};
 pub use readable::Readable;

@@ -21,6 +21,7 @@ mod file_set;
 mod ifc;
 mod keywords;
 mod needs;
+mod owners;
 mod placement;
 mod quantity;
 mod shapes;
@@ -35,9 +36,12 @@ pub use assembly::{
 pub use contents::Material;
 pub use file_set::FileSet;
 pub use ifc::{Element, IfcModel, Property, PropertySet};
+pub(crate) use owners::Ownership;
 pub use placement::Placement;
 pub use quantity::Quantity;
 pub use units::Units;
+
+use std::borrow::Cow;
 
 use self::contents::Contents;
 use self::source::Source;
@@ -67,6 +71,32 @@ pub(crate) fn belongings<'a>(
     match ifc::is_ifc(document) {
         true => ifc::belongings(source, chosen),
         false => step::belongings(source, chosen),
+    }
+}
+
+/// Returns the products of a STEP file, or the objects of an IFC model.
+pub(crate) fn independent_instances<'a>(
+    document: &'a Document<'a>,
+    schema: Option<&'a Schema>,
+) -> Vec<Instance<'a>> {
+    let source = Source::new(document, schema);
+    if ifc::is_ifc(document) { ifc::objects(source) } else { step::products(source) }
+}
+
+/// Returns the name of an instance that is an [owner](Ownership::is_owner).
+pub(crate) fn owner_name(owner: Instance<'_>) -> Cow<'_, str> {
+    let source = Source::new(owner.document(), None);
+    if ifc::is_ifc(source.document) {
+        ifc::owner_name(owner)
+    } else {
+        step::owner_name(source, owner)
+    }
+}
+
+impl Ownership {
+    pub(crate) fn read(document: &Document<'_>, schema: Option<&Schema>) -> Self {
+        let source = Source::new(document, schema);
+        if ifc::is_ifc(document) { ifc::ownership(source) } else { step::ownership(source) }
     }
 }
 

@@ -191,3 +191,12 @@ fn one_addition_does_not_hide_the_changes_after_it() {
     let found = diff(&rows("a"), &format!("#999=P(999,'z');{}", rows("b")));
     assert_eq!((found.matches('~').count(), found.split(' ').count()), (100, 101), "{found}");
 }
+
+#[test]
+fn a_point_that_many_share_is_not_taken_by_one_that_left_it() {
+    let file = |moved: &str| {
+        let users: String = (1..5).map(|n| format!("#{n}0=A({n},#1);#{n}1=B(#1);")).collect();
+        format!("#1=P(0.);{users}#2=C({moved});")
+    };
+    assert_eq!(diff(&file("#1"), &(file("#3") + "#3=P(0.);")), "#2~#2 +#3");
+}

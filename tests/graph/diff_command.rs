@@ -3,6 +3,8 @@
 use serde_json::json;
 
 use crate::commands::{File, json, p21, stdout};
+use crate::diff_owners::walls_with_properties;
+use crate::product;
 
 const KITS: &str = "tests/data/diff/kits.exp";
 
@@ -25,12 +27,13 @@ fn diff_reports_in_words_and_in_json() {
         "~ #1 -> #6 P\n    parameter 1: 1.0 -> 1.5\n- #2 = A()\n+ #5 = B()\n3 differences\n";
     assert_eq!(stdout(&["diff", old, new], 1), words);
     let expected = json!({
-        "added": [{"id": 5, "type": "B", "params": []}],
-        "removed": [{"id": 2, "type": "A", "params": []}],
+        "added": [{"id": 5, "type": "B", "params": [], "owners": []}],
+        "removed": [{"id": 2, "type": "A", "params": [], "owners": []}],
         "changed": [{
             "before": {"id": 1, "type": "P", "params": ["a", 1.0]},
             "after": {"id": 6, "type": "P", "params": ["a", 1.5]},
             "parameters": [{"type": "P", "indexes": [1]}],
+            "owners": [],
         }],
         "header": [], "anchors": [], "references": [],
     });
@@ -138,4 +141,64 @@ fn a_long_list_shows_only_what_it_lost_and_gained() {
     let emptied = report(&list("A", &old), &list("A", &[]), &[]);
     assert!(emptied.ends_with("- [19] 19\n      - and 80 more\n1 difference\n"), "{emptied}");
     assert!(report(&list("A", &[1, 2]), &list("A", &[2]), &[]).contains("(1, 2) -> (2)"));
+}
+
+#[test]
+fn a_taller_wall_is_named() {
+    let [old, new] = ["wall-with-opening", "wall-taller"].map(fault);
+    assert_eq!(
+        stdout(&["diff", &old, &new], 1),
+        "@ wall (IFCWALL #15)\n~ #11 IFCEXTRUDEDAREASOLID\n    parameter 3: 3000.0 -> 3200.0\n\
+         1 difference\n"
+    );
+    assert_eq!(
+        json(&["diff", &old, &new, "--json"], 1)["changed"][0]["owners"],
+        json!([{"instance": 15, "name": "wall", "type": "IFCWALL", "before": 15, "after": 15}])
+    );
+}
+
+#[test]
+fn a_product_is_one_owner_whatever_its_ids() {
+    let notes = |n: usize, keyword: &str| -> String {
+        (100..106).map(|id| format!("#{id}={keyword}({id},#{n}2);")).collect()
+    };
+    let old = product(1, "pin") + &notes(1, "NOTE") + "#20=PRODUCT('nut','','',());";
+    let new = product(3, "pin").replace("P-3", "P-1") + &notes(3, "REMARK") + "#1=STRAY();";
+    let summary = "pin (PRODUCT #30): 12 differences\n    NOTE: 6 removed\n    REMARK: 6 added\n\
+        nut (PRODUCT #20, removed): 1 difference\n    PRODUCT: 1 removed\n\
+        (no owner): 1 difference\n    STRAY: 1 added\n";
+    assert_eq!(report(&old, &new, &["--summary"]), format!("{summary}14 differences\n"));
+    let whole = report(&old, &new, &[]);
+    assert!(whole.starts_with(&format!("{summary}\n@ pin (PRODUCT #30)\n- #100 = ")), "{whole}");
+
+    let parsed = |flags| report(&old, &new, flags).parse::<serde_json::Value>().unwrap();
+    let pin = json!({"instance": 30, "name": "pin", "type": "PRODUCT", "before": 10, "after": 30});
+    let found = parsed(&["--json"]);
+    assert_eq!([&found["removed"][0]["owners"][0], &found["added"][0]["owners"][0]], [&pin; 2]);
+    let found = parsed(&["--json", "--summary"]);
+    assert_eq!((&found["differences"], &found["summary"][2]["owner"]), (&json!(14), &json!(null)));
+    assert_eq!(
+        found["summary"][0],
+        json!({"owner": pin, "differences": 12, "shared": 0, "types": [
+            {"type": "NOTE", "changed": 0, "removed": 6, "added": 0},
+            {"type": "REMARK", "changed": 0, "removed": 0, "added": 6},
+        ]})
+    );
+}
+
+#[test]
+fn owners_that_are_left_out_are_mentioned() {
+    let [old, new] = [0, 500].map(|changed| {
+        let file = File::new("");
+        std::fs::write(file.path(), walls_with_properties(500, 500, changed)).unwrap();
+        file
+    });
+    let text = stdout(&["diff", old.path(), new.path()], 1);
+    assert!(text.contains("#40) and 12 others: 500 differences, 500 shared\n"));
+    assert!(text.contains("only the first owners are counted for 500 differences"));
+    assert!(text.contains("#40) and more than 12 others\n~ "));
+    assert_eq!(
+        json(&["diff", old.path(), new.path(), "--json"], 1)["changed"][0]["more_owners"],
+        true
+    );
 }

@@ -140,6 +140,8 @@ fn what_is_used_only_through_an_ignored_attribute_is_not_compared() {
     // The person has another use, and so is compared.
     let [old, new] = [stamped(1, "a"), stamped(2, "b")].map(|it| it + "#4=ROLE(#3);");
     assert_eq!(diff(&old, &new), "#3~#3");
+    let product = |name| format!("#1=ITEM('',#2);#2=PRODUCT('P-1','{name}','',());");
+    assert!(!diff(&product("a"), &product("b")).is_empty());
 }
 
 #[test]

@@ -5,6 +5,7 @@ mod commands;
 mod corpus;
 mod diff;
 mod diff_command;
+mod diff_owners;
 mod diff_properties;
 mod diff_schema;
 mod extract;

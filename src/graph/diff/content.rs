@@ -15,6 +15,8 @@ use super::tolerance::Blend;
 use crate::diagnostic::Id;
 use crate::document::lists::{Lists, Node};
 use crate::document::{Document, Instance};
+use crate::express::Schema;
+use crate::product;
 use crate::syntax::{List, Value};
 
 /// What the pass finds. Each field becomes the one of `HashedFile` with the same name.
@@ -74,13 +76,19 @@ impl Content {
         let mut content =
             Self { keywords, own, references, places, blends, is_left_out: Vec::new() };
         if !ignored_targets.is_empty() {
-            content.leave_out(document, ignored_targets);
+            content.leave_out(document, schemas.map(|it| it.schema(side)), ignored_targets);
         }
         content
     }
 
     /// Takes out of the graph all that is used only through ignored attributes, directly or not.
-    fn leave_out(&mut self, document: &Document<'_>, ignored_targets: Vec<Node>) {
+    /// Products and elements stay, because they count whether or not anything refers to them.
+    fn leave_out(
+        &mut self,
+        document: &Document<'_>,
+        schema: Option<&Schema>,
+        ignored_targets: Vec<Node>,
+    ) {
         let mut is_left_out = vec![false; document.len()];
         self.mark_below(ignored_targets, &mut is_left_out, true);
 
@@ -89,6 +97,8 @@ impl Content {
             others.flat_map(|index| self.references.of(index as Node)).copied().collect();
         let anchored = document.outline().anchors().iter().flat_map(|it| it.references());
         in_use.extend(anchored.filter_map(|id| Some(document.index_of(id)? as Node)));
+        let objects = product::independent_instances(document, schema);
+        in_use.extend(objects.iter().map(|it| it.index() as Node));
         self.mark_below(in_use, &mut is_left_out, false);
 
         self.references = emptied(&self.references, &is_left_out);

@@ -13,6 +13,8 @@ mod hashed_file;
 mod hashing;
 mod members;
 mod outline;
+mod owner_sets;
+mod owners;
 mod pairing;
 mod pairs;
 mod refinement;
@@ -20,13 +22,15 @@ mod schemas;
 mod tolerance;
 
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 pub use change::{Change, Difference};
 pub use compare::ParameterChange;
+pub use owners::{Owner, Owners};
 
 use self::compare::Comparison;
 use self::hashed_file::HashedFile;
+use self::owners::OwnerTable;
 use self::pairs::{NEW, OLD, Pair, Pairs};
 use self::schemas::Schemas;
 use crate::diagnostic::{Code, Diagnostic, Result};
@@ -89,7 +93,7 @@ impl DiffOptions {
     ///
     /// `ignored` names attributes that are not compared, such as `"IfcRoot.GlobalId"`. Each is
     /// ignored in the instances of that entity and of its subtypes. An instance that is used only
-    /// through ignored attributes is not compared either.
+    /// through ignored attributes is not compared either, unless it is a product or an element.
     ///
     /// ```
     /// use part21::Document;
@@ -153,6 +157,8 @@ impl DiffOptions {
 pub struct Diff<'a> {
     comparison: Arc<Comparison<'a>>,
     differences: Vec<Difference<'a>>,
+    /// Made when owners are first asked for.
+    owners: Arc<OnceLock<OwnerTable>>,
 }
 
 impl<'a> Diff<'a> {
@@ -199,7 +205,7 @@ impl<'a> Diff<'a> {
             |node| comparison.pairs().is_free(NEW, node) && !files[NEW].is_left_out(node);
         let added = new.instances().filter(|it| is_added(it.index() as Node));
         differences.extend(added.map(Difference::Added));
-        Self { comparison, differences }
+        Self { comparison, differences, owners: Arc::default() }
     }
 
     /// Returns all differences. Those of the header, the anchors and the external references come
@@ -212,6 +218,30 @@ impl<'a> Diff<'a> {
     /// Returns whether the files have the same content.
     pub fn is_empty(&self) -> bool {
         self.differences.is_empty()
+    }
+
+    /// Takes one of these [differences](Self::differences), and returns the STEP products or IFC
+    /// elements that it belongs to, in either file. The first call works that out for all of them,
+    /// in time that grows with the size of the files.
+    ///
+    /// ```
+    /// use part21::Document;
+    /// use part21::graph::Diff;
+    ///
+    /// let old = Document::open("tests/data/faults/products/wall-with-opening.ifc")?;
+    /// let new = Document::open("tests/data/faults/products/wall-taller.ifc")?;
+    /// let diff = Diff::new(&old, &new);
+    ///
+    /// let owners = diff.owners(&diff.differences()[0]);
+    /// let wall = owners.iter().next().unwrap();
+    /// assert_eq!(wall.name(), "wall");
+    /// assert!(wall.instance().is("IfcWall") && owners.is_complete());
+    /// # Ok::<(), part21::Error>(())
+    /// ```
+    pub fn owners(&self, difference: &Difference<'_>) -> Owners<'a> {
+        let table =
+            self.owners.get_or_init(|| OwnerTable::new(&self.comparison, &self.differences));
+        table.owners(self.comparison.documents(), difference)
     }
 
     /// Takes an instance of either document, and returns its counterpart in the other, whether

@@ -152,6 +152,10 @@ impl<'a> Schemas<'a> {
         Ok(Self { populations, plans, plan_of_shape, sets_of_type })
     }
 
+    pub(super) fn schema(&self, side: usize) -> &'a Schema {
+        self.populations[side].schema()
+    }
+
     pub(super) fn plan(&self, side: usize, instance: Instance<'_>) -> &Plan {
         let shape = self.populations[side].shape_number_at(instance.index());
         &self.plans[self.plan_of_shape[side][shape]]

@@ -108,8 +108,8 @@ fn by_name(keyword: &str) -> Option<Kind> {
     let name = keyword.strip_prefix("IFC")?;
     match TABLE.get(name) {
         Some(&kind) => Some(kind),
-        None if name.ends_with("TYPE") => Some(Kind::Type),
         None if name.starts_with("REL") && name != "RELAXATION" => Some(Kind::Relationship),
+        None if name.ends_with("TYPE") => Some(Kind::Type),
         None => None,
     }
 }

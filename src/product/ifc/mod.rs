@@ -15,6 +15,7 @@
 mod contents;
 mod kind;
 mod model;
+mod owners;
 mod placements;
 mod properties;
 mod relations;
@@ -26,6 +27,7 @@ mod whole;
 pub(super) use contents::contents;
 pub(super) use kind::is_ifc;
 pub use model::{Element, IfcModel};
+pub(super) use owners::{objects, owner_name, ownership};
 pub use properties::{Property, PropertySet};
 pub(super) use styles::styles;
 pub(super) use units::units;

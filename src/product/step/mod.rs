@@ -14,6 +14,7 @@ mod attributes;
 mod contents;
 mod documents;
 mod materials;
+mod owners;
 mod placements;
 mod representations;
 mod role;
@@ -26,6 +27,7 @@ mod usages;
 mod whole;
 
 pub(super) use contents::contents;
+pub(super) use owners::{owner_name, ownership, products};
 pub(super) use styles::styles;
 pub(super) use units::units;
 pub(super) use whole::belongings;

@@ -19,7 +19,7 @@ const DEFINITIONS: [&str; 2] =
 
 const QUANTIFIED_USAGE: &str = "QUANTIFIED_ASSEMBLY_COMPONENT_USAGE";
 
-const USAGES: [&str; 4] = [
+pub(super) const USAGES: [&str; 4] = [
     "ASSEMBLY_COMPONENT_USAGE",
     "NEXT_ASSEMBLY_USAGE_OCCURRENCE",
     "PROMISSORY_USAGE_OCCURRENCE",
@@ -27,7 +27,7 @@ const USAGES: [&str; 4] = [
 ];
 
 /// These usages point through several levels at a component that other usages count already.
-const INDIRECT_USAGES: [&str; 2] =
+pub(super) const INDIRECT_USAGES: [&str; 2] =
     ["MULTI_LEVEL_REFERENCE_DESIGNATOR", "SPECIFIED_HIGHER_USAGE_OCCURRENCE"];
 
 /// One use of a definition in another. Both are given by their numbers in the [`Structure`], except

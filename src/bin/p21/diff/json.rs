@@ -4,11 +4,12 @@ use std::io::{self, Write};
 
 use part21::Instance;
 use part21::express::Attribute;
-use part21::graph::{Change, Diff, Difference};
+use part21::graph::{Change, Diff, Difference, Owners};
 
+use super::names::Names;
 use crate::support::json::{self, InstanceEncoder};
 
-pub(super) fn print(out: &mut impl Write, diff: &Diff<'_>) -> io::Result<()> {
+pub(super) fn print(out: &mut impl Write, diff: &Diff<'_>, names: Names<'_>) -> io::Result<()> {
     let mut added = Vec::new();
     let mut removed = Vec::new();
     let mut changed = Vec::new();
@@ -17,20 +18,29 @@ pub(super) fn print(out: &mut impl Write, diff: &Diff<'_>) -> io::Result<()> {
     let mut references = Vec::new();
     for difference in diff.differences() {
         match difference {
-            Difference::Added(instance) => added.push(*instance),
-            Difference::Removed(instance) => removed.push(*instance),
-            Difference::Changed(change) => changed.push(change),
+            Difference::Added(instance) => added.push((difference, *instance)),
+            Difference::Removed(instance) => removed.push((difference, *instance)),
+            Difference::Changed(change) => changed.push((difference, change)),
             Difference::Header(keyword) => header.push(keyword),
             Difference::Anchor(name) => anchors.push(name),
             Difference::ExternalReference(uri) => references.push(uri),
             _ => {}
         }
     }
-    write_list(out, "{\"added\":", added, instance_json)?;
-    write_list(out, ",\"removed\":", removed, instance_json)?;
-    write_list(out, ",\"changed\":", changed, change_json)?;
-    for (key, names) in [("header", header), ("anchors", anchors), ("references", references)] {
-        write_list(out, &format!(",\"{key}\":"), names, json::write)?;
+    for (prefix, instances) in [("{\"added\":", added), (",\"removed\":", removed)] {
+        write_list(out, prefix, instances, |out, (difference, instance)| {
+            let mut object = Vec::new();
+            instance_json(&mut object, instance)?;
+            out.write_all(object.strip_suffix(b"}").unwrap_or(&object))?;
+            end_with_owners(out, &diff.owners(difference), names)
+        })?;
+    }
+    write_list(out, ",\"changed\":", changed, |out, (difference, change)| {
+        start_change(out, change)?;
+        end_with_owners(out, &diff.owners(difference), names)
+    })?;
+    for (key, entries) in [("header", header), ("anchors", anchors), ("references", references)] {
+        write_list(out, &format!(",\"{key}\":"), entries, json::write)?;
     }
     out.write_all(b"}\n")
 }
@@ -57,7 +67,8 @@ fn instance_json(out: &mut impl Write, instance: Instance<'_>) -> io::Result<()>
     InstanceEncoder::new(None).instance(out, instance.record())
 }
 
-fn change_json(out: &mut impl Write, change: &Change<'_>) -> io::Result<()> {
+/// Writes the object for a change, but for its closing brace.
+fn start_change(out: &mut impl Write, change: &Change<'_>) -> io::Result<()> {
     out.write_all(b"{\"before\":")?;
     instance_json(out, change.before())?;
     out.write_all(b",\"after\":")?;
@@ -75,6 +86,12 @@ fn change_json(out: &mut impl Write, change: &Change<'_>) -> io::Result<()> {
         });
         parts.collect::<Vec<_>>()
     });
-    json::write(out, &parts)?;
-    out.write_all(b"}")
+    json::write(out, &parts)
+}
+
+/// Writes the last keys of the object for a difference, and closes it.
+fn end_with_owners(out: &mut impl Write, owners: &Owners<'_>, names: Names<'_>) -> io::Result<()> {
+    let write = |out: &mut _, owner| json::write(out, &names.json(owner));
+    write_list(out, ",\"owners\":", owners.iter().collect(), write)?;
+    out.write_all(if owners.is_complete() { b"}" } else { b",\"more_owners\":true}" })
 }

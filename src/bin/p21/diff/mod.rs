@@ -1,4 +1,6 @@
 mod json;
+mod names;
+mod summary;
 mod text;
 
 use std::io::Write;
@@ -8,17 +10,24 @@ use part21::Document;
 use part21::express::{Population, Schema};
 use part21::graph::DiffOptions;
 
+use self::names::Names;
+use self::summary::Summary;
 use self::text::Printer;
 use crate::support::{self, Failure, Outcome, ReadArgs, Status, diagnostics};
+
+/// A report with more differences than this starts with a summary.
+const SHORT_REPORT: usize = 10;
 
 /// Compare two files by content, whatever the numbering, order and spelling
 #[derive(clap::Args)]
 #[command(after_help = "Exit status: 0 if the content is the same, 1 if it differs.
 
+Each difference is listed under the products or elements that it belongs to.
 With --schema, attributes are named, and the order of sets and bags is no difference.
 
 Examples:
   p21 diff gearbox-a.stp gearbox-b.stp
+  p21 diff --summary gearbox-a.stp gearbox-b.stp
   p21 diff --tolerance 1e-9 --header before.ifc after.ifc
   p21 diff a.ifc b.ifc --schema schemas/ --ignore IfcRoot.OwnerHistory
   p21 diff --json a.stp b.stp | jq '.changed | length'")]
@@ -36,6 +45,9 @@ pub(crate) struct Args {
     /// Do not compare this attribute, nor what is used only through it; may be repeated
     #[arg(long, value_name = "ENTITY.ATTRIBUTE", requires = "schema")]
     ignore: Vec<String>,
+    /// Only count the differences, by owner and type
+    #[arg(long)]
+    summary: bool,
     /// Print one JSON object
     #[arg(long)]
     json: bool,
@@ -60,17 +72,36 @@ pub(crate) fn run(args: &Args) -> Outcome {
 
     let options = DiffOptions::new().tolerance(args.tolerance).header(args.header);
     let ignored: Vec<_> = args.ignore.iter().map(String::as_str).collect();
-    let compare = || match &populations {
-        Some([old, new]) => options.diff_with_schemas(old, new, &ignored),
-        None => options.diff(&old, &new),
+    let compare = || {
+        let diff = match &populations {
+            Some([old, new]) => options.diff_with_schemas(old, new, &ignored),
+            None => options.diff(&old, &new),
+        }?;
+        // The first question finds all owners, which is work for these threads too.
+        if let Some(first) = diff.differences().first() {
+            diff.owners(first);
+        }
+        Ok(diff)
     };
     let diff = args.read.on_threads(compare)?.map_err(Failure::BadOption)?;
 
     let mut out = support::stdout();
-    if args.json {
-        json::print(&mut out, &diff)?;
-    } else {
-        Printer::new(&diff, [&old, &new], populations.as_ref()).print(&mut out)?;
+    let names = Names { diff: &diff, new: &new };
+    let count = diff.differences().len();
+    match (args.summary, args.json) {
+        (true, true) => Summary::new(&diff, names).print_json(&mut out)?,
+        (true, false) => Summary::new(&diff, names).print(&mut out, true)?,
+        (false, true) => json::print(&mut out, &diff, names)?,
+        (false, false) => {
+            if count > SHORT_REPORT {
+                Summary::new(&diff, names).print(&mut out, false)?;
+                writeln!(out)?;
+            }
+            Printer::new(&diff, [&old, &new], populations.as_ref()).print(&mut out, names)?;
+        }
+    }
+    if !args.json && count > 0 {
+        writeln!(out, "{}", support::counted(count, "difference"))?;
     }
     out.flush()?;
     let is_same = diff.is_empty() && old.is_complete() && new.is_complete();

@@ -9,6 +9,7 @@ use part21::graph::{Change, Diff, Difference, ParameterChange, Readable};
 use part21::syntax::ExternalName;
 use part21::{Document, Event, Instance, Value};
 
+use super::names::{Names, type_of};
 use crate::support;
 
 /// Two lists without references are shown whole if neither takes more characters than this.
@@ -38,12 +39,27 @@ impl<'a> Printer<'a> {
         Self { diff, populations, sides }
     }
 
-    pub(super) fn print(&self, out: &mut impl Write) -> io::Result<()> {
+    /// Prints the differences, those with the same owners together under a heading.
+    pub(super) fn print(&self, out: &mut impl Write, names: Names<'a>) -> io::Result<()> {
+        let mut groups = Vec::<(_, Vec<_>)>::new();
+        let mut group_of_owners = HashMap::new();
         for difference in self.diff.differences() {
-            self.print_difference(out, difference)?;
+            let owners = self.diff.owners(difference);
+            let owners = (owners.iter().collect::<Vec<_>>(), owners.is_complete());
+            let group = *group_of_owners.entry(owners).or_insert_with_key(|owners| {
+                groups.push((owners.clone(), Vec::new()));
+                groups.len() - 1
+            });
+            groups[group].1.push(difference);
         }
-        if !self.diff.is_empty() {
-            writeln!(out, "{}", support::counted(self.diff.differences().len(), "difference"))?;
+        let has_owners = groups.iter().any(|((owners, _), _)| !owners.is_empty());
+        for ((owners, is_complete), differences) in groups {
+            if has_owners {
+                writeln!(out, "@ {}", names.text(&owners, is_complete))?;
+            }
+            for difference in differences {
+                self.print_difference(out, difference)?;
+            }
         }
         Ok(())
     }
@@ -219,12 +235,4 @@ impl<'a> Side<'a> {
             Some(other) => Some(format!("{} {}", self.over_there, other.id())),
         }
     }
-}
-
-/// Returns the long keyword of an instance, or those of all its parts with `+` between them.
-fn type_of(instance: Instance<'_>) -> String {
-    let names = instance.document().short_names();
-    let mut keywords: Vec<_> = instance.parts().map(|part| names.long(part.keyword())).collect();
-    keywords.sort_unstable();
-    keywords.join("+")
 }

@@ -85,6 +85,7 @@ pub(super) fn pair_up<'a>(files: &[HashedFile; 2], comparison: Comparison<'a>) -
         paired_targets: lengths.map(|length| vec![0; length]),
         is_surplus: lengths.map(|length| vec![false; length]),
         votes: HashMap::default(),
+        favourites: Default::default(),
         tie_budget: budget,
     };
     pairing.pair_unique();
@@ -112,6 +113,8 @@ struct Pairing<'f, 'a> {
     is_surplus: [Vec<bool>; 2],
     /// For two possible partners, how many references of paired users lead to them both.
     votes: HashMap<Pair, usize>,
+    /// For each instance of each file, the likely pair with the most votes, if that has several.
+    favourites: [HashMap<Node, (usize, Pair)>; 2],
     /// The work that may still be spent on weighing the candidates of ties.
     tie_budget: usize,
 }
@@ -172,7 +175,7 @@ impl Pairing<'_, '_> {
     fn run(&mut self, step: Step, task: Task) {
         match (step, task) {
             (_, Task::Tie(tie)) => self.break_tie(step, tie),
-            (_, Task::Proposal(pair)) => self.pair(pair),
+            (_, Task::Proposal(pair)) => self.accept(pair),
             (Step::Targets, Task::Pair(pair)) => self.follow_targets(pair),
             (Step::UniqueUsers, Task::Pair(pair)) => self.pair_unique_users(pair),
             (Step::Users(likeness) | Step::RewiredUsers(likeness), Task::Pair(pair)) => {
@@ -304,6 +307,12 @@ impl Pairing<'_, '_> {
             || (self.keys.are_alike(Likeness::Keywords, targets)
                 && is_surplus(OLD)
                 && is_surplus(NEW));
+        if is_likely && !is_unanimous && votes > 1 {
+            for (favourites, node) in self.favourites.iter_mut().zip(targets) {
+                let favourite = favourites.entry(node).or_default();
+                *favourite = (votes, targets).max(*favourite);
+            }
+        }
         let step = match (is_likely, is_unanimous) {
             (true, true) => return self.pair(targets),
             (true, false) if votes == old_uses.min(new_uses) => Step::AgreedTargets,
@@ -312,6 +321,22 @@ impl Pairing<'_, '_> {
             _ => return,
         };
         self.agenda.push(step, Task::Proposal(targets));
+    }
+
+    /// Makes a proposed pair, unless more users speak for another partner of either instance. An
+    /// origin that thousands share would otherwise go to an equal point that one of them moved to.
+    fn accept(&mut self, proposal: Pair) {
+        if !self.pairs().are_free(proposal) {
+            return;
+        }
+        for side in [OLD, NEW] {
+            if let Some(&(votes, favourite)) = self.favourites[side].get(&proposal[side])
+                && votes > self.votes.get(&proposal).copied().unwrap_or(1)
+            {
+                self.pair(favourite);
+            }
+        }
+        self.pair(proposal);
     }
 
     /// Pairs those users of a pair that are unique among its free users. Any others are left to
