@@ -1,4 +1,4 @@
-//! Times the assembly tree, extracting and comparing. Their times leave out the load, which is
+//! Times the tree, occurrences, extracting and comparing. Their times leave out the load, which is
 //! timed beside them. Set `PART21_FILES` to measure files of your own.
 #![allow(missing_docs)]
 
@@ -9,7 +9,8 @@ mod inputs;
 
 use criterion::measurement::WallTime;
 use criterion::{BatchSize, BenchmarkGroup, SamplingMode, Throughput};
-use part21::graph::{Assembly, DiffOptions, Extract};
+use part21::graph::{DiffOptions, Extract};
+use part21::product::{Assembly, IfcModel};
 use part21::write::NormalizeOptions;
 use part21::{Document, Instance, ReadOptions};
 
@@ -33,15 +34,35 @@ fn after_loading<const N: usize, T: Send>(
 }
 
 fn assemblies(group: &mut BenchmarkGroup<'_, WallTime>, bytes: &[u8], threads: usize) {
-    let Some(product) = load(bytes, 1).instances_of("PRODUCT").last().map(|it| it.id()) else {
+    let doc = load(bytes, 1);
+    if Assembly::new(&doc).is_err() {
         return;
-    };
+    }
     after_loading(group, "tree", [bytes], threads, |[doc]| {
         Assembly::new(doc).unwrap().tree().count()
     });
+    after_loading(group, "occurrences with colours", [bytes], threads, |[doc]| {
+        let assembly = Assembly::new(doc).unwrap();
+        let occurrences = assembly.occurrences();
+        occurrences.for_each(|it| _ = std::hint::black_box((it.placement(), it.colours())));
+    });
+    let Some(product) = doc.instances_of("PRODUCT").last().map(|it| it.id()) else { return };
     after_loading(group, "extract", [bytes], threads, |[doc]| {
         Extract::new(doc, [product]).unwrap().write_to(std::io::sink()).unwrap()
     });
+}
+
+fn buildings(group: &mut BenchmarkGroup<'_, WallTime>, bytes: &[u8], threads: usize) {
+    let doc = load(bytes, 1);
+    let Ok(model) = IfcModel::new(&doc) else { return };
+    let Some(element) = model.elements().next() else { return };
+    let storey = element.container().unwrap_or(element);
+    for (name, object) in [("extract an element", element), ("extract its storey", storey)] {
+        let id = object.instance().id();
+        after_loading(group, name, [bytes], threads, |[doc]| {
+            Extract::new(doc, [id]).unwrap().write_to(std::io::sink()).unwrap()
+        });
+    }
 }
 
 fn comparisons(group: &mut BenchmarkGroup<'_, WallTime>, bytes: &[u8], threads: usize) {
@@ -115,6 +136,7 @@ fn main() {
             group.throughput(Throughput::Bytes(bytes.len() as u64));
             group.bench_function("load", |b| b.iter(|| load(&bytes, threads)));
             assemblies(&mut group, &bytes, threads);
+            buildings(&mut group, &bytes, threads);
             comparisons(&mut group, &bytes, threads);
         }
     }

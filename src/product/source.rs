@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use super::file_set::FileSet;
 use crate::Result;
 use crate::diagnostic::Id;
+use crate::document::lists::Node;
 use crate::document::{Document, Instance};
 use crate::express::{Entity, Schema};
 use crate::syntax::{FromValue, List, Value};
@@ -154,4 +155,9 @@ pub(super) fn text(value: Value<'_>) -> Cow<'_, str> {
 
 pub(super) fn is_blank(text: &str) -> bool {
     text.trim_start().is_empty()
+}
+
+/// Returns the index of an instance, as graphs and tables store it.
+pub(super) fn node(instance: Instance<'_>) -> Node {
+    instance.index() as Node
 }

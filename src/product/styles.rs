@@ -1,8 +1,9 @@
 //! The colours that one file gives to its instances.
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use smallvec::SmallVec;
 
+use super::source::node;
 use crate::document::Instance;
 use crate::document::lists::Node;
 
@@ -14,6 +15,8 @@ pub(super) type Rgb = [f64; 3];
 pub(super) struct Styles {
     /// The colours of bodies, faces, representations, inserts and whole items.
     pub(super) colours: HashMap<Node, Rgb>,
+    /// Those of them whose colour is one of curves or points.
+    pub(super) lines: HashSet<Node>,
     /// What is known about the faces of each body in which any is styled.
     pub(super) faces: HashMap<Node, Faces>,
     /// The overrides, each under the last of its usages.
@@ -43,11 +46,6 @@ impl Styles {
     pub(super) fn colour_of(&self, instance: Instance<'_>) -> Option<Rgb> {
         self.colours.get(&node(instance)).copied()
     }
-}
-
-/// Returns the key under which an instance is found here.
-pub(super) fn node(instance: Instance<'_>) -> Node {
-    instance.index() as Node
 }
 
 /// Makes a colour of three numbers. Those outside the range from 0 to 1 are moved into it.

@@ -9,7 +9,8 @@ use super::{Definition, File};
 use crate::document::Instance;
 use crate::document::lists::Node;
 use crate::product::shapes::Representation;
-use crate::product::styles::{Rgb, node};
+use crate::product::source::node;
+use crate::product::styles::Rgb;
 use crate::product::{Placement, Units};
 
 /// A solid, a surface model, a mesh or a set of curves.
@@ -104,7 +105,7 @@ pub struct Bodies<'a> {
     /// The representations that are being visited. The last is the current one.
     pending: Vec<Visit<'a>>,
     /// If only the colours matter, the shapes that have been entered, each with its paint.
-    entered: Option<HashSet<(usize, [Option<[u64; 3]>; 2])>>,
+    entered: Option<HashSet<(usize, PaintBits)>>,
 }
 
 #[derive(Clone)]
@@ -125,6 +126,9 @@ struct Paint {
     forced: Option<Rgb>,
 }
 
+/// A [`Paint`] in a form that can be hashed.
+type PaintBits = [Option<[u64; 3]>; 2];
+
 impl<'a> Bodies<'a> {
     pub(super) fn new(
         definition: Definition<'a>,
@@ -141,16 +145,26 @@ impl<'a> Bodies<'a> {
     }
 
     /// Returns the distinct colours that are seen on the bodies, in the order in which they occur.
+    /// Those of curves count only if no surface has one, for they are mostly aids to construction.
     pub(super) fn into_colours(mut self) -> Vec<Rgb> {
         self.entered = Some(HashSet::default());
-        let mut seen = HashSet::default();
-        let mut colours = Vec::new();
+        let lines = &self.file.styles().lines;
+        let mut found = Vec::new();
         for body in self {
-            let own = body.colour.filter(|_| !body.is_covered);
-            let all = own.into_iter().chain(body.face_colours.iter().map(|&(_, colour)| colour));
-            colours.extend(all.filter(|colour| seen.insert(colour.map(f64::to_bits))));
+            let own = body.colour.filter(|_| !body.is_covered).map(|it| (body.instance, it));
+            for (instance, colour) in own.into_iter().chain(body.face_colours) {
+                let entry = (lines.contains(&node(instance)), colour);
+                if found.last() != Some(&entry) {
+                    found.push(entry);
+                }
+            }
         }
-        colours
+        let has_only_lines = found.iter().all(|&(is_line, _)| is_line);
+        let mut seen = HashSet::default();
+        found.retain(|&(is_line, it)| {
+            is_line == has_only_lines && seen.insert(it.map(f64::to_bits))
+        });
+        found.into_iter().map(|(_, colour)| colour).collect()
     }
 
     /// Adds to `paint` what is said about one instance on the way to a body.

@@ -10,8 +10,7 @@ use super::{Assembly, Definition};
 use crate::diagnostic::Diagnostics;
 use crate::document::Instance;
 use crate::product::contents::{Position, Usage};
-use crate::product::source::is_blank;
-use crate::product::styles::node;
+use crate::product::source::{is_blank, node};
 use crate::product::{Placement, Quantity};
 
 /// One placed copy of a product.

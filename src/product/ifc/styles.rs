@@ -4,8 +4,8 @@ use foldhash::HashMap;
 
 use crate::document::Instance;
 use crate::product::contents::Contents;
-use crate::product::source::{parameter, target, targets};
-use crate::product::styles::{Faces, Rgb, Styles, node, rgb};
+use crate::product::source::{node, parameter, target, targets};
+use crate::product::styles::{Faces, Rgb, Styles, rgb};
 use crate::syntax::Value;
 
 pub(in crate::product) fn styles(contents: &Contents<'_>) -> Styles {

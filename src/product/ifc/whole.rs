@@ -12,8 +12,7 @@ use super::relations::{Bond, bond_of, ties};
 use crate::document::lists::{Lists, Node};
 use crate::document::{Document, Instance};
 use crate::product::Belongings;
-use crate::product::source::{Source, Targets, target, targets, targets_in};
-use crate::product::styles::node;
+use crate::product::source::{Source, Targets, node, target, targets, targets_in};
 use crate::syntax::Value;
 
 /// Answers [`crate::product::belongings`] for IFC, where any object can be taken whole. A

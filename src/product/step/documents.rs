@@ -63,7 +63,7 @@ impl<'a, 's> Documents<'a, 's> {
     }
 
     /// Returns the numbers of the definitions that stand for the documents of a definition.
-    pub(super) fn of(&self, definition: usize) -> impl Iterator<Item = usize> {
+    fn of(&self, definition: usize) -> impl Iterator<Item = usize> {
         self.assigned_to(definition).filter_map(|it| self.equivalents.get(&it)).flatten().copied()
     }
 

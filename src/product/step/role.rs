@@ -13,6 +13,8 @@ pub(super) enum Role {
     Other,
     /// It assigns a document, an approval or the like to a list of other instances.
     Assignment,
+    /// It is a saved view, or another model of annotations.
+    View,
     /// It relates two representations of one product, such as a shape and its solid.
     ShapeLink,
     /// It places one representation in another.
@@ -64,6 +66,7 @@ fn of_keyword(keyword: &str) -> Role {
     let ends_with = |end| keyword.ends_with(end);
     match keyword {
         "SHAPE_DEFINITION_REPRESENTATION" => Role::ShapeDefinition,
+        "DRAUGHTING_MODEL" => Role::View,
         "PRESENTATION_STYLE_ASSIGNMENT" | "NAMED_UNIT" | "SI_UNIT" | "DERIVED_UNIT" => Role::Common,
         _ if ends_with("_CONTEXT") => Role::Common,
         _ if ends_with("STYLED_ITEM") => Role::Styling,

@@ -72,10 +72,7 @@ impl<'a> Structure<'a> {
             measures: HashMap::default(),
         };
         for definition in source.instances_of(&DEFINITIONS) {
-            // In AP210 each placed component, pad and track is a definition of the board as well.
-            if !source.is(definition, "PRODUCT_DEFINITION_RELATIONSHIP") {
-                structure.read_component(definition);
-            }
+            structure.read_component(definition);
         }
         let references = source.document.outline().references().iter();
         let elsewhere = references.filter(|reference| !reference.uri().starts_with('#'));

@@ -8,8 +8,8 @@ use crate::document::Instance;
 use crate::document::lists::Node;
 use crate::product::contents::Contents;
 use crate::product::keywords::ByKeyword;
-use crate::product::source::Source;
-use crate::product::styles::{Faces, Override, Rgb, Styles, named_colour, node, rgb};
+use crate::product::source::{Source, node};
+use crate::product::styles::{Faces, Override, Rgb, Styles, named_colour, rgb};
 use crate::syntax::Value;
 
 const IN_CONTEXT: &str = at::OVERRIDE_CONTEXT.entity;
@@ -69,7 +69,9 @@ impl<'a> StyleReader<'a> {
         let is_usage = self.add_usages(item, &mut context);
         let mut has_own = false;
         for assignment in source.targets(styled, at::STYLES) {
-            let Some(colour) = self.colour(assignment, item_class.has_surfaces()) else { continue };
+            let Some((colour, is_line)) = self.colour(assignment, item_class.has_surfaces()) else {
+                continue;
+            };
             let mut usages = context.clone();
             let is_by_context = self.classes.of(assignment) == Class::ByContext
                 && source
@@ -78,6 +80,9 @@ impl<'a> StyleReader<'a> {
             let Some(&last) = usages.last() else {
                 if !std::mem::replace(&mut has_own, true) {
                     self.styles.colours.insert(node(item), colour);
+                    if is_line {
+                        self.styles.lines.insert(node(item));
+                    }
                 }
                 continue;
             };
@@ -115,9 +120,9 @@ impl<'a> StyleReader<'a> {
         usages.len() > start
     }
 
-    /// Returns the colour of a style assignment. What has surfaces takes no colour of curves, for
-    /// that is meant for its edges.
-    fn colour(&mut self, assignment: Instance<'a>, has_surfaces: bool) -> Option<Rgb> {
+    /// Returns the colour of a style assignment, and whether it is one of curves or points. What
+    /// has surfaces takes no such colour, for that is meant for its edges.
+    fn colour(&mut self, assignment: Instance<'a>, has_surfaces: bool) -> Option<(Rgb, bool)> {
         let mut styles = self.source.targets(assignment, at::ASSIGNED_STYLES);
         if styles.len() > 1 {
             let is_back = |it| {
@@ -127,26 +132,28 @@ impl<'a> StyleReader<'a> {
         }
         // A style is a small tree. The limit ends a cycle, and a huge one that many items share.
         const MOST_STEPS: usize = 64;
-        let mut pending: SmallVec<[_; 8]> = styles.into_iter().rev().collect();
+        let mut pending: SmallVec<[_; 8]> =
+            styles.into_iter().rev().map(|it| (it, false)).collect();
         for _ in 0..MOST_STEPS {
-            let style = pending.pop()?;
-            match self.classes.of(style) {
+            let (style, is_line) = pending.pop()?;
+            let colour = match self.classes.of(style) {
                 Class::Rgb => {
                     let [r, g, b] =
                         [at::RED, at::GREEN, at::BLUE].map(|it| self.source.get(style, it).ok());
-                    return rgb([r?, g?, b?]);
+                    rgb([r?, g?, b?])
                 }
-                Class::NamedColour => {
-                    return named_colour(&self.source.text(style, at::COLOUR_NAME));
-                }
-                Class::LineStyle if has_surfaces => {}
-                _ => {
+                Class::NamedColour => named_colour(&self.source.text(style, at::COLOUR_NAME)),
+                Class::LineStyle if has_surfaces => continue,
+                class => {
                     let start = pending.len();
                     let ids = style.references().take(MOST_STEPS);
-                    pending.extend(ids.filter_map(|id| style.document().get(id)));
+                    let parts = ids.filter_map(|id| style.document().get(id));
+                    pending.extend(parts.map(|it| (it, is_line || class == Class::LineStyle)));
                     pending[start..].reverse();
+                    continue;
                 }
-            }
+            };
+            return Some((colour?, is_line));
         }
         None
     }

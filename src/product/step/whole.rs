@@ -5,9 +5,9 @@
 //! points, layers and contexts. So the file is divided: what belongs to other products is barred,
 //! and whatever else refers to the product's own instances comes along.
 
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 
-use super::documents::Documents;
+use super::attributes as at;
 use super::materials::stocks;
 use super::role::{DESCRIPTIONS, Role, roles};
 use super::single_body::SingleBodies;
@@ -16,7 +16,7 @@ use crate::document::lists::{Lists, Node};
 use crate::document::{Document, Instance};
 use crate::product::Belongings;
 use crate::product::needs::{Countdown, needs};
-use crate::product::source::Source;
+use crate::product::source::{Source, node};
 
 /// Answers [`crate::product::belongings`] for STEP, where a product, a version or a definition
 /// stands for a product.
@@ -25,63 +25,56 @@ pub(in crate::product) fn belongings<'a>(
     chosen: &[Instance<'a>],
 ) -> Belongings {
     let document = source.document;
-    let node = |instance: Instance<'_>| instance.index() as Node;
     let structure = Structure::read(source);
     let mut definitions = structure.with_components(chosen);
     let single = SingleBodies::find(&structure, chosen, &definitions);
     definitions.extend(&single.definitions);
-    definitions.extend(governing(&structure, &definitions));
-
-    let products = source.instances_of(&["PRODUCT"]);
-    let pairs = definitions.into_iter().map(|number| structure.definition(number));
-    let mut ours: Vec<_> = pairs.flat_map(|(definition, product)| [definition, product]).collect();
-    ours.extend(chosen.iter().filter(|&&it| source.is(it, "PRODUCT")));
-    let ours: Vec<_> = ours.into_iter().map(node).collect();
+    let parts: HashSet<_> = definitions.iter().copied().collect();
+    definitions
+        .extend(stocks(&structure).filter(|it| parts.contains(&it.0)).map(|(_, stock)| stock));
+    let mut ours = products_and_definitions(&structure, definitions, chosen);
     if ours.is_empty() {
         let has_parts = structure.definitions().len() > 0;
         return if has_parts { Belongings::NothingChosen } else { Belongings::NoProducts };
     }
+    let all = structure.definitions().flat_map(|(definition, product)| [definition, product]);
+    let all: Vec<_> = all.chain(source.instances_of(&["PRODUCT"])).map(node).collect();
     let references = document.reference_lists();
     let users = references.reversed(|user, _| user);
-    let mut division = Division::new(document, &references, &users);
+    let divide = |ours| Division::new(document, &references, &users).divide(ours, &all, &single);
+    let mut is_kept = divide(ours.clone());
 
-    // Our products and the others take turns to claim instances, the surest claims first. What
-    // both use is ours, since nothing that is kept can be barred. First come the products and
-    // definitions themselves, and what describes them.
-    for &product_or_definition in &ours {
-        division.keep(product_or_definition);
+    // A document may be a product too. Only now is it known which documents govern ours.
+    let mut documents = Vec::new();
+    for link in source.instances_of(&["DOCUMENT_PRODUCT_EQUIVALENCE"]) {
+        if is_kept[link.index()]
+            && let Ok(subject) = source.get(link, at::EQUIVALENT_PRODUCT)
+        {
+            let product = source.get::<Instance<'a>>(subject, at::VERSION_PRODUCT).ok();
+            documents.extend([subject].into_iter().chain(product));
+        }
     }
-    for &body in &single.taken {
-        division.keep(node(body));
+    if !documents.is_empty() {
+        let definitions = structure.with_components(&documents);
+        ours.extend(products_and_definitions(&structure, definitions, &documents));
+        is_kept = divide(ours);
     }
-    division.bar_with_contents(single.left_out.into_iter().map(node).collect());
-    let all = structure.definitions().flat_map(|(definition, product)| [definition, product]);
-    for product_or_definition in all.chain(products) {
-        division.bar(node(product_or_definition));
-    }
-    division.bar_dependents();
-    division.keep_dependents(ours);
-    division.keep_assignments_to_contexts();
-
-    // Then come the representations.
-    division.bar_shapes();
-    division.keep_users(|role| role == Role::ShapeLink);
-
-    // Last comes what refers to the geometry, such as colours and layers.
-    division.bar_contents();
-    division.keep_users(|_| true);
-    division.keep_descriptions();
-    Belongings::Marked(division.marks.iter().map(|mark| mark.is_kept()).collect())
+    Belongings::Marked(is_kept)
 }
 
-/// Returns the raw materials and the documents of some definitions. They are products too.
-fn governing(structure: &Structure<'_>, definitions: &[usize]) -> Vec<usize> {
-    let ours: HashSet<_> = definitions.iter().copied().collect();
-    let made = stocks(structure).filter(|(part, _)| ours.contains(part));
-    let mut found: Vec<_> = made.map(|(_, stock)| stock).collect();
-    let documents = Documents::read(structure);
-    found.extend(definitions.iter().flat_map(|&definition| documents.of(definition)));
-    found
+/// Returns some definitions with their products, and those of `others` that are products.
+fn products_and_definitions<'a>(
+    structure: &Structure<'a>,
+    definitions: Vec<usize>,
+    others: &[Instance<'a>],
+) -> Vec<Node> {
+    let pairs = definitions.into_iter().map(|number| structure.definition(number));
+    let products = others.iter().copied().filter(|&it| structure.source().is(it, "PRODUCT"));
+    pairs
+        .flat_map(|(definition, product)| [definition, product])
+        .chain(products)
+        .map(node)
+        .collect()
 }
 
 /// What has been decided about an instance. A mark can only be replaced by a later one of these.
@@ -132,6 +125,41 @@ impl<'a> Division<'a> {
             settled: 0,
             countdown: Countdown::default(),
         }
+    }
+
+    /// Tells for each instance whether it goes with `ours`, which are some of `all` products and
+    /// definitions.
+    ///
+    /// Our products and the others take turns to claim instances, the surest claims first. What
+    /// both use is ours, since nothing that is kept can be barred.
+    fn divide(mut self, ours: Vec<Node>, all: &[Node], single: &SingleBodies<'_>) -> Vec<bool> {
+        // First come the products and definitions themselves, and what describes them.
+        ours.iter().for_each(|&product_or_definition| self.keep(product_or_definition));
+        single.taken.iter().for_each(|&body| self.keep(node(body)));
+        self.bar_with_contents(single.left_out.iter().copied().map(node).collect());
+        all.iter().for_each(|&product_or_definition| self.bar(product_or_definition));
+        self.bar_dependents();
+        self.keep_dependents(ours);
+        // The standard that governs a part's tolerances, for one, is assigned to its context.
+        self.keep_in_contexts(Role::Assignment, |_, _| true);
+
+        // Then come the representations.
+        self.bar_shapes();
+        self.keep_users(|role| role == Role::ShapeLink);
+
+        // Last comes what refers to the geometry, such as colours and layers. A saved view may be
+        // tied to its product by nothing but a context, which must then be ours alone.
+        self.bar_contents();
+        let mut is_ours_alone = HashMap::default();
+        self.keep_in_contexts(Role::View, |division, context| {
+            let is_barred = |&user: &Node| division.mark(user) == Mark::Barred;
+            *is_ours_alone
+                .entry(context)
+                .or_insert_with(|| !division.users.of(context).iter().any(is_barred))
+        });
+        self.keep_users(|_| true);
+        self.keep_descriptions();
+        self.marks.iter().map(|mark| mark.is_kept()).collect()
     }
 
     fn mark(&self, node: Node) -> Mark {
@@ -212,17 +240,18 @@ impl<'a> Division<'a> {
         }
     }
 
-    /// Keeps what is assigned to the contexts that are borrowed. The standard that governs a part's
-    /// tolerances, for one, is a document of its context.
-    fn keep_assignments_to_contexts(&mut self) {
-        let assignments = (0..).zip(&self.roles).filter(|(_, role)| **role == Role::Assignment);
-        for assignment in assignments.map(|(node, _)| node).collect::<Vec<Node>>() {
-            let is_our_context =
-                |&it: &Node| self.role(it) == Role::Common && self.mark(it).is_kept();
-            if self.mark(assignment) == Mark::Free
-                && self.references.of(assignment).iter().any(is_our_context)
+    /// Keeps the free instances with this role that refer to a borrowed context, if `is_wanted`
+    /// says so of that context.
+    fn keep_in_contexts(&mut self, role: Role, mut is_wanted: impl FnMut(&Self, Node) -> bool) {
+        for user in 0..self.roles.len() as Node {
+            let mut is_our_context = |&it: &Node| {
+                self.role(it) == Role::Common && self.mark(it).is_kept() && is_wanted(self, it)
+            };
+            if self.role(user) == role
+                && self.mark(user) == Mark::Free
+                && self.references.of(user).iter().any(&mut is_our_context)
             {
-                self.keep(assignment);
+                self.keep(user);
             }
         }
     }

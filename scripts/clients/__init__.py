@@ -1,0 +1,1 @@
+"""The checks of real_clients.py, one module for each job."""
