@@ -66,12 +66,16 @@ fn one_value_among_look_alikes_nearly_always_makes_one_difference() {
     assert!(too_long.len() <= 5, "{too_long:?}");
 }
 
-proptest! {
-    #![proptest_config(ProptestConfig {
+pub(crate) fn seeded() -> ProptestConfig {
+    ProptestConfig {
         rng_seed: RngSeed::Fixed(21),
         failure_persistence: None,
         ..ProptestConfig::default()
-    })]
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded())]
 
     /// Only graphs that colour refinement cannot tell apart could break this, such as rings of
     /// different lengths without any other mark. They are far too regular to be generated.

@@ -7,8 +7,8 @@ use part21::express::{Catalog, Population, Schema};
 use part21::graph::{Diff, DiffOptions, Difference};
 use part21::{Code, Document, OwnedValue};
 use proptest::prelude::*;
-use proptest::test_runner::RngSeed;
 
+use crate::diff_properties::seeded;
 use crate::{Random, document, load, shuffled, summary};
 
 static KITS: LazyLock<Schema> = LazyLock::new(|| Schema::open("tests/data/diff/kits.exp").unwrap());
@@ -231,11 +231,7 @@ fn canonical(node: part21::Instance<'_>, name: impl Fn(part21::Instance<'_>) -> 
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig {
-        rng_seed: RngSeed::Fixed(21),
-        failure_persistence: None,
-        ..ProptestConfig::default()
-    })]
+    #![proptest_config(seeded())]
 
     /// The instances of the graph all differ, so their only look-alikes are in the other copies.
     #[test]

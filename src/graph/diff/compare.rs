@@ -80,13 +80,23 @@ impl<'a> Comparison<'a> {
 
     /// Whether two instances have the same keywords and equal parameters.
     pub(super) fn is_same(&self, before: Instance<'a>, after: Instance<'a>) -> bool {
-        let [old, new] = [before, after].map(sorted_parts);
-        let mut parts = old.iter().zip(&new);
-        let is_same_in_order = old.len() == new.len()
-            && parts.all(|(a, b)| a.0 == b.0 && self.is_same_list(a.1.params(), b.1.params()));
-        is_same_in_order
+        self.is_same_in_order(before, after)
             || (self.schemas.is_some()
                 && self.changed_parameters([before, after]).is_some_and(|it| it.is_empty()))
+    }
+
+    /// Whether two instances are equal even without what a schema excuses.
+    fn is_same_in_order(&self, before: Instance<'a>, after: Instance<'a>) -> bool {
+        // Simple instances have no parts to sort.
+        if let (Some(a), Some(b)) = (before.keyword(), after.keyword())
+            && let (Some(old), Some(new)) = (before.params(), after.params())
+        {
+            return self.is_same_keyword(a, b) && self.is_same_list(old, new);
+        }
+        let [old, new] = [before, after].map(sorted_parts);
+        let mut parts = old.iter().zip(&new);
+        old.len() == new.len()
+            && parts.all(|(a, b)| a.0 == b.0 && self.is_same_list(a.1.params(), b.1.params()))
     }
 
     /// Returns the parameters in which two instances differ, or `None` if their keywords do.

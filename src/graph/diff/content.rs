@@ -189,6 +189,7 @@ impl Collector {
         }
     }
 
+    #[inline]
     fn take_blend(&mut self) -> Blend {
         self.reals = 0;
         std::mem::take(&mut self.blend)
@@ -204,6 +205,7 @@ impl Visitor for Collector {
         }
     }
 
+    #[inline]
     fn real(&mut self, real: f64, place: Place) {
         let place = if self.places.is_some() { place } else { Place::at(self.reals) };
         self.blend.add(place, Blend::of(real));

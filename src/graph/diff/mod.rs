@@ -3,7 +3,8 @@
 //! First the instances of the two files are paired, by hashes and along references. Then each
 //! pair is compared on its own, and two references are equal if their targets are a pair. So a
 //! change does not spread upwards, and a poor pairing can lengthen the report but never hide a
-//! difference. `pairing/mod.rs` explains how the pairs are found.
+//! difference. `pairing/mod.rs` explains how the pairs are found, `schemas.rs` what a schema
+//! changes, and `owners.rs` whom a difference belongs to.
 
 mod change;
 mod compare;

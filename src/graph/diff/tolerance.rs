@@ -66,12 +66,13 @@ impl Blend {
     }
 
     /// Adds the blend of the instance's real, or of its target, that stands in this place.
+    #[inline]
     pub(super) fn add(&mut self, place: Place, other: Self) {
         // Multiples of irrational numbers give each place weights of its own.
         let steps = [std::f64::consts::SQRT_2, std::f64::consts::E];
         for ((sum, value), step) in self.0.iter_mut().zip(other.0).zip(steps) {
             let blended =
-                *sum + value * (0.25 + 0.75 * (step * (place.number() + 1) as f64).fract());
+                *sum + value * (0.25 + 0.75 * (step * (place.number() as f64 + 1.0)).fract());
             if blended.is_finite() {
                 *sum = blended;
             }

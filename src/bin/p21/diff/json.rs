@@ -6,10 +6,14 @@ use part21::Instance;
 use part21::express::Attribute;
 use part21::graph::{Change, Diff, Difference, Owners};
 
-use super::names::Names;
+use super::names::OwnerNames;
 use crate::support::json::{self, InstanceEncoder};
 
-pub(super) fn print(out: &mut impl Write, diff: &Diff<'_>, names: Names<'_>) -> io::Result<()> {
+pub(super) fn print(
+    out: &mut impl Write,
+    diff: &Diff<'_>,
+    names: OwnerNames<'_>,
+) -> io::Result<()> {
     let mut added = Vec::new();
     let mut removed = Vec::new();
     let mut changed = Vec::new();
@@ -90,7 +94,11 @@ fn start_change(out: &mut impl Write, change: &Change<'_>) -> io::Result<()> {
 }
 
 /// Writes the last keys of the object for a difference, and closes it.
-fn end_with_owners(out: &mut impl Write, owners: &Owners<'_>, names: Names<'_>) -> io::Result<()> {
+fn end_with_owners(
+    out: &mut impl Write,
+    owners: &Owners<'_>,
+    names: OwnerNames<'_>,
+) -> io::Result<()> {
     let write = |out: &mut _, owner| json::write(out, &names.json(owner));
     write_list(out, ",\"owners\":", owners.iter().collect(), write)?;
     out.write_all(if owners.is_complete() { b"}" } else { b",\"more_owners\":true}" })

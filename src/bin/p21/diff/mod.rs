@@ -10,7 +10,7 @@ use part21::Document;
 use part21::express::{Population, Schema};
 use part21::graph::DiffOptions;
 
-use self::names::Names;
+use self::names::OwnerNames;
 use self::summary::Summary;
 use self::text::Printer;
 use crate::support::{self, Failure, Outcome, ReadArgs, Status, diagnostics};
@@ -86,7 +86,7 @@ pub(crate) fn run(args: &Args) -> Outcome {
     let diff = args.read.on_threads(compare)?.map_err(Failure::BadOption)?;
 
     let mut out = support::stdout();
-    let names = Names { diff: &diff, new: &new };
+    let names = OwnerNames { diff: &diff, new: &new };
     let count = diff.differences().len();
     match (args.summary, args.json) {
         (true, true) => Summary::new(&diff, names).print_json(&mut out)?,

@@ -12,6 +12,10 @@ const MOST_NAMED: usize = 4;
 /// Returns the long keyword of an instance, or those of all its parts with `+` between them.
 pub(super) fn type_of(instance: Instance<'_>) -> String {
     let names = instance.document().short_names();
+    // Many references may lead to one long record, which going through the parts would read.
+    if let Some(keyword) = instance.keyword() {
+        return names.long(keyword).to_owned();
+    }
     let mut keywords: Vec<_> = instance.parts().map(|part| names.long(part.keyword())).collect();
     keywords.sort_unstable();
     keywords.join("+")
@@ -19,12 +23,12 @@ pub(super) fn type_of(instance: Instance<'_>) -> String {
 
 /// Names the owners of a comparison.
 #[derive(Clone, Copy)]
-pub(super) struct Names<'a> {
+pub(super) struct OwnerNames<'a> {
     pub(super) diff: &'a Diff<'a>,
     pub(super) new: &'a Document<'a>,
 }
 
-impl Names<'_> {
+impl OwnerNames<'_> {
     /// Returns the owner's ids in the old file and in the new one.
     fn ids(self, owner: Owner<'_>) -> [Option<u64>; 2] {
         let instance = owner.instance();

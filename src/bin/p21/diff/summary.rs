@@ -8,7 +8,7 @@ use part21::diagnostic::printable;
 use part21::graph::{Diff, Difference, Owner};
 use serde_json::json;
 
-use super::names::{Names, type_of};
+use super::names::{OwnerNames, type_of};
 use crate::support::{self, json};
 
 /// How many owners the summary before a report shows, and how many types for each.
@@ -16,6 +16,10 @@ const MOST_ROWS: usize = 12;
 
 /// What can happen to an instance. A [`Tally`] has a count for each.
 const VERBS: [&str; 3] = ["changed", "removed", "added"];
+const CHANGED: usize = 0;
+const REMOVED: usize = 1;
+const ADDED: usize = 2;
+
 type Tally = [usize; 3];
 
 /// The differences of one owner.
@@ -37,7 +41,7 @@ impl Counts {
 }
 
 pub(super) struct Summary<'a> {
-    names: Names<'a>,
+    names: OwnerNames<'a>,
     /// Each owner once, and `None` for the differences that have none. Those with the most
     /// differences of their own come first.
     rows: Vec<(Option<Owner<'a>>, Counts)>,
@@ -47,18 +51,18 @@ pub(super) struct Summary<'a> {
 }
 
 impl<'a> Summary<'a> {
-    pub(super) fn new(diff: &Diff<'a>, names: Names<'a>) -> Self {
+    pub(super) fn new(diff: &Diff<'a>, names: OwnerNames<'a>) -> Self {
         let mut rows = Vec::<(_, Counts)>::new();
         let mut row_of_owner = HashMap::new();
         let mut cut_short = 0;
         for difference in diff.differences() {
             let (type_name, verb) = match difference {
-                Difference::Changed(change) => (type_of(change.after()), 0),
-                Difference::Removed(instance) => (type_of(*instance), 1),
-                Difference::Added(instance) => (type_of(*instance), 2),
-                Difference::Header(_) => ("header".to_owned(), 0),
-                Difference::Anchor(_) => ("anchor".to_owned(), 0),
-                _ => ("reference".to_owned(), 0),
+                Difference::Changed(change) => (type_of(change.after()), CHANGED),
+                Difference::Removed(instance) => (type_of(*instance), REMOVED),
+                Difference::Added(instance) => (type_of(*instance), ADDED),
+                Difference::Header(_) => ("header".to_owned(), CHANGED),
+                Difference::Anchor(_) => ("anchor".to_owned(), CHANGED),
+                _ => ("reference".to_owned(), CHANGED),
             };
             let owners = diff.owners(difference);
             cut_short += usize::from(!owners.is_complete());
@@ -112,7 +116,10 @@ impl<'a> Summary<'a> {
         }
         if self.cut_short > 0 {
             let differences = support::counted(self.cut_short, "difference");
-            writeln!(out, "only the first owners are counted for {differences} with very many")?;
+            writeln!(
+                out,
+                "only the first owners are counted for {differences}, as there are too many"
+            )?;
         }
         Ok(())
     }

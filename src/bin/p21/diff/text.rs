@@ -9,7 +9,7 @@ use part21::graph::{Change, Diff, Difference, ParameterChange, Readable};
 use part21::syntax::ExternalName;
 use part21::{Document, Event, Instance, Value};
 
-use super::names::{Names, type_of};
+use super::names::{OwnerNames, type_of};
 use crate::support;
 
 /// Two lists without references are shown whole if neither takes more characters than this.
@@ -40,7 +40,7 @@ impl<'a> Printer<'a> {
     }
 
     /// Prints the differences, those with the same owners together under a heading.
-    pub(super) fn print(&self, out: &mut impl Write, names: Names<'a>) -> io::Result<()> {
+    pub(super) fn print(&self, out: &mut impl Write, names: OwnerNames<'a>) -> io::Result<()> {
         let mut groups = Vec::<(_, Vec<_>)>::new();
         let mut group_of_owners = HashMap::new();
         for difference in self.diff.differences() {
