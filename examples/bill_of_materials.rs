@@ -4,7 +4,7 @@
 
 use part21::Document;
 use part21::diagnostic::printable;
-use part21::graph::Assembly;
+use part21::product::Assembly;
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let path = std::env::args_os().nth(1).ok_or("usage: bill_of_materials FILE")?;
@@ -13,7 +13,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     if let Some(fault) = assembly.diagnostics().first() {
         return Err(fault.to_string().into());
     }
-    for product in assembly.products().iter().filter(|product| !product.is_assembly()) {
+    // An assembly with a body of its own has to be made too.
+    for product in assembly.products().iter().filter(|it| it.has_shape() || !it.is_assembly()) {
         println!("{:>6}  {}", product.quantity(), printable(product.name()));
     }
     Ok(())

@@ -24,8 +24,9 @@
 //! | exchange messages, requirements and management data | [`modules`] |
 //!
 //! Whatever can fail returns an [`Error`], which holds a [`Diagnostic`] if the input is at fault.
-//! The library never prints, never panics on input, and never opens a URI that a file names. It
-//! is no geometry kernel: it gives you the instances, not their meshes or volumes.
+//! The library never prints, never panics on input, and opens a file that another names only
+//! when asked to. It is no geometry kernel: it gives you the instances, not their meshes or
+//! volumes.
 //!
 //! # Features
 //!
@@ -71,6 +72,8 @@ mod manual {
     struct Readme;
     #[doc = include_str!("../docs/graph.md")]
     struct Graph;
+    #[doc = include_str!("../docs/products.md")]
+    struct Products;
     #[doc = include_str!("../docs/schemas.md")]
     struct Schemas;
     #[doc = include_str!("../docs/reading.md")]

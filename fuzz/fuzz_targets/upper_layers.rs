@@ -5,6 +5,7 @@ use std::hint::black_box;
 
 use part21::graph::{Assembly, Diff, Direction, Extract, Neighbourhood};
 use part21::modules::{Form, Model, Source};
+use part21::product::{IfcModel, Units};
 use part21::write::NormalizeOptions;
 use part21::{Document, Mode};
 use part21_fuzz::{Input, laws};
@@ -17,7 +18,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
 });
 
 fn graph(doc: &Document<'_>, choice: usize) {
-    _ = Assembly::new(doc).map(|assembly| assembly.tree().count());
+    products(doc);
 
     let mut text = Vec::new();
     doc.normalize(&mut text, NormalizeOptions::new().renumber(true).keep_recovered(true)).unwrap();
@@ -37,6 +38,29 @@ fn graph(doc: &Document<'_>, choice: usize) {
         let extracted = Document::parse(&text).unwrap();
         assert!(extracted.get(centre).is_some());
         assert!(extracted.check_references().is_empty() || !is_self_contained);
+    }
+}
+
+fn products(doc: &Document<'_>) {
+    const MOST: usize = 200;
+    black_box(Units::of_document(doc));
+    if let Ok(assembly) = Assembly::new(doc) {
+        black_box(assembly.tree().count());
+        let occurrences = assembly.occurrences();
+        assert_eq!(
+            occurrences.total().min(MOST as u128),
+            occurrences.clone().take(MOST).count() as u128
+        );
+        for occurrence in occurrences.take(MOST) {
+            assert!(occurrence.colours().as_flattened().iter().all(|it| (0.0..=1.0).contains(it)));
+            let placements = occurrence.bodies().take(MOST).filter_map(|body| body.placement());
+            assert!(placements.flat_map(|it| it.matrix().concat()).all(f64::is_finite));
+        }
+    }
+    let Ok(model) = IfcModel::new(doc) else { return };
+    for element in model.elements() {
+        black_box((element.container(), element.materials(), element.property_sets()));
+        black_box(element.placement().ok());
     }
 }
 

@@ -301,12 +301,14 @@ impl<'a> Document<'a> {
     /// The index of the instance with this id.
     #[inline]
     pub(crate) fn index_of(&self, id: Id) -> Option<usize> {
-        self.ids.get_or_init(|| IdIndex::build(&self.arena)).get(id)
+        self.ids.get_or_init(|| IdIndex::build(&self.arena, self.highest_id)).get(id)
     }
 
     fn type_index(&self) -> &TypeIndex {
         let record_at = |index| self.at(index).record();
-        self.types.get_or_init(|| TypeIndex::build(&self.arena, &self.keywords, record_at))
+        self.types.get_or_init(|| {
+            TypeIndex::build(&self.arena, &self.keywords, self.as_bytes(), record_at)
+        })
     }
 
     pub(super) fn user_index(&self) -> &UserIndex {

@@ -13,6 +13,7 @@
 
 use std::ops::Range;
 
+use super::source::node;
 use crate::document::lists::{Lists, Node};
 use crate::document::{Document, Instance};
 
@@ -58,10 +59,6 @@ pub(super) struct Claims {
     round: u32,
     /// What was held before this round takes no more sources.
     first_open_round: u32,
-}
-
-pub(super) fn node(instance: Instance<'_>) -> Node {
-    instance.index() as Node
 }
 
 impl Claims {

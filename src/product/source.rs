@@ -67,11 +67,23 @@ impl<'a> Source<'a> {
     ) -> Result<T> {
         match instance.is_complex().then(|| instance.part(attribute.entity)).flatten() {
             Some(part) => part.get(attribute.position),
-            None => {
-                let inherited = self.inherited(instance, attribute.entity);
-                instance.get(inherited.unwrap_or(attribute.inherited) + attribute.position)
-            }
+            None => instance.get(self.inherited(instance, attribute) + attribute.position),
         }
+    }
+
+    /// Reads an attribute and those that follow it in one pass. Missing ones count as unset.
+    #[inline]
+    pub(super) fn values<const N: usize>(
+        self,
+        instance: Instance<'a>,
+        first: Attribute,
+    ) -> [Value<'a>; N] {
+        let (params, start) = match instance.is_complex() {
+            true => (instance.part(first.entity).map(|part| part.params()), 0),
+            false => (instance.params(), self.inherited(instance, first)),
+        };
+        let mut values = params.into_iter().flatten().skip(start + first.position);
+        std::array::from_fn(|_| values.next().unwrap_or(Value::Unset))
     }
 
     /// Follows a reference, into another file if it leads to one that is open.
@@ -91,12 +103,14 @@ impl<'a> Source<'a> {
 
     /// Returns the text of an attribute, or nothing if it has none.
     pub(super) fn text(self, instance: Instance<'a>, attribute: Attribute) -> Cow<'a, str> {
-        text(self.get(instance, attribute).unwrap_or(Value::Unset))
+        let [value] = self.values(instance, attribute);
+        text(value)
     }
 
     /// Returns the instances that an attribute refers to, alone or in a list.
     pub(super) fn targets(self, instance: Instance<'a>, attribute: Attribute) -> Targets<'a> {
-        targets_in(instance.document(), self.get(instance, attribute).unwrap_or(Value::Unset))
+        let [value] = self.values(instance, attribute);
+        targets_in(instance.document(), value)
     }
 
     fn entity(self, keyword: &str) -> Option<Entity<'a>> {
@@ -107,11 +121,17 @@ impl<'a> Source<'a> {
         self.entity(instance.document().short_names().long(instance.keyword()?))
     }
 
-    /// Asks the schema how many parameters come before those of `keyword`. A subtype with several
-    /// supertypes may have more than usual.
-    fn inherited(self, instance: Instance<'_>, keyword: &str) -> Option<usize> {
-        let declaring = self.entity(keyword)?;
-        self.entity_of(instance)?.parameters().position(|it| it.original().entity() == declaring)
+    /// Returns how many parameters of a simple instance come before those of the attribute's
+    /// entity. Only a schema knows if a subtype with several supertypes has more than usual.
+    #[inline]
+    fn inherited(self, instance: Instance<'_>, attribute: Attribute) -> usize {
+        let by_schema = || {
+            let declaring = self.entity(attribute.entity)?;
+            self.entity_of(instance)?
+                .parameters()
+                .position(|it| it.original().entity() == declaring)
+        };
+        self.schema.and_then(|_| by_schema()).unwrap_or(attribute.inherited)
     }
 }
 

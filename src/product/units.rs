@@ -120,5 +120,6 @@ fn size_of_prefix(prefix: &str) -> Option<f64> {
 
 /// Rounds to 15 digits, so that 25.4 millimetres and 2.54 centimetres are the same unit.
 fn rounded(size: f64) -> f64 {
-    format!("{size:.14e}").parse().unwrap_or(size)
+    // Most units are these, and formatting is slow.
+    if size == 1.0 || size == 1e-3 { size } else { format!("{size:.14e}").parse().unwrap_or(size) }
 }

@@ -1,9 +1,10 @@
 //! The product structure and the bill of materials.
 
+use part21::express::Schema;
 use part21::graph::Assembly;
 use part21::{Code, Document, Id};
 
-use crate::{HINGE, document, product, usage, with_short_names};
+use crate::{HINGE, document, product, sample, usage, with_short_names};
 
 /// Returns the bill of materials on one line, and checks that reading it drew no diagnostic.
 pub(crate) fn bill(doc: &Document<'_>) -> String {
@@ -143,4 +144,103 @@ fn a_broken_usage_is_reported_and_the_rest_is_read() {
     let faults: Vec<_> = assembly.diagnostics().iter().map(|it| it.code()).collect();
     assert_eq!(faults, [Code::DANGLING_REFERENCE, Code::WRONG_VALUE]);
     assert_eq!(assembly.products()[1].quantity().count(), Some(1));
+}
+
+/// Returns each product's name with its materials, such as "bolt: steel".
+fn materials(doc: &Document<'_>) -> Vec<String> {
+    let assembly = Assembly::new(doc).unwrap();
+    let lines = assembly.products().iter().map(|product| {
+        let names: Vec<_> = product.materials().iter().map(|it| it.name()).collect();
+        format!("{}: {}", product.name(), names.join(", "))
+    });
+    lines.collect()
+}
+
+#[test]
+fn a_raw_material_is_no_part() {
+    let doc = Document::open(sample("raw-material.stp")).unwrap();
+    assert_eq!(bill(&doc), "1 frame, 2 bolt");
+    assert_eq!(materials(&doc), ["frame: ", "bolt: steel"]);
+
+    // What is built in stays a part, whatever else it is.
+    let data = products(&["frame", "bolt", "rod"])
+        + &usages(&[(1, 2), (1, 3)])
+        + "#1=MAKE_FROM_USAGE_OPTION('','','',#22,#32,1,'',$);
+           #2=PRODUCT_RELATED_PRODUCT_CATEGORY('raw material',$,(#30));";
+    assert_eq!(bill(&document(&data)), "1 frame, 1 bolt, 1 rod");
+}
+
+#[test]
+fn a_material_may_be_a_property_or_a_designation() {
+    let data = products(&["a", "b"])
+        + "#1=PROPERTY_DEFINITION('material property','material name',#12);
+           #2=PROPERTY_DEFINITION_REPRESENTATION(#1,#3);#3=REPRESENTATION('material name',(#4),$);
+           #4=DESCRIPTIVE_REPRESENTATION_ITEM('brass','');#5=MATERIAL_DESIGNATION('brass',(#12,#6));
+           #6=PRODUCT_DEFINITION_SHAPE('','',#22);";
+    assert_eq!(materials(&document(&data)), ["a: brass", "b: brass"]);
+}
+
+#[test]
+fn a_document_is_no_part() {
+    let by_category = "#1=PRODUCT_RELATED_PRODUCT_CATEGORY('document',$,(#20));";
+    assert_eq!(bill(&document(&(products(&["a", "drawing"]) + by_category))), "1 a");
+    let by_context = product(2, "drawing").replace("#21,$", "#21,#1")
+        + "#1=PRODUCT_DEFINITION_CONTEXT('digital document definition',$,'');";
+    assert_eq!(bill(&document(&(product(1, "a") + &by_context))), "1 a");
+    assert_eq!(failure(&by_context).code(), Code::NO_PRODUCT_STRUCTURE);
+}
+
+#[test]
+fn an_assembly_may_have_a_shape_of_its_own() {
+    let shapes = |doc: &Document<'_>| -> Vec<_> {
+        let assembly = Assembly::new(doc).unwrap();
+        assembly.products().iter().map(|it| (it.is_assembly(), it.has_shape())).collect()
+    };
+    let doc = Document::open(sample("assembly-with-own-body.stp")).unwrap();
+    assert_eq!(shapes(&doc), [(true, true), (false, false)]);
+    assert_eq!(Assembly::new(&doc).unwrap().occurrences().count(), 2);
+    // Neither the frames nor the mapped items that place components are bodies.
+    assert_eq!(shapes(&Document::open(HINGE).unwrap())[0], (true, false));
+    assert_eq!(shapes(&document(&mapped_assembly())), [(true, false), (false, true)]);
+}
+
+#[test]
+fn unnamed_products_go_by_their_usages() {
+    let doc = Document::open(sample("names-on-usages.stp")).unwrap();
+    assert_eq!(bill(&doc), "1 cart, 2 left wheel, right wheel, 1 axle");
+    let assembly = Assembly::new(&doc).unwrap();
+    let rows: Vec<_> = assembly.tree().map(|row| row.name()).collect();
+    assert_eq!(rows, ["cart", "left wheel, right wheel", "axle"]);
+    let copies: Vec<_> = assembly.occurrences().map(|it| it.name()).collect();
+    assert_eq!(copies, ["left wheel", "right wheel", "axle"]);
+}
+
+#[test]
+fn with_a_schema_subtypes_count() {
+    let schema = Schema::parse(
+        "SCHEMA s;
+         ENTITY product_definition; id, description, formation, frame : STRING; END_ENTITY;
+         ENTITY package SUBTYPE OF (product_definition); END_ENTITY;
+         ENTITY marked; mark : STRING; END_ENTITY;
+         ENTITY marked_part SUBTYPE OF (marked, product_definition); END_ENTITY;
+         ENTITY product_definition_relationship; id, name, text, a, b : STRING; END_ENTITY;
+         ENTITY assembly_component_usage SUBTYPE OF (product_definition_relationship); END_ENTITY;
+         ENTITY glued SUBTYPE OF (assembly_component_usage); END_ENTITY;
+         END_SCHEMA;",
+    )
+    .unwrap();
+    let names = |doc: &Document<'_>| -> Vec<_> {
+        let assembly = Assembly::with_schema(doc, &schema).unwrap();
+        assembly.tree().map(|row| format!("{} {}", row.depth(), row.name())).collect()
+    };
+    let doc = Document::open(sample("ap210-package.stp")).unwrap();
+    assert!(Assembly::new(&doc).is_err());
+    assert_eq!(names(&doc), ["0 SOT-23"]);
+    let extract = part21::graph::Extract::with_schema(&doc, &schema, [12]).unwrap();
+    assert!(!extract.write_to(Vec::new()).unwrap().has(Code::BARE_EXTRACT));
+
+    let data = product(1, "a")
+        + &product(2, "b").replace("#22=PRODUCT_DEFINITION(", "#22=MARKED_PART('x',")
+        + "#3=GLUED('','','',#12,#22);";
+    assert_eq!(names(&document(&data)), ["0 a", "1 b"]);
 }

@@ -4,7 +4,7 @@ use std::process::Command;
 
 use serde_json::json;
 
-use crate::{HINGE, exchange_file, product};
+use crate::{CABIN, HINGE, exchange_file, product, sample, usage};
 
 /// Runs the command, and returns its exit status, standard output and standard error.
 pub(crate) fn p21(args: &[&str]) -> (i32, String, String) {
@@ -107,4 +107,76 @@ fn a_refused_extract_leaves_the_old_file() {
     assert_eq!(std::fs::read(file.path()).unwrap(), before);
     stdout(&["extract", file.path(), "--id", "1", "#2", "-o", file.path()], 0);
     assert_eq!(part21::Document::open(file.path()).unwrap().len(), 2);
+}
+
+#[test]
+fn stats_gives_the_units() {
+    for file in [HINGE, CABIN] {
+        assert_eq!(json(&["stats", file, "--json"], 0)["length_units"], json!([0.001]));
+        assert!(stdout(&["stats", file], 0).contains("length unit   millimetre\n"));
+    }
+    assert_eq!(
+        json(&["stats", File::new("#1=A();").path(), "--json"], 0)["length_units"],
+        json!([])
+    );
+}
+
+#[test]
+fn tree_lists_occurrences() {
+    let all = json(&["tree", &sample("names-on-usages.stp"), "--occurrences", "--json"], 0);
+    let expected = json!({
+        "name": "right wheel", "instance": 51, "path": [110], "usage_name": "right wheel",
+        "colours": [], "placement": [1., 0., 0., 20., 0., 1., 0., 0., 0., 0., 1., 0.],
+        "quantity": 1, "has_shape": true, "file": null, "in_file": null,
+    });
+    assert_eq!((all.as_array().unwrap().len(), &all[1]), (3, &expected));
+    let lines = stdout(&["tree", HINGE, "--occurrences"], 0);
+    assert!(lines.ends_with("pin  #475  at (0, 0, 0) mm  rgb(128, 128, 128)\n"), "{lines}");
+}
+
+#[test]
+fn too_many_occurrences_are_refused_before_any_is_printed() {
+    let level =
+        |n| product(n, "level") + &usage(10 * n + 3, n, n + 1) + &usage(10 * n + 4, n, n + 1);
+    let file = File::new(&((1..=40).map(level).collect::<String>() + &product(41, "last")));
+    let (status, out, err) = p21(&["tree", file.path(), "--occurrences", "--json"]);
+    assert_eq!((status, &*out), (1, ""));
+    assert!(
+        err.contains("1099511627776 occurrences") && err.contains("--max-occurrences"),
+        "{err}"
+    );
+    stdout(&["tree", HINGE, "--occurrences", "--max-occurrences", "2"], 1);
+    stdout(&["tree", HINGE, "--occurrences", "--max-occurrences", "3"], 0);
+}
+
+#[test]
+fn tree_marks_shapes_materials_and_files() {
+    let bill = stdout(&["tree", &sample("assembly-with-own-body.stp"), "--bom"], 0);
+    assert!(bill.contains("arm  #10 (assembly, with a shape of its own)"));
+    assert!(
+        stdout(&["tree", &sample("raw-material.stp")], 0).contains("bolt  #20 (material: steel)")
+    );
+
+    let multi = sample("several-files/multi.stp");
+    let (status, out, err) = p21(&["tree", &multi]);
+    assert!(
+        status == 0 && out.contains("2 x wheel  #45 (in wheel.stp)") && err.contains("--follow")
+    );
+    let wheel = &json(&["tree", &multi, "--follow", "--bom", "--json"], 0)[1];
+    assert_eq!((&wheel["file"], &wheel["has_shape"]), (&json!("wheel.stp"), &json!(true)));
+    stdout(&["tree", "-", "--follow"], 2);
+}
+
+#[test]
+fn tree_shows_a_building_and_counts_its_elements() {
+    let rows =
+        "IFCPROJECT p  #6\n  IFCBUILDING house  #40\n    IFCWALL wall  #15 (material: brick)\n";
+    assert_eq!(stdout(&["tree", &sample("wall-with-opening.ifc")], 0), rows);
+    assert_eq!(json(&["tree", &sample("shed.ifc"), "--json"], 0)["roots"], json!([1, 10, 20]));
+
+    let walls = &json(&["tree", CABIN, "--bom", "--json"], 0)[2];
+    assert_eq!((&walls["name"], &walls["quantity"]), (&json!("IFCWALL"), &json!(2)));
+    assert_eq!(walls["types"], json!([{"name": "Timber wall 200", "quantity": 2, "instance": 50}]));
+    let bill = stdout(&["tree", CABIN, "--bom"], 0);
+    assert!(bill.ends_with("       2  IFCWALL\n           2  Timber wall 200  #50\n"));
 }

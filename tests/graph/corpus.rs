@@ -3,12 +3,14 @@
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
+use part21::express::Schema;
 use part21::graph::{Assembly, Diff, DiffOptions};
 use part21::product::IfcModel;
 use part21::{Document, Instance, OwnedValue};
 
 use crate::assembly::bill;
 use crate::extract::extracted;
+use crate::ifc::facts;
 use crate::{Random, load, shuffled, summary};
 
 fn corpus(path: &str) -> PathBuf {
@@ -141,4 +143,31 @@ fn every_extracted_product_is_the_only_root_of_a_valid_file() {
         }
     }
     assert!(tried > 100);
+}
+
+#[test]
+#[ignore = "needs PART21_SHARED"]
+fn a_package_is_a_product_by_the_published_schema() {
+    let schema = Schema::open(corpus("../schemas/long/ap210e3_mim_lf.exp")).unwrap();
+    let doc = Document::open(crate::sample("ap210-package.stp")).unwrap();
+    assert_eq!(Assembly::with_schema(&doc, &schema).unwrap().products()[0].name(), "SOT-23");
+}
+
+#[test]
+#[ignore = "needs PART21_SHARED"]
+fn every_extracted_element_is_as_it_was() {
+    let mut tried = 0;
+    for (name, doc) in readable_files().filter(|(_, doc)| doc.check_references().is_empty()) {
+        let Ok(model) = IfcModel::new(&doc) else { continue };
+        let count = model.elements().count();
+        for element in model.elements().step_by(count / 4 + 1) {
+            let id = element.instance().id();
+            let extract = extracted(&doc, &[id.get()]);
+            let inside = IfcModel::new(&extract).unwrap();
+            assert_eq!(inside.units(), model.units(), "{name}");
+            assert_eq!(facts(inside.get(id).unwrap()), facts(element), "{name}");
+            tried += 1;
+        }
+    }
+    assert!(tried > 50);
 }

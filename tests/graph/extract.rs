@@ -1,10 +1,13 @@
 //! What comes along with an extracted instance or product, and what stays behind.
 
 use part21::graph::{Diff, Extract, Readable};
+use part21::product::Assembly;
 use part21::{Code, Document, Mode, ReadOptions};
 
 use crate::assembly::{bill, mapped_assembly};
-use crate::{HINGE, document, exchange_file, load, product, summary, usage, with_short_names};
+use crate::{
+    HINGE, document, exchange_file, load, product, sample, summary, usage, with_short_names,
+};
 
 /// Extracts instances, loads the result, and checks that none of its references dangles.
 pub(crate) fn extracted(doc: &Document<'_>, ids: &[u64]) -> Document<'static> {
@@ -15,7 +18,7 @@ pub(crate) fn extracted(doc: &Document<'_>, ids: &[u64]) -> Document<'static> {
     extract
 }
 
-fn ids(doc: &Document<'_>) -> Vec<u64> {
+pub(crate) fn ids(doc: &Document<'_>) -> Vec<u64> {
     doc.instances().map(|instance| instance.id().get()).collect()
 }
 
@@ -185,4 +188,97 @@ fn an_instance_with_a_shared_list_changes_in_nothing_else() {
     let doc = document(&(product(1, "a") + &product(2, "b") + "#9=(Z((#10,#20),1.E999)A());"));
     let extract = extracted(&doc, &[10]);
     assert!(String::from_utf8_lossy(extract.as_bytes()).contains("#9=(Z((#10),1.E999)A());"));
+}
+
+#[test]
+fn the_standard_that_governs_a_part_comes_along() {
+    let doc = Document::open(sample("tolerancing-standard.stp")).unwrap();
+    assert_eq!(ids(&extracted(&doc, &[10])), ids(&doc));
+
+    // Here the standard is a product with a version, and another part has another one.
+    let standard = |n: usize, subject| {
+        format!(
+            "#{n}0=PRODUCT('','',$,());#{n}1=PRODUCT_DEFINITION_FORMATION('ISO','',#{n}0);
+             #{n}2=DOCUMENT('','',$,#1);#{n}3=DOCUMENT_PRODUCT_EQUIVALENCE('',$,#{n}2,#{n}0);
+             #{n}4=APPLIED_DOCUMENT_REFERENCE(#{n}2,'',(#{subject}));"
+        )
+    };
+    let data = product(1, "a") + &product(2, "b") + &standard(3, 12) + &standard(4, 22);
+    let doc = document(&(data + "#1=DOCUMENT_TYPE('');"));
+    assert_eq!(ids(&extracted(&doc, &[10])), [10, 11, 12, 30, 31, 32, 33, 34, 1]);
+}
+
+#[test]
+fn a_part_keeps_its_material_and_its_file() {
+    let doc = Document::open(sample("raw-material.stp")).unwrap();
+    let bolt = extracted(&doc, &[20]);
+    assert_eq!(bill(&bolt), "1 bolt");
+    assert_eq!(Assembly::new(&bolt).unwrap().products()[0].materials()[0].name(), "steel");
+
+    let wheel = extracted(&Document::open(sample("several-files/multi.stp")).unwrap(), &[45]);
+    assert_eq!(Assembly::new(&wheel).unwrap().products()[0].file(), Some("wheel.stp"));
+    assert_eq!(wheel.instances_of("DOCUMENT_FILE").count(), 1);
+}
+
+#[test]
+fn a_saved_view_comes_along_unless_its_context_is_shared() {
+    let view = "#8=DRAUGHTING_MODEL('top',(),#1);";
+    let alone = "#1=GEOMETRIC_REPRESENTATION_CONTEXT('','',3);#2=P();#3=S();".to_owned();
+    assert!(extracted(&document(&(alone + &solid_product(1) + view)), &[10]).get(8).is_some());
+    assert!(extracted(&document(&(family() + view)), &[30]).get(8).is_none());
+}
+
+/// Returns the ids of the bodies of all occurrences in a file.
+fn bodies(doc: &Document<'_>) -> Vec<u64> {
+    let assembly = Assembly::new(doc).unwrap();
+    assembly.occurrences().flat_map(|it| it.bodies()).map(|it| it.instance().id().get()).collect()
+}
+
+#[test]
+fn a_single_solid_comes_with_its_product_and_no_other_body() {
+    let doc = Document::open(sample("three-solids.stp")).unwrap();
+    let pot = extracted(&doc, &[75]);
+    assert_eq!((bill(&pot), bodies(&pot)), ("1 kettle".to_owned(), vec![75]));
+    assert_eq!(pot.instances_of("CLOSED_SHELL").count(), 1);
+    assert_eq!(bodies(&extracted(&doc, &[41, 109])), [41, 109]);
+    for whole in [&[117][..], &[75, 110]] {
+        assert_eq!(ids(&extracted(&doc, whole)), ids(&doc));
+    }
+}
+
+#[test]
+fn a_solid_of_an_assembly_comes_with_its_colour_and_without_the_components() {
+    let second = "#8=SHAPE_REPRESENTATION_RELATIONSHIP('','',#25,#9);
+        #9=ADVANCED_BREP_SHAPE_REPRESENTATION('',(#90),#1);#90=MANIFOLD_SOLID_BREP('',#2);
+        #91=PROPERTY_DEFINITION('geometric validation property','volume',#23);";
+    let doc = document(&(family() + second));
+    let expected: Vec<_> = [1, 2, 3, 4, 5, 7].into_iter().chain(20..30).collect();
+    assert_eq!(ids(&extracted(&doc, &[28])), expected);
+    assert_eq!(bodies(&extracted(&doc, &[90])), [90]);
+}
+
+#[test]
+fn a_mapped_solid_comes_out_once() {
+    let data = mapped_assembly().replace("#24=SHAPE_DEFINITION_REPRESENTATION(#23,#25);", "");
+    let doc = document(&data.replace("(#26),$);", "(#26,#27),$);#27=MANIFOLD_SOLID_BREP('',$);"));
+    assert_eq!(bodies(&doc), [26, 27, 26, 27]);
+    assert_eq!(bodies(&extracted(&doc, &[27])), [27]);
+}
+
+#[test]
+fn an_extract_that_no_viewer_can_show_draws_a_warning() {
+    let is_bare = |doc: &Document<'_>, id: u64| {
+        Extract::new(doc, [id]).unwrap().write_to(Vec::new()).unwrap().has(Code::BARE_EXTRACT)
+    };
+    let doc = Document::open(sample("three-solids.stp")).unwrap();
+    assert!(is_bare(&doc, 73) && !is_bare(&doc, 75));
+    assert!(is_bare(&Document::open(sample("shed.ifc")).unwrap(), 14));
+    assert!(!is_bare(&document("#1=A();"), 1));
+}
+
+#[test]
+fn a_component_in_another_file_brings_no_other_parent() {
+    let data = product(1, "a") + &product(2, "b") + &usage(3, 1, 9) + &usage(4, 2, 9);
+    let doc = load(exchange_file(&data).replace("DATA;", "REFERENCE;#92=<c.stp#d>;ENDSEC;DATA;"));
+    assert_eq!(bill(&extracted(&doc, &[20])), "1 b, 1 c.stp#d");
 }

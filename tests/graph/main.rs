@@ -1,6 +1,7 @@
-//! The instance graph: neighbourhoods, assemblies, extracts and comparisons.
+//! The instance graph: neighbourhoods, products, extracts and comparisons.
 
 mod assembly;
+mod colours;
 mod commands;
 mod corpus;
 mod diff;
@@ -9,7 +10,11 @@ mod diff_owners;
 mod diff_properties;
 mod diff_schema;
 mod extract;
+mod files;
+mod ifc;
+mod ifc_extract;
 mod neighbourhood;
+mod placements;
 mod size;
 
 use part21::graph::{Diff, Difference};
@@ -17,6 +22,20 @@ use part21::write::NormalizeOptions;
 use part21::{Document, NameForm};
 
 const HINGE: &str = "tests/data/hinge.stp";
+const CABIN: &str = "tests/data/cabin.ifc";
+
+/// Returns the path of a small file that shows one trait of products.
+fn sample(name: &str) -> String {
+    format!("tests/data/faults/products/{name}")
+}
+
+/// Returns the text of a file with each of some passages replaced.
+fn edited(path: &str, changes: &[(&str, &str)]) -> String {
+    changes.iter().fold(std::fs::read_to_string(path).unwrap(), |text, (old, new)| {
+        assert!(text.contains(old), "{path} lacks {old}");
+        text.replace(old, new)
+    })
+}
 
 /// Wraps records in a header and a DATA section.
 fn exchange_file(data: &str) -> String {

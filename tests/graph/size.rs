@@ -19,7 +19,9 @@ fn check_chain(length: usize) {
 fn check_nested_assembly(depth: usize) {
     let level = |n| product(n, "level") + &usage(10 * n + 3, n, n + 1);
     let doc = document(&((1..depth).map(level).collect::<String>() + &product(depth, "last")));
-    assert_eq!(Assembly::new(&doc).unwrap().tree().last().unwrap().depth(), depth - 1);
+    let assembly = Assembly::new(&doc).unwrap();
+    assert_eq!(assembly.tree().last().unwrap().depth(), depth - 1);
+    assert_eq!(assembly.occurrences().next().unwrap().path().len(), depth - 1);
     assert_eq!(Extract::new(&doc, [20]).unwrap().instances().count(), doc.len() - 4);
 }
 

@@ -19,26 +19,28 @@ pub(in crate::document) enum IdIndex {
 }
 
 impl IdIndex {
-    pub(in crate::document) fn build(arena: &Arena) -> Self {
+    /// No id is above `highest`.
+    pub(in crate::document) fn build(arena: &Arena, highest: u64) -> Self {
         let count = arena.len() as u64;
         let ids = arena.iter().map(|entry| entry.id().get());
-        let mut lowest = u64::MAX;
-        let mut highest = 0;
-        let mut ascends = true;
-        // Unlike a `for` loop, this runs through each segment of the arena in a loop of its own.
-        ids.clone().for_each(|id| {
-            ascends &= id >= highest;
-            lowest = lowest.min(id);
-            highest = highest.max(id);
-        });
-        let spread = highest.saturating_sub(lowest);
-        if count == 0 || (ascends && spread == count - 1) {
-            return Self::Consecutive { lowest, count };
+        let first = ids.clone().next().unwrap_or(0);
+        let is_in_place = |(index, id): (usize, u64)| id.checked_sub(first) == Some(index as u64);
+        let ends_in_place =
+            arena.len().checked_sub(1).is_none_or(|it| is_in_place((it, arena.get(it).id().get())));
+        if ends_in_place && ids.clone().enumerate().all(is_in_place) {
+            return Self::Consecutive { lowest: first, count };
         }
+        // A pass over the entries takes longer than a few unused slots at the start.
+        let (lowest, highest) = match highest <= MOST_SPREAD * count / 2 {
+            true => (0, highest),
+            false => ids.clone().fold((u64::MAX, 0), |(low, high), id| (low.min(id), high.max(id))),
+        };
+        let spread = highest - lowest;
         if spread > MOST_SPREAD * count {
             return Self::Map(ids.map(Id::new).zip(0..).collect());
         }
         let mut indexes = vec![0; spread as usize + 1];
+        // Unlike a `for` loop, this runs through each segment of the arena in a loop of its own.
         ids.enumerate().for_each(|(index, id)| indexes[(id - lowest) as usize] = index as u32 + 1);
         Self::Table { lowest, indexes }
     }

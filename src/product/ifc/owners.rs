@@ -7,8 +7,8 @@ use super::relations::{Bond, ties};
 use crate::document::lists::Node;
 use crate::document::{Document, Instance};
 use crate::product::keywords::ByKeyword;
-use crate::product::owners::{Claims, Ownership, node};
-use crate::product::source::{Source, is_blank, parameter, text};
+use crate::product::owners::{Claims, Ownership};
+use crate::product::source::{Source, is_blank, node, parameter, text};
 
 /// Returns the elements, types, groups and all other objects.
 pub(in crate::product) fn objects(source: Source<'_>) -> Vec<Instance<'_>> {

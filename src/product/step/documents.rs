@@ -102,14 +102,15 @@ impl<'a, 's> Documents<'a, 's> {
         });
         // Exporters disagree on which of these has the name.
         let own = [at::DOCUMENT_ID, at::DOCUMENT_NAME].map(|it| source.text(document, it));
-        let names = [&id, &place, &own[0], &own[1]].map(|name| name.trim());
+        let names = [&id, &own[0], &own[1], &place].map(|name| name.trim());
         let name = names.into_iter().find(|name| is_exchange_file(name)).or_else(|| {
-            let kind =
-                source.text(source.get(document, at::DOCUMENT_KIND).ok()?, at::DOCUMENT_TYPE_NAME);
-            let holds_shape = self.shape_files.contains(&document) || kind == "cad_filename";
-            [0, 2, 3, 1].map(|it| names[it]).into_iter().find(|it| holds_shape && !is_blank(it))
+            let kind = source.targets(document, at::DOCUMENT_KIND);
+            let is_cad =
+                kind.iter().any(|&it| source.text(it, at::DOCUMENT_TYPE_NAME) == "cad_filename");
+            let holds_shape = self.shape_files.contains(&document) || is_cad;
+            names.into_iter().find(|name| holds_shape && !is_blank(name))
         })?;
-        let folder = names[1].strip_suffix(name).unwrap_or(names[1]);
+        let folder = place.trim().strip_suffix(name).unwrap_or(&place);
         let folder = (!is_blank(folder)).then(|| folder.to_owned());
         Some(FileLink::Name { name: name.to_owned(), folder })
     }

@@ -22,11 +22,6 @@ pub(super) fn stocks(structure: &Structure<'_>) -> impl Iterator<Item = (usize, 
 /// a property, as a designation, or as a product that the part is made from.
 pub(super) fn materials<'a>(structure: &Structure<'a>) -> Vec<(usize, Material<'a>)> {
     let source = structure.source();
-    // A material may be given to the definition or to its shape.
-    let definition_of = |subject| {
-        let of_shape = || structure.number_of(source.get(subject, at::PROPERTY_OWNER).ok()?);
-        structure.number_of(subject).or_else(of_shape)
-    };
     let mut found = Vec::new();
     let mut add = |definition, instance, texts: [_; 2]| {
         let mut names = texts.into_iter().map(|text| source.text(instance, text));
@@ -37,13 +32,13 @@ pub(super) fn materials<'a>(structure: &Structure<'a>) -> Vec<(usize, Material<'
         }
     };
     for (subject, item) in named_by_properties(source) {
-        add(definition_of(subject), item, [at::ITEM_NAME, at::ITEM_DESCRIPTION]);
+        add(structure.described(subject), item, [at::ITEM_NAME, at::ITEM_DESCRIPTION]);
     }
     let designations =
         ["MATERIAL_DESIGNATION", "MATERIAL_DESIGNATION_WITH_CONDUCTIVITY_CLASSIFICATION"];
     for designation in source.instances_of(&designations) {
         for subject in source.targets(designation, at::DESIGNATED) {
-            add(definition_of(subject), designation, [at::DESIGNATION_NAME; 2]);
+            add(structure.described(subject), designation, [at::DESIGNATION_NAME; 2]);
         }
     }
     for (part, stock) in stocks(structure) {

@@ -8,8 +8,8 @@ use super::structure::{INDIRECT_USAGES, USAGES};
 use crate::document::Instance;
 use crate::document::lists::Node;
 use crate::product::keywords::ByKeyword;
-use crate::product::owners::{Claims, Ownership, node};
-use crate::product::source::{Source, is_blank};
+use crate::product::owners::{Claims, Ownership};
+use crate::product::source::{Source, is_blank, node};
 
 const VERSIONS: [&str; 2] =
     ["PRODUCT_DEFINITION_FORMATION", "PRODUCT_DEFINITION_FORMATION_WITH_SPECIFIED_SOURCE"];

@@ -16,18 +16,19 @@ use crate::product::shapes::{Representation, Shapes};
 #[derive(Default)]
 pub(super) struct SingleBodies<'a> {
     /// The numbers of the definitions that are kept for the sake of a body.
-    pub(super) definitions: Vec<usize>,
-    pub(super) taken: Vec<Instance<'a>>,
-    /// What those definitions lose.
+    pub(super) definitions: HashSet<usize>,
+    /// The bodies that are taken, and the representations and inserts on the way to them.
+    pub(super) taken: HashSet<Instance<'a>>,
+    /// All that those definitions lose, and of that the bodies.
     pub(super) left_out: Vec<Instance<'a>>,
+    pub(super) other_bodies: Vec<Instance<'a>>,
 }
 
 /// The first way by which a representation was reached.
 #[derive(Clone, Copy)]
 enum Way<'a> {
     Definition(usize),
-    /// The instance that places it, and the representation that it is placed in.
-    Insert(Instance<'a>, Instance<'a>),
+    Insert { insert: Instance<'a>, within: Instance<'a> },
 }
 
 impl<'a> SingleBodies<'a> {
@@ -38,121 +39,135 @@ impl<'a> SingleBodies<'a> {
         chosen: &[Instance<'a>],
         whole: &[usize],
     ) -> Self {
-        let mut chosen: HashSet<_> = chosen.iter().copied().collect();
-        whole.iter().flat_map(|&it| structure.lineage(it)).for_each(|it| _ = chosen.remove(&it));
+        let products: HashSet<_> = whole.iter().flat_map(|&it| structure.lineage(it)).collect();
+        let mut chosen: HashSet<_> =
+            chosen.iter().copied().filter(|it| !products.contains(it)).collect();
         let mut found = Self::default();
         if chosen.is_empty() {
             return found;
         }
         let (shapes, shape_of) =
             read_shapes(structure, &mut PlacementReader::new(structure.source()));
-        let starts = |definitions: &mut dyn Iterator<Item = usize>| -> Vec<_> {
-            definitions.filter_map(|it| Some((shape_of[it]?, Way::Definition(it)))).collect()
-        };
-        let whole_shapes = starts(&mut whole.iter().copied());
-        let mut is_needed = HashSet::default();
-        let mut take_whole = |starts, is_needed: &mut HashSet<_>| {
-            for (representation, _) in reachable(&shapes, starts) {
-                is_needed.extend(members(representation).chain([representation.instance]));
-                found.taken.extend(&representation.bodies);
-            }
-        };
-        take_whole(whole_shapes, &mut is_needed);
-        chosen.retain(|instance| !is_needed.contains(instance));
+        let start = |definition: usize| Some((shape_of[definition]?, Way::Definition(definition)));
+        found.take_all(&shapes, whole.iter().copied().filter_map(start).collect());
+        chosen.retain(|instance| !found.taken.contains(instance));
 
-        let all = reachable(&shapes, starts(&mut (0..shape_of.len())));
-        let ways: HashMap<_, _> = all.iter().map(|&(it, way)| (it.instance, way)).collect();
+        let all = reachable(&shapes, (0..shape_of.len()).filter_map(start).collect());
+        let holders = found.take_chosen(&shapes, &all, chosen);
+        found.take_ways(holders, &all.iter().map(|&(it, way)| (it.instance, way)).collect());
+
+        let starts = found.definitions.iter().copied().filter_map(start).collect();
+        for (representation, way) in reachable(&shapes, starts) {
+            found.trim(structure, representation, way);
+        }
+        found.leave_out_components(structure);
+        found.leave_out_measurements(structure);
+        found
+    }
+
+    /// Takes some shapes with all that is in them.
+    fn take_all(&mut self, shapes: &Shapes<'a>, starts: Vec<(usize, Way<'a>)>) {
+        for (representation, _) in reachable(shapes, starts) {
+            self.taken.insert(representation.instance);
+            self.taken.extend(&representation.bodies);
+            self.taken.extend(representation.inserts.iter().map(|insert| insert.instance));
+        }
+    }
+
+    /// Takes each chosen body or insert where it is first met, and returns the representations that
+    /// have them.
+    fn take_chosen(
+        &mut self,
+        shapes: &Shapes<'a>,
+        all: &[(&Representation<'a>, Way<'a>)],
+        mut chosen: HashSet<Instance<'a>>,
+    ) -> Vec<Instance<'a>> {
         let mut holders = Vec::new();
         let mut inserted = Vec::new();
-        let mut bodies = Vec::new();
-        for &(representation, way) in &all {
-            let is_chosen = chosen.remove(&representation.instance);
-            let mut pick = |member| {
-                (chosen.remove(&member) || is_chosen) && {
-                    is_needed.insert(member);
-                    true
+        for &(representation, way) in all {
+            let is_chosen = chosen.contains(&representation.instance);
+            let bodies = representation.bodies.iter().map(|&body| (body, None));
+            let inserts = representation.inserts.iter().map(|it| (it.instance, Some(it.shape)));
+            for (member, shape) in bodies.chain(inserts) {
+                if chosen.remove(&member) || is_chosen {
+                    self.taken.insert(member);
+                    holders.push(representation.instance);
+                    inserted.extend(shape.map(|shape| (shape, way)));
                 }
-            };
-            let count = bodies.len() + inserted.len();
-            bodies.extend(representation.bodies.iter().copied().filter(|&body| pick(body)));
-            let inserts = representation.inserts.iter().filter(|insert| pick(insert.instance));
-            inserted.extend(inserts.map(|insert| (insert.shape, way)));
-            if bodies.len() + inserted.len() > count {
-                holders.push(representation.instance);
             }
         }
-        take_whole(inserted, &mut is_needed);
-        found.taken.extend(bodies);
+        self.take_all(shapes, inserted);
+        holders
+    }
 
+    /// Climbs from some representations to their definitions, and takes what lies on the way.
+    fn take_ways(&mut self, mut holders: Vec<Instance<'a>>, ways: &HashMap<Instance<'a>, Way<'a>>) {
         let mut passed = HashSet::default();
         while let Some(holder) = holders.pop() {
             if !passed.insert(holder) {
                 continue;
             }
-            is_needed.insert(holder);
+            self.taken.insert(holder);
             match ways[&holder] {
-                Way::Definition(definition) => found.definitions.push(definition),
-                Way::Insert(insert, outer) => {
-                    is_needed.insert(insert);
-                    holders.push(outer);
+                Way::Definition(definition) => _ = self.definitions.insert(definition),
+                Way::Insert { insert, within } => {
+                    self.taken.insert(insert);
+                    holders.push(within);
                 }
             }
         }
-        let trimmed = reachable(&shapes, starts(&mut found.definitions.iter().copied()));
-        found.leave_out(structure, &trimmed, &is_needed);
-        found
     }
 
-    /// Notes all that is not needed in the representations of the definitions that were found.
-    fn leave_out(
+    /// Leaves out what is not taken of a representation, or the representation itself.
+    fn trim(
         &mut self,
         structure: &Structure<'a>,
-        representations: &[(&Representation<'a>, Way<'a>)],
-        is_needed: &HashSet<Instance<'a>>,
+        representation: &Representation<'a>,
+        way: Way<'a>,
     ) {
+        let is_left = |instance: &Instance<'a>| !self.taken.contains(instance);
+        let bodies = representation.bodies.iter().copied().filter(is_left);
+        let inserts = representation.inserts.iter().map(|insert| insert.instance).filter(is_left);
+        self.other_bodies.extend(bodies.clone());
+        self.left_out.extend(bodies.chain(inserts));
+
+        // A body in a linked representation is reached through a main one, which must stay.
         let links = structure.representations();
-        for &(representation, way) in representations {
-            self.left_out.extend(members(representation).filter(|it| !is_needed.contains(it)));
-            // A main representation stays as the way to one that is linked to it.
-            let is_the_way = matches!(way, Way::Definition(definition) if links.is_main(representation.instance)
-                && !links.of_definition(definition).iter().any(|&it| links.is_main(it) && is_needed.contains(&it)));
-            if representation.is_filled()
-                && !is_needed.contains(&representation.instance)
-                && !is_the_way
-            {
-                self.left_out.push(representation.instance);
+        let has_no_main = |definition| {
+            !links.of_definition(definition).iter().any(|it| links.is_main(*it) && !is_left(it))
+        };
+        let leads_on = links.is_main(representation.instance)
+            && matches!(way, Way::Definition(definition) if has_no_main(definition));
+        if representation.is_filled() && is_left(&representation.instance) && !leads_on {
+            self.left_out.push(representation.instance);
+        }
+    }
+
+    /// A usage stays behind with its component, but a mapped item would bring that one's shape.
+    fn leave_out_components(&mut self, structure: &Structure<'a>) {
+        for mapped in structure.representations().mapped_components() {
+            if self.definitions.contains(&mapped.parent) && !self.taken.contains(&mapped.item) {
+                self.left_out.push(mapped.item);
             }
         }
-        let definitions: HashSet<_> = self.definitions.iter().copied().collect();
-        let components = links.mapped_components().iter();
-        let components = components
-            .filter(|it| definitions.contains(&it.parent) && !is_needed.contains(&it.item));
-        self.left_out.extend(components.map(|component| component.item));
+    }
 
-        // The volume and centroid that the exporter measured are those of the whole product.
+    /// The volume and the centroid that the exporter measured are those of the whole product.
+    fn leave_out_measurements(&mut self, structure: &Structure<'a>) {
+        if self.left_out.is_empty() {
+            return;
+        }
         let source = structure.source();
         for property in source.instances_of(&["PROPERTY_DEFINITION"]) {
             let name = source.text(property, at::PROPERTY_NAME).replace('_', " ");
             if name.ends_with("validation property")
-                && let Ok(owner) = source.get::<Instance<'a>>(property, at::PROPERTY_OWNER)
-                && let definition = source.get(owner, at::PROPERTY_OWNER).ok()
-                && [Some(owner), definition]
-                    .into_iter()
-                    .flatten()
-                    .filter_map(|it| structure.number_of(it))
-                    .any(|it| definitions.contains(&it))
-                && !self.left_out.is_empty()
+                && let Ok(subject) = source.get(property, at::PROPERTY_OWNER)
+                && structure.described(subject).is_some_and(|it| self.definitions.contains(&it))
             {
                 self.left_out.push(property);
             }
         }
     }
-}
-
-/// Returns the bodies and inserts of a representation.
-fn members<'a>(representation: &Representation<'a>) -> impl Iterator<Item = Instance<'a>> {
-    let inserts = representation.inserts.iter().map(|insert| insert.instance);
-    representation.bodies.iter().copied().chain(inserts)
 }
 
 /// Returns the representations of some shapes and of all that those place, each once.
@@ -166,10 +181,10 @@ fn reachable<'a, 's>(
     while let Some(&(shape, way)) = pending.get(next) {
         for representation in shapes.of_shape(shape).filter(|it| seen.insert(it.instance)) {
             found.push((representation, way));
+            let within = representation.instance;
             let inserts = representation.inserts.iter();
-            pending.extend(
-                inserts.map(|it| (it.shape, Way::Insert(it.instance, representation.instance))),
-            );
+            pending
+                .extend(inserts.map(|it| (it.shape, Way::Insert { insert: it.instance, within })));
         }
         next += 1;
     }

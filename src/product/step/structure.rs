@@ -109,6 +109,12 @@ impl<'a> Structure<'a> {
         self.definitions.get_index_of(&definition)
     }
 
+    /// Returns the number of the definition that the subject of a property is, or is the shape of.
+    pub(super) fn described(&self, subject: Instance<'a>) -> Option<usize> {
+        let of_shape = || self.number_of(self.source.get(subject, at::PROPERTY_OWNER).ok()?);
+        self.number_of(subject).or_else(of_shape)
+    }
+
     /// Returns a definition, its version and its product.
     pub(super) fn lineage(&self, number: usize) -> impl Iterator<Item = Instance<'a>> + use<'a> {
         let (definition, product) = self.definition(number);

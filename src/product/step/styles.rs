@@ -8,9 +8,9 @@ use crate::document::Instance;
 use crate::document::lists::Node;
 use crate::product::contents::Contents;
 use crate::product::keywords::ByKeyword;
-use crate::product::source::{Source, node};
+use crate::product::source::{Source, node, targets_in};
 use crate::product::styles::{Faces, Override, Rgb, Styles, named_colour, rgb};
-use crate::syntax::Value;
+use crate::syntax::{FromValue, Value};
 
 const IN_CONTEXT: &str = at::OVERRIDE_CONTEXT.entity;
 const OVERRIDING: &str = "OVER_RIDING_STYLED_ITEM";
@@ -26,14 +26,23 @@ pub(in crate::product) fn styles(contents: &Contents<'_>) -> Styles {
         overridden: HashSet::default(),
     };
     // Where two styles name one item, the later one wins, so overriding styles are read last.
-    let mut styled = source.instances_of(&["STYLED_ITEM", OVERRIDING, IN_CONTEXT]);
-    styled.sort_by_cached_key(|&it| reader.classes.of(it));
-    reader.styles.colours.reserve(styled.len());
-    for styled in styled {
-        reader.add(styled);
+    for keyword in ["STYLED_ITEM", OVERRIDING, IN_CONTEXT] {
+        let class = Class::of_keyword(keyword);
+        let all = source.instances_of(&[keyword]);
+        reader.styles.colours.reserve(all.len());
+        for styled in all {
+            // A complex instance has several of these keywords, and is read under the last.
+            if reader.classes.of(styled) == class {
+                reader.add(styled, class);
+            }
+        }
     }
     for representation in contents.shapes.representations() {
         for &body in &representation.bodies {
+            // A set of curves shows no colour of surfaces that it only inherits.
+            if reader.classes.of(body) == Class::Curves && reader.styles.colour_of(body).is_none() {
+                reader.styles.lines.insert(node(body));
+            }
             reader.find_faces(body);
         }
     }
@@ -51,11 +60,11 @@ struct StyleReader<'a> {
 }
 
 impl<'a> StyleReader<'a> {
-    fn add(&mut self, styled: Instance<'a>) -> Option<()> {
+    fn add(&mut self, styled: Instance<'a>, class: Class) -> Option<()> {
         let source = self.source;
-        let item: Instance<'a> = source.get(styled, at::STYLED).ok()?;
+        let [assignments, item] = source.values(styled, at::STYLES);
+        let item = Instance::from_value(item, source.document).ok()?;
         let item_class = self.classes.of(item);
-        let class = self.classes.of(styled);
         let mut context = SmallVec::new();
         if class == Class::InContext {
             for member in source.targets(styled, at::OVERRIDE_CONTEXT) {
@@ -66,9 +75,9 @@ impl<'a> StyleReader<'a> {
                 return None;
             }
         }
-        let is_usage = self.add_usages(item, &mut context);
+        let is_usage = item_class != Class::Face && self.add_usages(item, &mut context);
         let mut has_own = false;
-        for assignment in source.targets(styled, at::STYLES) {
+        for assignment in targets_in(source.document, assignments) {
             let Some((colour, is_line)) = self.colour(assignment, item_class.has_surfaces()) else {
                 continue;
             };
@@ -123,39 +132,46 @@ impl<'a> StyleReader<'a> {
     /// Returns the colour of a style assignment, and whether it is one of curves or points. What
     /// has surfaces takes no such colour, for that is meant for its edges.
     fn colour(&mut self, assignment: Instance<'a>, has_surfaces: bool) -> Option<(Rgb, bool)> {
-        let mut styles = self.source.targets(assignment, at::ASSIGNED_STYLES);
+        let [styles] = self.source.values(assignment, at::ASSIGNED_STYLES);
+        let mut styles = targets_in(self.source.document, styles);
         if styles.len() > 1 {
-            let is_back = |it| {
-                self.source.get(it, at::STYLE_SIDE).ok() == Some(Value::Enumeration("NEGATIVE"))
-            };
+            let is_back =
+                |it| self.source.values(it, at::STYLE_SIDE) == [Value::Enumeration("NEGATIVE")];
             styles.sort_by_cached_key(|&it| (self.classes.of(it) == Class::LineStyle, is_back(it)));
         }
         // A style is a small tree. The limit ends a cycle, and a huge one that many items share.
-        const MOST_STEPS: usize = 64;
-        let mut pending: SmallVec<[_; 8]> =
-            styles.into_iter().rev().map(|it| (it, false)).collect();
-        for _ in 0..MOST_STEPS {
-            let (style, is_line) = pending.pop()?;
-            let colour = match self.classes.of(style) {
-                Class::Rgb => {
-                    let [r, g, b] =
-                        [at::RED, at::GREEN, at::BLUE].map(|it| self.source.get(style, it).ok());
-                    rgb([r?, g?, b?])
-                }
-                Class::NamedColour => named_colour(&self.source.text(style, at::COLOUR_NAME)),
-                Class::LineStyle if has_surfaces => continue,
-                class => {
-                    let start = pending.len();
-                    let ids = style.references().take(MOST_STEPS);
-                    let parts = ids.filter_map(|id| style.document().get(id));
-                    pending.extend(parts.map(|it| (it, is_line || class == Class::LineStyle)));
-                    pending[start..].reverse();
-                    continue;
-                }
-            };
-            return Some((colour?, is_line));
+        let mut steps_left = 64;
+        styles.into_iter().find_map(|style| self.colour_in(style, has_surfaces, &mut steps_left))
+    }
+
+    /// Searches a style and what it refers to. This recurses at most `steps_left` times.
+    fn colour_in(
+        &mut self,
+        style: Instance<'a>,
+        has_surfaces: bool,
+        steps_left: &mut usize,
+    ) -> Option<(Rgb, bool)> {
+        *steps_left = steps_left.checked_sub(1)?;
+        match self.classes.of(style) {
+            Class::Rgb => {
+                let [r, g, b] = self
+                    .source
+                    .values(style, at::RED_GREEN_BLUE)
+                    .map(|it| f64::from_value(it, ()).ok());
+                Some((rgb([r?, g?, b?])?, false))
+            }
+            Class::NamedColour => {
+                Some((named_colour(&self.source.text(style, at::COLOUR_NAME))?, false))
+            }
+            Class::LineStyle if has_surfaces => None,
+            class => {
+                let mut parts =
+                    style.references().take(*steps_left).filter_map(|id| style.document().get(id));
+                let (colour, is_line) =
+                    parts.find_map(|it| self.colour_in(it, has_surfaces, steps_left))?;
+                Some((colour, is_line || class == Class::LineStyle))
+            }
         }
-        None
     }
 
     /// Looks for styles on the shells and faces of a body, or on the curves of a set.

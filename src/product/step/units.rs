@@ -6,7 +6,6 @@ use super::attributes as at;
 use crate::document::Instance;
 use crate::product::source::Source;
 use crate::product::units::{UnitDefinition, Units};
-use crate::syntax::Value;
 
 /// Returns the units of each context that a shape is in. A file without shapes, such as a drawing,
 /// gives those of all its geometric contexts.
@@ -46,9 +45,6 @@ impl<'a> UnitReader<'a> {
 }
 
 fn of_context<'a>(source: Source<'a>, context: Instance<'a>) -> Units {
-    if !context.is(at::CONTEXT_UNITS.entity) {
-        return Units::default();
-    }
     Units::among(source.targets(context, at::CONTEXT_UNITS), |unit| definition(source, unit))
 }
 
@@ -59,8 +55,6 @@ fn definition<'a>(source: Source<'a>, unit: Instance<'a>) -> Option<UnitDefiniti
         let of = source.get(measure, at::MEASURE_UNIT).ok()?;
         return Some(UnitDefinition::Multiple { factor, of });
     }
-    let [prefix, name] = [at::SI_PREFIX, at::SI_NAME].map(|attribute| {
-        unit.is("SI_UNIT").then(|| source.get::<Value<'a>>(unit, attribute).ok())?
-    });
-    UnitDefinition::si(prefix?, name?)
+    let [prefix, name] = source.values(unit, at::SI_PREFIX_AND_NAME);
+    UnitDefinition::si(prefix, name)
 }

@@ -135,8 +135,9 @@ impl<'a> Division<'a> {
     fn divide(mut self, ours: Vec<Node>, all: &[Node], single: &SingleBodies<'_>) -> Vec<bool> {
         // First come the products and definitions themselves, and what describes them.
         ours.iter().for_each(|&product_or_definition| self.keep(product_or_definition));
-        single.taken.iter().for_each(|&body| self.keep(node(body)));
-        self.bar_with_contents(single.left_out.iter().copied().map(node).collect());
+        single.left_out.iter().for_each(|&instance| self.bar(node(instance)));
+        single.taken.iter().for_each(|&instance| self.keep(node(instance)));
+        self.bar_with_contents(single.other_bodies.iter().copied().map(node).collect());
         all.iter().for_each(|&product_or_definition| self.bar(product_or_definition));
         self.bar_dependents();
         self.keep_dependents(ours);
