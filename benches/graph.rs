@@ -56,11 +56,12 @@ fn buildings(group: &mut BenchmarkGroup<'_, WallTime>, bytes: &[u8], threads: us
     let doc = load(bytes, 1);
     let Ok(model) = IfcModel::new(&doc) else { return };
     let Some(element) = model.elements().next() else { return };
-    let storey = element.container().unwrap_or(element);
-    for (name, object) in [("extract an element", element), ("extract its storey", storey)] {
-        let id = object.instance().id();
+    let containers = model.elements().filter_map(|element| element.container());
+    let containers: Vec<_> = containers.map(|container| container.instance().id()).collect();
+    let one = vec![element.instance().id()];
+    for (name, ids) in [("extract an element", one), ("extract all storeys", containers)] {
         after_loading(group, name, [bytes], threads, |[doc]| {
-            Extract::new(doc, [id]).unwrap().write_to(std::io::sink()).unwrap()
+            Extract::new(doc, ids.iter().copied()).unwrap().write_to(std::io::sink()).unwrap()
         });
     }
 }
@@ -123,11 +124,22 @@ fn generated_assembly() -> Vec<u8> {
     editor.to_vec().unwrap()
 }
 
+/// Generates a village, by repeating the sample cabin with fresh ids.
+fn generated_village() -> Vec<u8> {
+    let (header, rest) = include_str!("../tests/data/cabin.ifc").split_once("DATA;").unwrap();
+    let (instances, end) = rest.split_at(rest.find("ENDSEC;").unwrap());
+    let copies = (1000..2000).map(|copy| instances.replace('#', &format!("#{copy}0")));
+    format!("{header}DATA;{}{end}", copies.collect::<String>()).into_bytes()
+}
+
 fn main() {
     let mut criterion = harness::criterion();
     let inputs = match std::env::var_os("PART21_FILES") {
         Some(_) => inputs::inputs(),
-        None => vec![("generated".to_owned(), generated_assembly())],
+        None => vec![
+            ("an assembly".to_owned(), generated_assembly()),
+            ("a village".to_owned(), generated_village()),
+        ],
     };
     for (name, bytes) in inputs {
         for (label, threads) in [("one thread", 1), ("all cores", 0)] {

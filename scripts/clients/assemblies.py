@@ -17,7 +17,12 @@ from OCP.TDocStd import TDocStd_Document
 from OCP.TopAbs import TopAbs_ShapeEnum
 from OCP.TopLoc import TopLoc_Location
 from OCP.TopoDS import TopoDS_Iterator
-from OCP.XCAFDoc import XCAFDoc_ColorTool, XCAFDoc_ColorType, XCAFDoc_DocumentTool, XCAFDoc_ShapeTool
+from OCP.XCAFDoc import (
+    XCAFDoc_ColorTool,
+    XCAFDoc_ColorType,
+    XCAFDoc_DocumentTool,
+    XCAFDoc_ShapeTool,
+)
 
 from .setup import Setup, Verdict
 
@@ -35,6 +40,8 @@ class Copy:
     usage_name: str
     placement: list[float]
     colours: set[Colour] = field(default_factory=set)
+    # These count only if no face has a colour.
+    curve_colours: set[Colour] = field(default_factory=set)
 
 
 def name_of(label: Any) -> str:
@@ -57,8 +64,8 @@ def labels_in(fill: Any, label: Any) -> list[Any]:
     return [labels.Value(number) for number in range(1, labels.Length() + 1)]
 
 
-def seen_colours(label: Any, outer: Colour | None) -> set[Colour]:
-    """The colours that the faces of a shape show, or if there are none those of its curves."""
+def seen_colours(label: Any, outer: Colour | None) -> tuple[set[Colour], set[Colour]]:
+    """The colours that the faces of a shape show, and those of its curves."""
     surface, curve = XCAFDoc_ColorType.XCAFDoc_ColorSurf, XCAFDoc_ColorType.XCAFDoc_ColorCurv
     own: dict[int, list[Any]] = {}
     for part in labels_in(XCAFDoc_ShapeTool.GetSubShapes_s, label):
@@ -79,7 +86,7 @@ def seen_colours(label: Any, outer: Colour | None) -> set[Colour]:
             while children.More():
                 pending.append((children.Value(), of_faces, of_edges))
                 children.Next()
-    return {it for it in on_faces if it} or {it for it in on_curves if it}
+    return {it for it in on_faces if it}, {it for it in on_curves if it}
 
 
 def has_geometry(shape: Any) -> bool:
@@ -93,17 +100,17 @@ def has_geometry(shape: Any) -> bool:
     return False
 
 
-def copies_below(
-    label: Any, usage: Any, location: Any, inherited: Colour | None
-) -> Iterator[Copy]:
+def copies_below(label: Any, usage: Any, location: Any, inherited: Colour | None) -> Iterator[Copy]:
     surface = XCAFDoc_ColorType.XCAFDoc_ColorSurf
-    colour = (colour_of(usage, surface) if usage else None) or colour_of(label, surface) or inherited
+    colour = (
+        (colour_of(usage, surface) if usage else None) or colour_of(label, surface) or inherited
+    )
     matrix = location.Transformation()
     placement = [matrix.Value(row, column) for row in (1, 2, 3) for column in (1, 2, 3, 4)]
     copy = Copy(name_of(label), name_of(usage) if usage else "", placement)
     has_shape = False
     if not XCAFDoc_ShapeTool.IsAssembly_s(label):
-        copy.colours = seen_colours(label, colour)
+        copy.colours, copy.curve_colours = seen_colours(label, colour)
         has_shape = has_geometry(XCAFDoc_ShapeTool.GetShape_s(label))
     for component in labels_in(XCAFDoc_ShapeTool.GetComponents_s, label):
         child = TDF_Label()
@@ -112,6 +119,7 @@ def copies_below(
         for below in copies_below(child, component, inner, colour):
             if below.name in PIECE_NAMES and below.usage_name[:2] in ("", "=>"):
                 copy.colours |= below.colours
+                copy.curve_colours |= below.curve_colours
                 has_shape = True
             else:
                 yield below
@@ -153,7 +161,8 @@ def disagreements(ours: list[Copy], theirs: list[Copy]) -> Iterator[str]:
         alike = [
             other
             for other in unmatched
-            if other.name.strip() == copy.name.strip() and is_near(copy.placement, other.placement, 1e-6)
+            if other.name.strip() == copy.name.strip()
+            and is_near(copy.placement, other.placement, 1e-6)
         ]
         if not alike:
             yield f"only we have {copy.name} at {copy.placement[3::4]}"
@@ -162,8 +171,9 @@ def disagreements(ours: list[Copy], theirs: list[Copy]) -> Iterator[str]:
         unmatched.remove(other)
         if other.usage_name.strip() != copy.usage_name.strip() and other.usage_name[:2] != "=>":
             yield f"we call a {copy.name} {copy.usage_name!r}, and XCAF {other.usage_name!r}"
-        if not have_same_colours(copy.colours, other.colours):
-            yield f"we colour {copy.name} {sorted(copy.colours)}, and XCAF {sorted(other.colours)}"
+        colours = other.colours or other.curve_colours
+        if not have_same_colours(copy.colours, colours):
+            yield f"we colour {copy.name} {sorted(copy.colours)}, and XCAF {sorted(colours)}"
     for other in unmatched:
         yield f"only XCAF has {other.name} at {other.placement[3::4]}"
 
@@ -181,7 +191,9 @@ def occurrences(setup: Setup) -> Iterator[Verdict]:
             continue
         follows = ["--follow"] if setup.succeeds("tree", source, "--follow") else []
         usages = setup.run("json", source, "--type", "NEXT_ASSEMBLY_USAGE_OCCURRENCE").splitlines()
-        descriptions = {it["id"]: it["params"][2] for it in map(json.loads, usages) if "params" in it}
+        descriptions = {
+            it["id"]: it["params"][2] for it in map(json.loads, usages) if "params" in it
+        }
         ours = []
         for it in setup.json("tree", source, "--occurrences", *follows):
             # XCAF calls a usage by its description if it has one, and we by its name.

@@ -102,7 +102,9 @@ def facts_of(element: Any) -> dict[str, Any]:
         "container": global_id(elements.get_container(element)),
         "type": global_id(elements.get_type(element)),
         "layers": [layer.Name for layer in elements.get_layers(element.file, element)],
-        "fillings": sorted(it.RelatedBuildingElement.GlobalId for o in openings for it in o.HasFillings),
+        "fillings": sorted(
+            it.RelatedBuildingElement.GlobalId for o in openings for it in o.HasFillings
+        ),
         "parts": sorted(part.GlobalId for part in elements.get_parts(element)),
     }
 
@@ -125,7 +127,9 @@ def samples(model: Any) -> Iterator[Any]:
     chosen = [max(walls, key=lambda wall: len(wall.HasOpenings)), walls[-1]]
     chosen += model.by_type("IfcDoor")[:1]
     chosen += [it for it in model.by_type("IfcElement") if elements.get_aggregate(it)][:1]
-    chosen += sorted(model.by_type("IfcBuildingStorey"), key=lambda it: len(it.ContainsElements))[-1:]
+    chosen += sorted(model.by_type("IfcBuildingStorey"), key=lambda it: len(it.ContainsElements))[
+        -1:
+    ]
     yield from {element.id(): element for element in chosen}.values()
 
 
@@ -140,11 +144,15 @@ def extracted_elements(setup: Setup) -> Iterator[Verdict]:
             extract = ifcopenshell.open(copy)
             compared = [element]
             if element.is_a("IfcBuildingStorey"):
-                compared += sorted(elements.get_decomposition(element), key=lambda it: it.id())[::10]
+                compared += sorted(elements.get_decomposition(element), key=lambda it: it.id())[
+                    ::10
+                ]
             faults = []
             for original in compared:
                 before, after = facts_of(original), facts_of(extract.by_id(original.id()))
-                faults += [f"{key} of #{original.id()}" for key in before if before[key] != after[key]]
+                faults += [
+                    f"{key} of #{original.id()}" for key in before if before[key] != after[key]
+                ]
             # The rules take seconds for each megabyte, so a whole model is checked only if need be.
             errors = validation_errors(extract, with_rules=copy.stat().st_size < 300_000)
             if errors and known is None:
@@ -152,4 +160,7 @@ def extracted_elements(setup: Setup) -> Iterator[Verdict]:
             faults += [f"new error {error}" for error in sorted(errors - (known or set()))]
             details = f"; {len(faults)} faults: {'; '.join(faults[:3])}" if faults else ""
             size = f"{len(list(extract))} of {len(list(model))} instances"
-            yield f"{source.name}: {element.is_a()} #{element.id()} takes {size}{details}", not faults
+            yield (
+                f"{source.name}: {element.is_a()} #{element.id()} takes {size}{details}",
+                not faults,
+            )

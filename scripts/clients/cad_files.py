@@ -112,7 +112,9 @@ def extracted_solids(setup: Setup) -> Iterator[Verdict]:
         solid = json.loads(lines[len(lines) // 2])["id"]
         setup.run("extract", source, "--id", str(solid), "-o", copy, "--recover")
         found = solid_volumes(copy)
-        is_original = any(math.isclose(it, sum(found), rel_tol=1e-6) for it in solid_volumes(source))
+        is_original = any(
+            math.isclose(it, sum(found), rel_tol=1e-6) for it in solid_volumes(source)
+        )
         yield (
             f"{source.name}: #{solid} of {len(lines)} solids opens as {len(found)}",
             len(found) == 1 and is_original,

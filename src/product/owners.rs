@@ -13,7 +13,6 @@
 
 use std::ops::Range;
 
-use super::source::node;
 use crate::document::lists::{Lists, Node};
 use crate::document::{Document, Instance};
 

@@ -15,7 +15,7 @@ pub(super) type Rgb = [f64; 3];
 pub(super) struct Styles {
     /// The colours of bodies, faces, representations, inserts and whole items.
     pub(super) colours: HashMap<Node, Rgb>,
-    /// Those of them whose colour is one of curves or points.
+    /// Those of them whose colour is one of curves.
     pub(super) lines: HashSet<Node>,
     /// What is known about the faces of each body in which any is styled.
     pub(super) faces: HashMap<Node, Faces>,

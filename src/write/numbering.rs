@@ -12,9 +12,9 @@ use crate::document::Document;
 pub(crate) enum Numbering<'a> {
     /// All numbers stay.
     Kept,
-    /// A function gives each new number, or `None` to take a reference out of its list or to make
-    /// its parameter `$`. It is called in no particular order.
-    Mapped(&'a (dyn Fn(u64) -> Option<u64> + Sync)),
+    /// All numbers stay, but the instances that are marked here, by index, refer to some that are
+    /// not copied. Such a reference is taken out of its list, or its parameter becomes `$`.
+    Trimmed(&'a [bool]),
     FromOne(&'a NewNumbers<'a>),
 }
 

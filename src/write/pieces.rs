@@ -11,7 +11,7 @@ use super::comments::{DroppedComments, may_have_comments};
 use super::encoder::{Encoder, Renumbering};
 use super::numbering::Numbering;
 use super::writer::Writer;
-use crate::diagnostic::Result;
+use crate::diagnostic::{Id, Result};
 use crate::document::{Document, Instance, Instances, Threads, map_in_turn};
 use crate::scan::{Checks, Engine, PREFETCH_DISTANCE, Scanner, prefetch};
 use crate::syntax::DataSection;
@@ -153,12 +153,23 @@ impl Source<'_> {
         offset_of(indexes.start)..offset_of(indexes.end)
     }
 
+    #[inline(always)]
+    fn is_copied(self, index: usize) -> bool {
+        self.is_kept.is_none_or(|is_kept| is_kept[index])
+    }
+
     /// Fills in a piece. `is_in_turn` says that all earlier pieces have been written.
     fn encode_piece(self, mut piece: Piece, is_in_turn: bool) -> Piece {
         let lacks_a_number = Cell::new(false);
         match self.numbering {
             Numbering::Kept => self.encode_instances(&mut piece, None),
-            Numbering::Mapped(renumber) => self.encode_instances(&mut piece, Some(renumber)),
+            Numbering::Trimmed(_) => {
+                let unless_left_out = |number| {
+                    let index = self.document.index_of(Id::new(number));
+                    index.is_none_or(|index| self.is_copied(index)).then_some(number)
+                };
+                self.encode_instances(&mut piece, Some(&unless_left_out));
+            }
             Numbering::FromOne(numbers) if is_in_turn => {
                 self.encode_instances(&mut piece, Some(&|number| Some(numbers.assign(number))));
             }
@@ -193,18 +204,22 @@ impl Source<'_> {
         let text = self.document.as_bytes();
         let mut copier = RecordCopier::new(text);
         for instance in Instances::new(self.document, piece.indexes.clone()) {
-            if self.is_kept.is_some_and(|is_kept| !is_kept[instance.index()]) {
+            if !self.is_copied(instance.index()) {
                 continue;
             }
+            let renumbering = match self.numbering {
+                Numbering::Trimmed(is_trimmed) if !is_trimmed[instance.index()] => None,
+                _ => renumbering,
+            };
             // The processor does not fetch ahead by itself across the end of a page.
             let ahead = instance.offset() + PREFETCH_DISTANCE;
             prefetch(text, ahead);
             prefetch(text, ahead + 64);
-            let is_copied = renumbering.is_none()
+            let is_done = renumbering.is_none()
                 && instance.is_plain()
                 && !instance.is_complex()
                 && piece.encoder.copy_quickly(&mut copier, instance.offset());
-            if !is_copied {
+            if !is_done {
                 piece.encoder.copy(instance.record(), renumbering);
             }
         }

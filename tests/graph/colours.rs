@@ -67,6 +67,9 @@ fn colours_of_curves_count_only_where_no_surface_has_one() {
     assert_eq!(colours(curve), "10 10 10 10");
     assert_eq!(colours(&format!("{SOLID}{curve}")), "1 1 1 1");
     assert_eq!(colours("#51=STYLED_ITEM('',(#7050),#36);"), "- - - -");
+    let point = "#51=STYLED_ITEM('',(#52),#46);#52=PRESENTATION_STYLE_ASSIGNMENT((#53));
+        #53=POINT_STYLE('',$,$,#7052);";
+    assert_eq!(colours(point), "- - - -");
     let both = "#51=STYLED_ITEM('',(#52),#36);#52=PRESENTATION_STYLE_ASSIGNMENT((#7051,#7021));";
     assert_eq!(colours(both), "2 2 2 2");
 }

@@ -68,10 +68,15 @@ fn a_wall_brings_its_door_but_no_neighbour_and_no_terrain() {
 }
 
 #[test]
-fn a_door_brings_its_wall_only_where_the_schema_demands_it() {
+fn a_door_brings_its_wall_only_where_the_model_needs_it() {
     assert_eq!(tree(&extracted(&cabin(&[]), &[140])), format!("{CHAIN}, ....Front door"));
     let door = extracted(&cabin(&[("'IFC4'", "'IFC2X3'")]), &[140]);
     assert_eq!(among(&door, &[100, 107, 120, 130, 137, 138, 145, 146]), [100, 130, 138, 145, 146]);
+    let loose = cabin(&[("(#100,#120,#140),#30", "(#100),#30")]);
+    assert_eq!(
+        tree(&extracted(&loose, &[140])),
+        format!("{CHAIN}, ....South wall, .....Front door")
+    );
 }
 
 #[test]

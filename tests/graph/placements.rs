@@ -5,7 +5,8 @@ use part21::{Code, Document};
 
 use crate::{HINGE, document, product, usage, with_short_names};
 
-/// The contexts `#1` in millimetres and radians and `#2` in inches and degrees, and the origin `#3`.
+/// The contexts `#1` in millimetres and radians and `#2` in inches and degrees, and the origin
+/// `#3`.
 const CONTEXTS: &str = "
     #1=(GEOMETRIC_REPRESENTATION_CONTEXT(3)GLOBAL_UNIT_ASSIGNED_CONTEXT((#4,#5))
       REPRESENTATION_CONTEXT('',''));
@@ -163,6 +164,11 @@ fn mapped_items_place_components_with_or_without_usages() {
     assert_eq!(images(&mapped_pair()), expected);
     let with_usages = mapped_pair() + &usage(100, 1, 2) + &usage(200, 1, 2);
     assert_eq!(images(&with_usages), expected);
+    // A copy that no usage accounts for is a body of the parent.
+    let doc = with_contexts(&(mapped_pair() + &usage(100, 1, 2)));
+    let assembly = Assembly::new(&doc).unwrap();
+    let bodies = assembly.occurrences().flat_map(|it| it.bodies());
+    assert!(bodies.map(|it| image(it.placement()).unwrap()).eq([expected[1], expected[0]]));
     let tied = "#101=PRODUCT_DEFINITION_SHAPE('','',#100);#103=SHAPE_REPRESENTATION('',(#501),#1);
         #102=SHAPE_DEFINITION_REPRESENTATION(#101,#103);";
     assert_eq!(images(&(with_usages + tied)), [expected[1], expected[0]]);

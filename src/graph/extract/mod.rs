@@ -134,7 +134,7 @@ impl<'a> Extract<'a> {
     /// Fails where [`Document::normalize`] does, and if an instance that is taken has a dangling
     /// reference.
     pub fn write_to(&self, out: impl Write) -> Result<Diagnostics> {
-        let mut findings = self.dangling_references();
+        let (is_trimmed, mut findings) = self.check_references();
         if !self.keep_recovered
             && self.document.is_complete()
             && let Some(refusal) = findings.first()
@@ -148,31 +148,37 @@ impl<'a> Extract<'a> {
             findings
                 .push(chosen.locate(Diagnostic::new(Code::BARE_EXTRACT, message).with_hint(hint)));
         }
-        // Ids stay as they are. A reference that gets no id is left out.
-        let unless_left_out = |number| {
-            let index = self.document.index_of(Id::new(number));
-            index.is_none_or(|index| self.is_kept[index]).then_some(number)
-        };
         let copying = Copying {
             outline: self.links.outline(self.document, &self.is_kept, &mut findings),
             form: None,
             keep_recovered: self.keep_recovered,
             is_kept: Some(&self.is_kept),
-            numbering: Numbering::Mapped(&unless_left_out),
+            numbering: Numbering::Trimmed(&is_trimmed),
         };
         findings.extend(self.document.write_copy(out, copying)?);
         Ok(findings)
     }
 
-    /// Reports the references of the taken instances that the extract would not define.
-    fn dangling_references(&self) -> Diagnostics {
+    /// Tells for each taken instance whether it refers to one that is left out, and reports the
+    /// references that the extract would not define.
+    fn check_references(&self) -> (Vec<bool>, Diagnostics) {
+        let mut is_trimmed = vec![false; self.document.len()];
         let mut found = Diagnostics::new(self.document.limits());
         for instance in self.instances() {
-            for name in undefined_names(instance).filter(|name| !self.links.has(name)) {
-                undefined::report_dangling(&mut found, instance, name);
+            let mut may_dangle = self.document.layout().has_named_values;
+            for id in instance.references() {
+                match self.document.index_of(id) {
+                    Some(target) => is_trimmed[instance.index()] |= !self.is_kept[target],
+                    None => may_dangle = true,
+                }
+            }
+            if may_dangle {
+                for name in undefined_names(instance).filter(|name| !self.links.has(name)) {
+                    undefined::report_dangling(&mut found, instance, name);
+                }
             }
         }
-        found
+        (is_trimmed, found)
     }
 }
 

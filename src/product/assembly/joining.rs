@@ -1,7 +1,8 @@
 //! Joining the contents of one or more files into the nodes and edges of one assembly.
 //!
-//! An item that names another file is a stand-in. If that file is open, the item that it holds takes
-//! the stand-in's place. Of the other files, only what can be reached from the first is taken.
+//! An item that names another file is a stand-in. If that file is open, the item that it holds
+//! takes the stand-in's place. Of the other files, only what can be reached from the first is
+//! taken.
 
 use std::borrow::Cow;
 use std::sync::OnceLock;

@@ -163,8 +163,9 @@ fn by_schema(source: Source<'_>, keyword: &str) -> Option<Kind> {
 fn by_looks<'a>(mut instances: impl Iterator<Item = Instance<'a>> + Clone) -> Kind {
     const GLOBAL_ID_LENGTH: usize = 22;
     let has_global_id = |instance| {
-        matches!(parameter(instance, GLOBAL_ID), Value::String(id) if id.as_written().len() == GLOBAL_ID_LENGTH)
-            && instance.params().is_some_and(|params| params.get(SHAPE).is_some())
+        let Value::String(id) = parameter(instance, GLOBAL_ID) else { return false };
+        let has_shape = instance.params().is_some_and(|params| params.get(SHAPE).is_some());
+        id.as_written().len() == GLOBAL_ID_LENGTH && has_shape
     };
     let is_placed = |instance| {
         let keyword = target(instance, PLACEMENT).and_then(Instance::keyword);

@@ -1,7 +1,7 @@
 //! What the entities of IFC 2X3, 4 and 4X3 mean. No schema is needed.
 //!
-//! An object refers to its own placement and shape. All else is tied to it by relationships, each of
-//! which may serve many objects:
+//! An object refers to its own placement and shape. All else is tied to it by relationships, each
+//! of which may serve many objects:
 //!
 //! ```text
 //! IFCPROJECT <- aggregates -> site ... storey <- contains -> element <- voids -> opening

@@ -12,8 +12,8 @@ use crate::syntax::Value;
 
 type ByName<'a, T> = IndexMap<Cow<'a, str>, T, foldhash::fast::RandomState>;
 
-/// A named set of properties or quantities, as [`Element::property_sets`](super::Element::property_sets)
-/// gives it.
+/// A named set of properties or quantities, as
+/// [`Element::property_sets`](super::Element::property_sets) gives it.
 #[derive(Clone, Debug)]
 pub struct PropertySet<'a> {
     instance: Instance<'a>,

@@ -27,7 +27,8 @@ impl<'a> ShapeReader<'a> {
         Self { units, shapes: Shapes::default(), known: <_>::default(), positions: <_>::default() }
     }
 
-    /// Returns the position that a product's shape will have among the [finished](Self::finish) ones.
+    /// Returns the position that a product's shape will have among the [finished](Self::finish)
+    /// ones.
     pub(super) fn of_product(&mut self, product: Instance<'a>) -> Option<usize> {
         const REPRESENTATIONS: usize = 2;
         let shape = target(product, SHAPE)?;

@@ -1,11 +1,12 @@
 //! Finding all that belongs to some objects of a model.
 //!
 //! The objects that are *taken* are those chosen, and all that is in them. They keep their shapes.
-//! Other objects are kept only to make a valid model, such as the storey of a wall, and lose theirs.
-//! Then come the *attachments*: relationships, styles and layers that point at something kept. A
-//! connection between objects stays only if all its ends do.
+//! Other objects are kept only to make a valid model, such as the storey of a wall, and lose
+//! theirs. Then come the *attachments*: relationships, styles and layers that point at something
+//! kept. A connection between objects stays only if all its ends do.
 
 use foldhash::{HashMap, HashSet};
+use indexmap::IndexSet;
 
 use super::kind::{Kind, Kinds, PLACEMENT, SHAPE};
 use super::relations::{Bond, bond_of, ties};
@@ -14,6 +15,9 @@ use crate::document::{Document, Instance};
 use crate::product::Belongings;
 use crate::product::source::{Source, Targets, node, target, targets, targets_in};
 use crate::syntax::Value;
+
+/// Objects in the order in which they were found, so that each run gives the same extract.
+type Objects<'a> = IndexSet<Instance<'a>, foldhash::fast::RandomState>;
 
 /// Answers [`crate::product::belongings`] for IFC, where any object can be taken whole. A
 /// relationship stands for the objects that it names.
@@ -46,6 +50,7 @@ pub(in crate::product) fn belongings<'a>(
     let mut selection =
         Selection { document, kinds, taken, attachments, is_kept: vec![false; document.len()] };
     selection.keep(selection.taken.iter().chain(chosen).copied().collect());
+    selection.keep_openings_of_loose_fillings();
     // Units and contexts hang on the project, which an object need not be tied to.
     if !projects.iter().any(|project| selection.is_kept[project.index()]) {
         selection.keep(projects.into_iter().take(1).collect());
@@ -59,7 +64,7 @@ fn with_contents<'a>(
     document: &'a Document<'a>,
     kinds: &Kinds<'a>,
     mut pending: Vec<Instance<'a>>,
-) -> HashSet<Instance<'a>> {
+) -> Objects<'a> {
     let mut below = HashMap::<_, Targets<'a>>::default();
     let mut features = HashMap::<_, Targets<'a>>::default();
     let mut wholes = HashMap::default();
@@ -76,7 +81,7 @@ fn with_contents<'a>(
             below.entry(head).or_default().extend(tie.members);
         }
     }
-    let mut taken = HashSet::default();
+    let mut taken = Objects::default();
     let mut parts = pending.clone();
     while let Some(object) = pending.pop() {
         if taken.insert(object) {
@@ -137,7 +142,7 @@ fn subject_of(keyword: &str) -> Option<Subject> {
 fn attachments<'a>(
     document: &'a Document<'a>,
     kinds: &Kinds<'a>,
-    taken: &HashSet<Instance<'a>>,
+    taken: &Objects<'a>,
 ) -> (Lists, Vec<Instance<'a>>) {
     let mut pairs = Vec::<(Node, Node)>::new();
     let mut connections = Vec::new();
@@ -164,12 +169,8 @@ fn attachments<'a>(
     }
     // Before IFC4 each placement must place a product. A door is placed relative to its opening,
     // and that relative to its wall, so those two come along.
-    if document
-        .header()
-        .schemas()
-        .iter()
-        .any(|it| it.trim().to_ascii_uppercase().starts_with("IFC2"))
-    {
+    let is_ifc2 = |schema: &String| schema.trim().to_ascii_uppercase().starts_with("IFC2");
+    if document.header().schemas().iter().any(is_ifc2) {
         let products = kinds.instances(Kind::is_product);
         let in_turn = taken.iter().filter(|&&it| kinds.of(it).is_product()).chain(&products);
         let mut placed = HashSet::default();
@@ -186,7 +187,7 @@ fn attachments<'a>(
 struct Selection<'a> {
     document: &'a Document<'a>,
     kinds: Kinds<'a>,
-    taken: HashSet<Instance<'a>>,
+    taken: Objects<'a>,
     attachments: Lists,
     is_kept: Vec<bool>,
 }
@@ -198,13 +199,9 @@ impl<'a> Selection<'a> {
         // An attachment waits until nothing else does, in case something needs it whole.
         let mut attached = Vec::new();
         loop {
-            let (instance, is_attached) = match (pending.pop(), &mut attached) {
-                (Some(needed), _) => (needed, false),
-                (None, attached) => match attached.pop() {
-                    Some(attachment) => (document.at(attachment as usize), true),
-                    None => return,
-                },
-            };
+            let is_attached = pending.is_empty();
+            let waiting = || attached.pop().map(|it: Node| document.at(it as usize));
+            let Some(instance) = pending.pop().or_else(waiting) else { return };
             if std::mem::replace(&mut self.is_kept[instance.index()], true) {
                 continue;
             }
@@ -224,6 +221,21 @@ impl<'a> Selection<'a> {
                 None => pending.extend(instance.references().filter_map(|id| document.get(id))),
             }
         }
+    }
+
+    /// A door that stands in no storey is tied to the building only by the opening that it fills.
+    fn keep_openings_of_loose_fillings(&mut self) {
+        let gives_a_place = |&attachment: &Node| {
+            let bond = self.document.at(attachment as usize).keyword().and_then(bond_of);
+            matches!(bond, Some((Bond::Part | Bond::Contained, _)))
+        };
+        let is_loose = |&filling: &Instance<'a>| {
+            self.taken.contains(&filling)
+                && !self.attachments.of(node(filling)).iter().any(gives_a_place)
+        };
+        let loose =
+            ties(self.document, Bond::Filling).filter(|tie| tie.members.iter().any(is_loose));
+        self.keep(loose.map(|tie| tie.relationship).collect());
     }
 
     /// Keeps a connection if each of its parameters that names objects names one that is kept. It

@@ -95,11 +95,10 @@ fn find_parts(
         let context = source.get::<Option<_>>(definition, at::DEFINITION_CONTEXT).ok().flatten();
         context.is_some_and(|it| source.text(it, at::CONTEXT_NAME).ends_with("document definition"))
     };
-    let is_part =
-        structure.definitions().zip(has_bodies).map(|((definition, product), &is_solid)| {
-            is_solid || !(classed.contains(&product) || is_document(definition))
-        });
-    let mut is_part: Vec<_> = is_part.collect();
+    let is_other = |(definition, product)| classed.contains(&product) || is_document(definition);
+    let others = structure.definitions().map(is_other);
+    let mut is_part: Vec<_> =
+        others.zip(has_bodies).map(|(other, &solid)| solid || !other).collect();
     for number in documents.all() {
         is_part[number] = has_bodies[number];
     }

@@ -19,6 +19,7 @@ use crate::document::Instance;
 use crate::product::contents::FileLink;
 use crate::product::source::{Targets, is_blank};
 
+/// How the documents of a file are tied to its definitions.
 pub(super) struct Documents<'a, 's> {
     structure: &'s Structure<'a>,
     /// The documents that are assigned to each instance.
@@ -129,9 +130,8 @@ impl<'a, 's> Documents<'a, 's> {
             return;
         }
         for number in 0..self.structure.definitions().len() {
-            for &document in
-                self.structure.lineage(number).filter_map(|it| documents.get(&it)).flatten()
-            {
+            let named = self.structure.lineage(number).filter_map(|it| documents.get(&it));
+            for &document in named.flatten() {
                 self.equivalents.entry(document).or_default().push(number);
             }
         }

@@ -18,14 +18,11 @@ pub(super) fn read_shapes<'a>(
     placements: &mut PlacementReader<'a>,
 ) -> (Shapes<'a>, Vec<Option<usize>>) {
     let links = structure.representations();
-    let usages: HashSet<_> = structure.usages().iter().map(|it| (it.parent, it.child)).collect();
-    let used =
-        links.mapped_components().iter().filter(|it| usages.contains(&(it.parent, it.child)));
     let mut reader = ShapeReader {
         source: structure.source(),
         links,
         placements,
-        components: used.map(|mapped| mapped.item).collect(),
+        components: placing_components(structure),
         kinds: ByKeyword::new(structure.source().document, ItemKind::of_keyword),
         shapes: Shapes::default(),
         positions: HashMap::default(),
@@ -41,6 +38,27 @@ pub(super) fn read_shapes<'a>(
     }
     reader.shapes.settle(&mut reader.placements.faults);
     (reader.shapes, of_definition)
+}
+
+/// Returns the mapped items that place components. A parent may map a product's shape more often
+/// than it has usages of that product, and the surplus counts as its own geometry.
+fn placing_components<'a>(structure: &Structure<'a>) -> HashSet<Instance<'a>> {
+    let all = structure.representations().mapped_components();
+    if all.is_empty() {
+        return HashSet::default();
+    }
+    let mut usages_left = HashMap::<_, usize>::default();
+    for usage in structure.usages() {
+        *usages_left.entry((usage.parent, usage.child)).or_default() += 1;
+    }
+    let mut found = HashSet::default();
+    for mapped in all {
+        if let Some(left @ 1..) = usages_left.get_mut(&(mapped.parent, mapped.child)) {
+            *left -= 1;
+            found.insert(mapped.item);
+        }
+    }
+    found
 }
 
 struct ShapeReader<'a, 'r> {

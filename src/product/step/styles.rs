@@ -129,7 +129,7 @@ impl<'a> StyleReader<'a> {
         usages.len() > start
     }
 
-    /// Returns the colour of a style assignment, and whether it is one of curves or points. What
+    /// Returns the colour of a style assignment, and whether it is one of curves. What
     /// has surfaces takes no such colour, for that is meant for its edges.
     fn colour(&mut self, assignment: Instance<'a>, has_surfaces: bool) -> Option<(Rgb, bool)> {
         let [styles] = self.source.values(assignment, at::ASSIGNED_STYLES);
@@ -163,6 +163,7 @@ impl<'a> StyleReader<'a> {
             Class::NamedColour => {
                 Some((named_colour(&self.source.text(style, at::COLOUR_NAME))?, false))
             }
+            Class::PointStyle => None,
             Class::LineStyle if has_surfaces => None,
             class => {
                 let mut parts =
@@ -222,8 +223,8 @@ enum Class {
     InContext,
     ByContext,
     HigherUsage,
-    /// The style of curves or points.
     LineStyle,
+    PointStyle,
     Rgb,
     NamedColour,
 }
@@ -236,7 +237,8 @@ impl Class {
             IN_CONTEXT => Self::InContext,
             "PRESENTATION_STYLE_BY_CONTEXT" => Self::ByContext,
             "SPECIFIED_HIGHER_USAGE_OCCURRENCE" => Self::HigherUsage,
-            "CURVE_STYLE" | "POINT_STYLE" => Self::LineStyle,
+            "CURVE_STYLE" => Self::LineStyle,
+            "POINT_STYLE" => Self::PointStyle,
             "COLOUR_RGB" => Self::Rgb,
             "DRAUGHTING_PRE_DEFINED_COLOUR" | "PRE_DEFINED_COLOUR" => Self::NamedColour,
             "GEOMETRIC_SET" | "GEOMETRIC_CURVE_SET" | "CONNECTED_EDGE_SET" => Self::Curves,

@@ -14,6 +14,7 @@ use crate::product::contents::{Contents, FileLink, Label, Usage};
 use crate::product::placement::Placement;
 use crate::product::source::is_blank;
 
+/// Turns the usages of a [`Structure`] into those of [`Contents`].
 pub(super) struct UsageReader<'a, 'r> {
     structure: &'r Structure<'a>,
     placements: &'r mut PlacementReader<'a>,
@@ -57,12 +58,8 @@ impl<'a, 'r> UsageReader<'a, 'r> {
                 item
             });
             let placement = self.placement(instance, usage.parent, None);
-            contents.usages.push(self.finish(
-                usage,
-                [item_of[usage.parent], child],
-                placement,
-                true,
-            ));
+            let ends = [item_of[usage.parent], child];
+            contents.usages.push(self.finish(usage, ends, placement, true));
         }
         contents.usage_aliases = self.structure.representations().usage_aliases().to_vec();
         contents.usage_aliases.extend(self.claimed);
@@ -134,8 +131,7 @@ impl<'a, 'r> UsageReader<'a, 'r> {
             Some((item, self.within[&item]))
         })?;
         self.claimed.insert(item, usage);
-        Some(
-            self.placements.of_mapped_item(item, self.within.get(&item).copied().unwrap_or(within)),
-        )
+        let within = self.within.get(&item).copied().unwrap_or(within);
+        Some(self.placements.of_mapped_item(item, within))
     }
 }

@@ -67,7 +67,7 @@ impl Outline {
         &mut self.anchors
     }
 
-    /// Returns the entries of the REFERENCE section. The library never opens their URIs.
+    /// Returns the entries of the REFERENCE section. Reading a file never opens their URIs.
     pub fn references(&self) -> &[ExternalReference] {
         &self.references
     }

@@ -20,10 +20,10 @@ pub(super) fn print(
     let mut occurrences = assembly.occurrences();
     let total = occurrences.total();
     if total > args.max_occurrences.into() {
-        let limit = args.max_occurrences;
+        let file = diagnostics::file_name(&args.file);
         return Err(Failure::Refused(format!(
-            "{} has {total} occurrences, and `--max-occurrences` allows {limit}; `--bom` counts them",
-            diagnostics::file_name(&args.file)
+            "{file} has {total} occurrences, and `--max-occurrences` allows {}",
+            args.max_occurrences
         )));
     }
     let faults = occurrences.diagnostics();
