@@ -17,7 +17,7 @@ fn style(n: usize) -> String {
 
 /// Product 1 holds product 2 by the usages `#100` and `#200`, and that holds product 3 by `#300`
 /// and `#400`. Product 3 has the solid `#36` with the faces `#38` and `#39`, and the curve `#46`.
-fn assembly() -> String {
+pub(crate) fn assembly() -> String {
     let unmoved = "ITEM_DEFINED_TRANSFORMATION('','',#3,#3)";
     [shaped(1, "#3", 1), shaped(2, "#3", 1), shaped(3, "#3,#36,#45", 1)].concat()
         + &[(100, 1, 2), (200, 1, 2), (300, 2, 3), (400, 2, 3)]
@@ -43,7 +43,7 @@ fn colours(styles: &str) -> String {
     copies.collect::<Vec<_>>().join(" ")
 }
 
-const SOLID: &str = "#50=STYLED_ITEM('',(#7010),#36);";
+pub(crate) const SOLID: &str = "#50=STYLED_ITEM('',(#7010),#36);";
 
 #[test]
 fn a_colour_counts_where_it_is_seen() {

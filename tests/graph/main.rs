@@ -13,6 +13,7 @@ mod extract;
 mod files;
 mod ifc;
 mod ifc_extract;
+mod miswired;
 mod neighbourhood;
 mod placements;
 mod size;

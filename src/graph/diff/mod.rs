@@ -102,7 +102,8 @@ impl DiffOptions {
     /// use part21::graph::DiffOptions;
     ///
     /// let schema =
-    ///     Schema::parse("SCHEMA s; ENTITY kit; id : STRING; sizes : SET OF REAL; END_ENTITY; END_SCHEMA;")?;
+    ///     Schema::parse("SCHEMA s; ENTITY kit; id : STRING; sizes : SET OF REAL; END_ENTITY;
+    ///     END_SCHEMA;")?;
     /// let file = |data| format!("ISO-10303-21;HEADER;ENDSEC;DATA;{data}ENDSEC;END-ISO-10303-21;");
     /// let [old, new] = ["#1=KIT('a',(4.,6.));", "#1=KIT('b',(6.,4.));"].map(file);
     /// let (old, new) = (Document::parse(&old)?, Document::parse(&new)?);
