@@ -1,10 +1,12 @@
 //! What one file says about its products, in a form that STEP and IFC share.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use super::placement::Placement;
 use super::quantity::Quantity;
 use super::shapes::Shapes;
+use super::source::report_dangling;
 use crate::Result;
 use crate::diagnostic::{Code, Diagnostic, Diagnostics, Error};
 use crate::document::{Document, Instance};
@@ -40,7 +42,7 @@ pub(super) struct Item<'a> {
     pub(super) instance: Instance<'a>,
     pub(super) label: usize,
     pub(super) shape: Option<usize>,
-    pub(super) materials: Vec<Material<'a>>,
+    pub(super) materials: Arc<[Material<'a>]>,
     /// The file that holds the item's shape and components, if this one does not.
     pub(super) link: Option<FileLink>,
     pub(super) position: Position,
@@ -124,9 +126,16 @@ impl<'a> Contents<'a> {
     /// Adds an item of which nothing else is known yet, and returns its position.
     pub(super) fn add_item(&mut self, instance: Instance<'a>, label: usize) -> usize {
         let position = Position::ByUsage;
-        let materials = Vec::new();
+        let materials = Arc::default();
         self.items.push(Item { instance, label, shape: None, materials, link: None, position });
         self.items.len() - 1
+    }
+
+    /// Reports the items of representations that the file does not define.
+    pub(super) fn report_missing_bodies(&mut self) {
+        for representation in self.shapes.representations() {
+            report_dangling(representation.instance, &mut self.faults);
+        }
     }
 
     pub(super) fn has_bodies(&self, item: usize) -> bool {

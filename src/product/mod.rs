@@ -107,7 +107,10 @@ impl<'a> Contents<'a> {
     }
 
     fn read_styles(&self) -> Styles {
-        if ifc::is_ifc(self.document) { ifc::styles(self) } else { step::styles(self) }
+        let mut styles =
+            if ifc::is_ifc(self.document) { ifc::styles(self) } else { step::styles(self) };
+        styles.pick_samples(&self.shapes);
+        styles
     }
 }
 

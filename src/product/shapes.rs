@@ -28,6 +28,8 @@ pub(super) struct Representation<'a> {
     pub(super) units: Units,
     pub(super) bodies: Vec<Instance<'a>>,
     pub(super) inserts: Vec<Insert<'a>>,
+    /// Each mesh that only repeats an exact body, and that body.
+    pub(super) meshes: Vec<(Instance<'a>, Instance<'a>)>,
 }
 
 /// A copy of a shape within a representation. Unlike a component, it is no product.
@@ -42,8 +44,13 @@ pub(super) struct Insert<'a> {
 impl<'a> Shapes<'a> {
     /// Adds a representation that is still empty, and returns its position.
     pub(super) fn add_representation(&mut self, instance: Instance<'a>, units: Units) -> usize {
-        let empty = Representation { instance, units, bodies: Vec::new(), inserts: Vec::new() };
-        self.representations.push(empty);
+        self.representations.push(Representation {
+            instance,
+            units,
+            bodies: Vec::new(),
+            inserts: Vec::new(),
+            meshes: Vec::new(),
+        });
         self.representations.len() - 1
     }
 

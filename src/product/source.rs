@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::file_set::FileSet;
 use crate::Result;
-use crate::diagnostic::Id;
+use crate::diagnostic::{Code, Diagnostic, Diagnostics, Id};
 use crate::document::lists::Node;
 use crate::document::{Document, Instance};
 use crate::express::{Entity, Schema};
@@ -180,4 +180,18 @@ pub(super) fn is_blank(text: &str) -> bool {
 /// Returns the index of an instance, as graphs and tables store it.
 pub(super) fn node(instance: Instance<'_>) -> Node {
     instance.index() as Node
+}
+
+/// Reports each reference of an instance that leads nowhere, and returns whether there is one.
+/// Readers pass over such references, so they call this on what they depend on.
+pub(super) fn report_dangling(user: Instance<'_>, faults: &mut Diagnostics) -> bool {
+    let document = user.document();
+    let dangles = |&id: &Id| document.index_of(id).is_none() && document.external_uri(id).is_none();
+    let code = Code::DANGLING_REFERENCE;
+    let mut has_any = false;
+    for id in user.references().filter(dangles) {
+        faults.report(code, || user.locate(Diagnostic::new(code, format!("{id} is not defined"))));
+        has_any = true;
+    }
+    has_any
 }

@@ -244,3 +244,23 @@ fn with_a_schema_subtypes_count() {
         + "#3=GLUED('','','',#12,#22);";
     assert_eq!(names(&document(&data)), ["0 a", "1 b"]);
 }
+
+#[test]
+fn an_empty_definition_is_no_further_copy() {
+    let views = "#23=PRODUCT_DEFINITION('analysis','',#21,$);#33=PRODUCT_DEFINITION('','',#31,$);";
+    let doc = document(&(products(&["a", "b", "c"]) + &usages(&[(1, 2), (1, 2)]) + views));
+    assert_eq!(bill(&doc), "1 a, 2 b, 1 c");
+    let assembly = Assembly::new(&doc).unwrap();
+    assert_eq!((assembly.definitions().len(), assembly.occurrences().count()), (5, 3));
+}
+
+#[test]
+fn a_missing_shape_or_body_is_reported() {
+    for missing in ["#26=MANIFOLD_SOLID_BREP('',$);", "#23=PRODUCT_DEFINITION_SHAPE('','',#22);"] {
+        let doc = document(&mapped_assembly().replace(missing, ""));
+        assert!(
+            Assembly::new(&doc).unwrap().diagnostics().has(Code::DANGLING_REFERENCE),
+            "{missing}"
+        );
+    }
+}

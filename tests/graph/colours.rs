@@ -1,5 +1,6 @@
 //! The colours of bodies and faces, and their overrides in assemblies.
 
+use part21::Code;
 use part21::product::Assembly;
 
 use crate::document;
@@ -130,4 +131,17 @@ fn cycles_in_styles_and_shells_end() {
     assert_eq!(colours(cyclic), "- - - -");
     let doc = document(&(assembly().replace("(#38,#39)", "(#37,#36,#38)") + SOLID));
     assert_eq!(Assembly::new(&doc).unwrap().occurrences().next().unwrap().colours().len(), 1);
+}
+
+#[test]
+fn a_colour_that_is_missing_or_out_of_range_is_reported() {
+    for (new, code) in [
+        ("#7016=COLOUR_RGB('',204.", Code::WRONG_VALUE),
+        ("#7019=COLOUR_RGB('',0.1", Code::DANGLING_REFERENCE),
+    ] {
+        let doc = document(&(assembly().replace("#7016=COLOUR_RGB('',0.1", new) + SOLID));
+        let assembly = Assembly::new(&doc).unwrap();
+        assert!(assembly.occurrences().diagnostics().has(code));
+        assert!(assembly.occurrences().all(|it| it.colours().is_empty()));
+    }
 }

@@ -64,8 +64,8 @@ fn family() -> String {
 fn a_part_comes_without_its_parents_and_siblings() {
     let expected: Vec<_> = [1, 2, 3, 4, 5, 7].into_iter().chain(30..40).collect();
     let doc = document(&family());
-    for product_version_or_definition in [30, 31, 32] {
-        assert_eq!(ids(&extracted(&doc, &[product_version_or_definition])), expected);
+    for standing_for_it in [30, 31, 32, 35] {
+        assert_eq!(ids(&extracted(&doc, &[standing_for_it])), expected);
     }
     assert_eq!(ids(&extracted(&with_short_names(&doc), &[30])), expected);
 }
@@ -281,4 +281,18 @@ fn a_component_in_another_file_brings_no_other_parent() {
     let data = product(1, "a") + &product(2, "b") + &usage(3, 1, 9) + &usage(4, 2, 9);
     let doc = load(exchange_file(&data).replace("DATA;", "REFERENCE;#92=<c.stp#d>;ENDSEC;DATA;"));
     assert_eq!(bill(&extracted(&doc, &[20])), "1 b, 1 c.stp#d");
+}
+
+#[test]
+fn a_mesh_that_repeats_a_solid_goes_with_it() {
+    let meshes = "#200=TESSELLATED_SOLID('',(),#41);#201=TESSELLATED_SHELL('',(),#74);
+        #202=TESSELLATED_SOLID('',(),$);#203=TESSELLATED_SHAPE_REPRESENTATION('',(#200,#201,#202),#116);
+        #204=SHAPE_REPRESENTATION_RELATIONSHIP('','',#117,#203);#118=";
+    let doc = load(crate::edited(&sample("three-solids.stp"), &[("#118=", meshes)]));
+    assert_eq!(bodies(&doc), [41, 75, 109, 202]);
+    for (chosen, body, mesh) in [(41, 41, Some(200)), (201, 75, Some(201)), (109, 109, None)] {
+        let extract = extracted(&doc, &[chosen]);
+        assert_eq!(bodies(&extract), [body]);
+        assert!((200..=202).filter(|&id| extract.get(id).is_some()).eq(mesh));
+    }
 }

@@ -199,5 +199,29 @@ fn a_part_that_contains_itself_is_an_error() {
         "#900=IFCRELAGGREGATES('',$,$,$,#100,(#120));#901=IFCRELAGGREGATES('',$,$,$,#120,(#100));#81=",
     )]);
     assert_eq!(Assembly::new(&doc).unwrap_err().diagnostic().unwrap().code(), Code::ASSEMBLY_CYCLE);
-    assert_eq!(facts_of(&doc, 100)[0], "in ");
+    assert_eq!(facts_of(&doc, 100)[0], "in Ground floor");
+    let loose = load(String::from_utf8_lossy(doc.as_bytes()).replace("(#100,#120,#140)", "(#140)"));
+    assert_eq!(facts_of(&loose, 100)[0], "in ");
+}
+
+#[test]
+fn a_part_may_have_a_container_of_its_own() {
+    let doc = cabin(&[("#81=", "#900=IFCRELAGGREGATES('',$,$,$,#100,(#160));#81=")]);
+    assert_eq!(facts_of(&doc, 160)[0], "in Room");
+}
+
+#[test]
+fn a_standard_case_is_a_wall() {
+    let doc = cabin(&[("#120=IFCWALL(", "#120=IFCWALLSTANDARDCASE(")]);
+    assert_eq!(IfcModel::new(&doc).unwrap().elements().filter(|it| it.is_a("IfcWall")).count(), 2);
+}
+
+#[test]
+fn a_missing_type_shape_body_or_colour_is_reported() {
+    for id in ["#50=", "#107=", "#106=", "#105=", "#147="] {
+        let doc = cabin(&[(id, "#999=")]);
+        let assembly = Assembly::new(&doc).unwrap();
+        let all = [assembly.diagnostics(), &assembly.occurrences().diagnostics()];
+        assert!(all.iter().any(|it| it.has(Code::DANGLING_REFERENCE)), "{id}");
+    }
 }

@@ -193,12 +193,18 @@ fn what_is_assumed_or_unknown_is_reported() {
     assert_eq!(outcome(&unplaced), (vec![Some([1.0, 2.0, 3.0])], vec![Code::PLACEMENT_ASSUMED]));
     let without_unit = pair().replace("(#700),#2)", "(#700),$)");
     assert_eq!(outcome(&without_unit), (vec![Some([98.0, 0.0, 3.0])], vec![Code::UNIT_ASSUMED]));
+    let twice = pair()
+        + "#1005=CONTEXT_DEPENDENT_SHAPE_REPRESENTATION(#1006,#1001);
+           #1006=SHAPE_REPRESENTATION_RELATIONSHIP('','',#25,#15);";
+    assert_eq!(outcome(&twice), (vec![Some(IN_PAIR)], vec![Code::PLACEMENT_ASSUMED]));
     let faults = [
         ("0.,5.,1.", "0.,0.,1.", Code::BAD_PLACEMENT),
         ("0.,5.,1.", "0.,0.,0.", Code::BAD_PLACEMENT),
         ("100.,0.,0.", "100.", Code::BAD_PLACEMENT),
         ("#700,#800)", "#700,#4)", Code::BAD_PLACEMENT),
         ("#700,#800)", "#700,#99)", Code::DANGLING_REFERENCE),
+        ("(#1003,#1001)", "(#99,#1001)", Code::DANGLING_REFERENCE),
+        ("'','',#25,#15)", "'','',#99,#15)", Code::DANGLING_REFERENCE),
     ];
     for (old, new, code) in faults {
         assert_eq!(outcome(&pair().replace(old, new)), (vec![None], vec![code]), "{new}");

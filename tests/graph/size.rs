@@ -53,3 +53,32 @@ fn a_list_that_many_products_share() {
     let doc = document(&format!("{products}#1=CATEGORY(({}));", members.join(",")));
     assert_eq!(crate::extract::extracted(&doc, &[70]).len(), 4);
 }
+
+#[test]
+fn elements_that_share_a_wide_shape_and_many_materials() {
+    const COUNT: usize = 10_000;
+    let list = |first: usize| {
+        (first..first + COUNT).map(|id| format!("#{id}")).collect::<Vec<_>>().join(",")
+    };
+    let each = |n| {
+        let [wall, item, material] = [1, 2, 3].map(|it| it * COUNT + n);
+        format!("#{wall}=IFCWALL('',$,$,$,$,$,#1);#{item}=IFCBLOCK();#{material}=IFCMATERIAL('m');")
+    };
+    let shared = format!(
+        "#1=IFCPRODUCTDEFINITIONSHAPE($,$,(#2));#2=IFCSHAPEREPRESENTATION($,'Body',$,({}));
+         #3=IFCMATERIALLIST(({}));#4=IFCRELASSOCIATESMATERIAL('',$,$,$,({}),#3);
+         #5=IFCSTYLEDITEM(#29999,(#72),$);",
+        list(2 * COUNT),
+        list(3 * COUNT),
+        list(COUNT),
+    );
+    let data = "#6=IFCPROJECT();#70=IFCCOLOURRGB($,1.,0.,0.);#71=IFCSURFACESTYLESHADING(#70);
+        #72=IFCSURFACESTYLE($,.BOTH.,(#71));";
+    let doc = document(&format!("{data}{shared}{}", (0..COUNT).map(each).collect::<String>()));
+    let assembly = Assembly::new(&doc).unwrap();
+    assert_eq!(assembly.products()[COUNT].materials().len(), COUNT);
+    assert_eq!(
+        assembly.occurrences().filter(|it| it.colours() == [[1.0, 0.0, 0.0]]).count(),
+        COUNT
+    );
+}

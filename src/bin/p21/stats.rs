@@ -139,7 +139,7 @@ fn in_words(
     let mut words: Vec<_> = sizes(units, size_of).into_iter().map(word).collect();
     words.dedup();
     if units.iter().any(|&units| size_of(units).is_none()) {
-        words.push("not given".to_owned());
+        words.push("unknown".to_owned());
     }
     words.join(", ")
 }

@@ -11,7 +11,7 @@ codes! {
     UNREAD_COMPONENT = Error "unread-component";
     /// No matrix can be worked out for a placement.
     BAD_PLACEMENT = Error "bad-placement";
-    /// Nothing places a component, so it is put at its parent's origin.
+    /// A component has no place, and is put at its parent's origin; or it has several.
     PLACEMENT_ASSUMED = Warning "placement-assumed";
     /// A placement has no length unit, so it is taken as millimetres, or in IFC as metres.
     UNIT_ASSUMED = Warning "unit-assumed";

@@ -218,10 +218,17 @@ impl<'a> Iterator for Bodies<'a> {
             let visit = current.clone();
             current.done += 1;
             let Representation { bodies, inserts, .. } = visit.representation;
-            if let Some(&instance) = bodies.get(visit.done) {
-                return Some(self.body(instance, &visit));
+            // An override may name any body, so then the samples will not do.
+            let may_sample = self.entered.is_some() && self.overrides.items.is_empty();
+            let samples = &self.file.styles().samples;
+            let samples =
+                may_sample.then(|| samples.get(&node(visit.representation.instance))).flatten();
+            let count = samples.map_or(bodies.len(), Vec::len);
+            if visit.done < count {
+                let position = samples.map_or(visit.done, |samples| samples[visit.done]);
+                return Some(self.body(bodies[position], &visit));
             }
-            match inserts.get(visit.done - bodies.len()) {
+            match inserts.get(visit.done - count) {
                 Some(insert) => {
                     let placement = Placement::chain(visit.placement, insert.placement);
                     self.enter(insert.shape, placement, self.painted(visit.paint, insert.instance));

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::fmt;
+use std::sync::Arc;
 
 use super::bodies::{Bodies, Overrides};
 use super::names::NameList;
@@ -30,7 +31,7 @@ pub struct Product<'a> {
     pub(super) has_shape: bool,
     /// Whether the name in `label` is made of the names of usages.
     pub(super) is_named_by_usages: bool,
-    pub(super) materials: Vec<Material<'a>>,
+    pub(super) materials: Arc<[Material<'a>]>,
     pub(super) file: Option<Cow<'a, str>>,
     pub(super) in_file: Option<&'a str>,
 }

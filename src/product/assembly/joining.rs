@@ -5,7 +5,7 @@
 //! taken.
 
 use std::borrow::Cow;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use foldhash::{HashMap, HashSet};
 
@@ -160,7 +160,7 @@ impl<'a> Joiner<'a> {
                 is_assembly: false,
                 has_shape: false,
                 is_named_by_usages: false,
-                materials: Vec::new(),
+                materials: Arc::default(),
                 file: name_of(file).map(Cow::Borrowed),
                 in_file: name_of(namesake.0),
             });

@@ -135,6 +135,7 @@ impl<'a> Assembly<'a> {
 
     fn read(source: Source<'a>) -> Result<Self> {
         let mut assembly = joining::join(source)?;
+        assembly.set_empty_definitions_aside();
         assembly.name_by_usages();
         assembly.add_up_totals()?;
         Ok(assembly)
@@ -151,7 +152,8 @@ impl<'a> Assembly<'a> {
         (0..self.nodes.len()).map(|index| Definition::new(self, index))
     }
 
-    /// Returns the definitions that are not a component of any other.
+    /// Returns the definitions that are not a component of any other. One that has no content is
+    /// left out if its product has another.
     pub fn roots(&self) -> impl Iterator<Item = Definition<'_>> {
         self.definitions().filter(|definition| definition.node().is_root)
     }
@@ -186,6 +188,29 @@ impl<'a> Assembly<'a> {
     /// A definition or usage with an error is left out of the structure.
     pub fn diagnostics(&self) -> &Diagnostics {
         &self.diagnostics
+    }
+
+    /// A product may have definitions for other uses, or of old versions, that have no content and
+    /// are not used. They are no further copies of the product, so they do not count as roots.
+    fn set_empty_definitions_aside(&mut self) {
+        let is_empty_root = |node: &Node<'_>| {
+            let contents = &self.files[node.file].contents;
+            let has_content =
+                contents.has_bodies(node.item) || contents.items[node.item].link.is_some();
+            node.is_root && node.edges.is_empty() && !has_content
+        };
+        let mut is_counted = vec![false; self.products.len()];
+        let mut empty = Vec::new();
+        for (index, node) in self.nodes.iter().enumerate() {
+            match is_empty_root(node) {
+                true => empty.push(index),
+                false => is_counted[node.product] = true,
+            }
+        }
+        for index in empty {
+            let node = &mut self.nodes[index];
+            node.is_root = !std::mem::replace(&mut is_counted[node.product], true);
+        }
     }
 
     /// Gives each product that has neither a name nor an id the names of its usages.

@@ -194,13 +194,14 @@ impl<'a> Occurrences<'a> {
         total
     }
 
-    /// Returns the errors in the assembly's placements, and the warnings about placements and units
-    /// that are missing and had to be assumed.
+    /// Returns the errors in the assembly's placements and colours, and the warnings about
+    /// placements and units that are missing and had to be assumed.
     pub fn diagnostics(&self) -> Diagnostics {
         let files = &self.assembly.files;
         let mut all = Diagnostics::new(files[0].contents.document.limits());
         for file in files {
-            all.extend(file.contents.placement_faults.iter().map(|it| file.blame(it.clone())));
+            let faults = file.contents.placement_faults.iter().chain(&file.styles().faults);
+            all.extend(faults.map(|fault| file.blame(fault.clone())));
         }
         all
     }

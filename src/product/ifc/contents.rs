@@ -20,6 +20,7 @@ pub(in crate::product) fn contents(source: Source<'_>) -> Result<Contents<'_>> {
         return Err(no_structure("it has no project and no elements"));
     };
     let mut contents = Contents::empty(source.document);
+    contents.faults = model.diagnostics().clone();
     if model.units().length().is_none() {
         let message = "no length unit can be read for the project, so it is taken as metres";
         contents.placement_faults.push(first.locate(Diagnostic::new(Code::UNIT_ASSUMED, message)));
@@ -33,11 +34,12 @@ pub(in crate::product) fn contents(source: Source<'_>) -> Result<Contents<'_>> {
         let position = contents.add_item(instance, contents.labels.len() - 1);
         let item = &mut contents.items[position];
         if let Some(it) = model.material_definition(instance) {
-            item.materials.clone_from(materials.entry(it).or_insert_with(|| materials_in(it)));
+            item.materials
+                .clone_from(materials.entry(it).or_insert_with(|| materials_in(it).into()));
         }
         let mut placement = Ok(Placement::IDENTITY);
         if model.kinds.of(instance).is_product() {
-            item.shape = shapes.of_product(instance);
+            item.shape = shapes.of_product(instance, &mut contents.faults);
             placement = placements.of_product(instance);
         }
         item.position = Position::Fixed(placement.as_ref().ok().copied());
@@ -49,6 +51,7 @@ pub(in crate::product) fn contents(source: Source<'_>) -> Result<Contents<'_>> {
         }
     }
     contents.shapes = shapes.finish(&placements, &mut contents.placement_faults);
+    contents.report_missing_bodies();
 
     let positions: HashMap<_, _> = objects.iter().copied().zip(0..).collect();
     for (child, &object) in objects.iter().enumerate() {

@@ -13,12 +13,12 @@ use super::properties::{self, PropertySet};
 use super::relations::{Bond, ties};
 use super::units::units;
 use crate::Result;
-use crate::diagnostic::Id;
+use crate::diagnostic::{Diagnostics, Id};
 use crate::document::lists::Node;
 use crate::document::{Document, Instance};
 use crate::express::Schema;
 use crate::product::contents::{Material, no_structure};
-use crate::product::source::{Source, parameter, targets, text};
+use crate::product::source::{Source, parameter, report_dangling, targets, text};
 use crate::product::{Placement, Units};
 
 /// The elements of an IFC 2X3, 4 or 4X3 file. [`Assembly`](crate::product::Assembly) gives the same
@@ -42,15 +42,17 @@ use crate::product::{Placement, Units};
 /// ```
 #[derive(Clone)]
 pub struct IfcModel<'a> {
-    document: &'a Document<'a>,
+    source: Source<'a>,
     pub(super) kinds: Kinds<'a>,
     units: Units,
-    /// What each object is a part of, stands in or fills, and the relationship that says so.
+    /// What each object is a part of, or else stands in or fills, and the relationship that says so.
     parents: HashMap<Instance<'a>, (Instance<'a>, Instance<'a>)>,
+    containers: HashMap<Instance<'a>, Instance<'a>>,
     types: HashMap<Instance<'a>, Instance<'a>>,
     materials: HashMap<Instance<'a>, Instance<'a>>,
     /// The property sets of each object. They outnumber all the rest, so they are read on demand.
     property_sets: OnceLock<HashMap<Node, SmallVec<[Node; 4]>>>,
+    diagnostics: Diagnostics,
 }
 
 impl<'a> IfcModel<'a> {
@@ -78,10 +80,12 @@ impl<'a> IfcModel<'a> {
         if !is_ifc(document) {
             return Err(no_structure("it is not an IFC model"));
         }
-        // An object may have several of these bonds. The first of them counts.
-        let first_of = |bonds: &[Bond]| {
+        let mut diagnostics = Diagnostics::new(document.limits());
+        // Gives each member of a bond what it belongs to, and the relationship that says so first.
+        let mut read = |bond| {
             let mut found = HashMap::default();
-            for tie in bonds.iter().flat_map(|&bond| ties(document, bond)) {
+            for tie in ties(document, bond) {
+                report_dangling(tie.relationship, &mut diagnostics);
                 let Some(&head) = tie.heads.first() else { continue };
                 for member in tie.members {
                     found.entry(member).or_insert((head, tie.relationship));
@@ -89,17 +93,30 @@ impl<'a> IfcModel<'a> {
             }
             found
         };
+        let containers = read(Bond::Contained);
+        let mut parents = read(Bond::Filling);
+        parents.extend(read(Bond::Feature));
+        parents.extend(&containers);
+        parents.extend(read(Bond::Part));
         let heads =
-            |bond| first_of(&[bond]).into_iter().map(|(it, (head, _))| (it, head)).collect();
+            |all: HashMap<_, (_, _)>| all.into_iter().map(|(it, (head, _))| (it, head)).collect();
         Ok(Self {
-            document,
+            source,
             kinds: Kinds::read(source),
             units: units(source).first().copied().unwrap_or_default(),
-            parents: first_of(&[Bond::Part, Bond::Contained, Bond::Feature, Bond::Filling]),
-            types: heads(Bond::Type),
-            materials: heads(Bond::Material),
+            parents,
+            containers: heads(containers),
+            types: heads(read(Bond::Type)),
+            materials: heads(read(Bond::Material)),
             property_sets: OnceLock::new(),
+            diagnostics,
         })
+    }
+
+    /// Returns the references that lead nowhere in the relationships of parts, containers, openings,
+    /// types and materials. What they name is left out.
+    pub fn diagnostics(&self) -> &Diagnostics {
+        &self.diagnostics
     }
 
     /// Returns the walls, doors, pipes and all other physical elements, in file order. Openings,
@@ -111,7 +128,7 @@ impl<'a> IfcModel<'a> {
 
     /// Returns the object with this id: an element, or a storey, a space, a type or any other.
     pub fn get(&self, id: impl Into<Id>) -> Option<Element<'_>> {
-        let instance = self.document.get(id).filter(|&it| self.kinds.of(it).is_object())?;
+        let instance = self.source.document.get(id).filter(|&it| self.kinds.of(it).is_object())?;
         Some(self.element(instance))
     }
 
@@ -152,7 +169,7 @@ impl<'a> IfcModel<'a> {
         const SETS_OF_TYPE: usize = 5;
         let by_object = self.property_sets.get_or_init(|| {
             let mut by_object = HashMap::<_, SmallVec<_>>::default();
-            for tie in ties(self.document, Bond::Properties) {
+            for tie in ties(self.source.document, Bond::Properties) {
                 for member in &tie.members {
                     let sets = tie.heads.iter().map(|set| set.index() as Node);
                     by_object.entry(member.index() as Node).or_default().extend(sets);
@@ -162,7 +179,7 @@ impl<'a> IfcModel<'a> {
         });
         let listed = (self.kinds.of(object) == Kind::Type).then(|| targets(object, SETS_OF_TYPE));
         let tied = by_object.get(&(object.index() as Node)).into_iter().flatten();
-        listed.into_iter().flatten().chain(tied.map(|&set| self.document.at(set as usize)))
+        listed.into_iter().flatten().chain(tied.map(|&set| self.source.document.at(set as usize)))
     }
 }
 
@@ -195,11 +212,27 @@ impl<'a> Element<'a> {
         text(parameter(self.instance, NAME))
     }
 
-    /// Returns the storey, space or other spatial object that the element is in. A part is where
-    /// its whole is, and a storey is in its building.
+    /// Returns whether the element is of an entity, such as `IfcWall`. Unlike [`Instance::is`] this
+    /// counts an `IFCWALLSTANDARDCASE` and the like. Other subtypes count only with a schema.
+    pub fn is_a(self, entity: &str) -> bool {
+        let keyword = self.instance.keyword().unwrap_or_default();
+        let general =
+            ["STANDARDCASE", "ELEMENTEDCASE"].iter().find_map(|it| keyword.strip_suffix(it));
+        general.is_some_and(|it| it.eq_ignore_ascii_case(entity))
+            || self.model.source.is(self.instance, entity)
+    }
+
+    /// Returns the storey, space or other spatial object that the element is in. A part that has
+    /// none of its own is where its whole is, and a storey is in its building.
     pub fn container(self) -> Option<Self> {
-        let is_spatial = |&it: &Instance<'a>| self.model.kinds.of(it) == Kind::Spatial;
-        Some(self.model.element(self.model.ancestors(self.instance).find(is_spatial)?))
+        let model = self.model;
+        let holder = |object| {
+            let parent =
+                Some(model.parent(object)?.0).filter(|&it| model.kinds.of(it) == Kind::Spatial);
+            model.containers.get(&object).copied().or(parent)
+        };
+        let mut upwards = [self.instance].into_iter().chain(model.ancestors(self.instance));
+        Some(model.element(upwards.find_map(holder)?))
     }
 
     /// Returns the type that the element is an occurrence of, such as an `IFCWALLTYPE`.

@@ -10,7 +10,8 @@ use crate::document::Instance;
 use crate::product::Units;
 use crate::product::contents::or_report;
 use crate::product::shapes::{Insert, Shapes};
-use crate::product::source::{parameter, target, targets, text};
+use crate::product::source::{parameter, report_dangling, targets, text};
+use crate::syntax::Value;
 
 /// Gathers the shapes of products, and reads each that they share only once.
 pub(super) struct ShapeReader<'a> {
@@ -29,10 +30,16 @@ impl<'a> ShapeReader<'a> {
 
     /// Returns the position that a product's shape will have among the [finished](Self::finish)
     /// ones.
-    pub(super) fn of_product(&mut self, product: Instance<'a>) -> Option<usize> {
+    pub(super) fn of_product(
+        &mut self,
+        product: Instance<'a>,
+        faults: &mut Diagnostics,
+    ) -> Option<usize> {
         const REPRESENTATIONS: usize = 2;
-        let shape = target(product, SHAPE)?;
+        let Value::Reference(id) = parameter(product, SHAPE) else { return None };
+        let shape = product.document().get(id).or_else(|| or_report(product.get(SHAPE), faults))?;
         self.shape(shape, || {
+            report_dangling(shape, faults);
             let all = targets(shape, REPRESENTATIONS).into_iter().map(|it| (fitness(it), it));
             let all: SmallVec<[_; 4]> = all.collect();
             let best =

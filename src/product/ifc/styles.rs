@@ -2,9 +2,10 @@
 
 use foldhash::HashMap;
 
+use crate::diagnostic::Diagnostics;
 use crate::document::Instance;
 use crate::product::contents::Contents;
-use crate::product::source::{node, parameter, target, targets};
+use crate::product::source::{node, parameter, report_dangling, target, targets};
 use crate::product::styles::{Faces, Rgb, Styles, rgb};
 use crate::syntax::Value;
 
@@ -21,7 +22,8 @@ pub(in crate::product) fn styles(contents: &Contents<'_>) -> Styles {
     }
     for map in document.instances_of("IFCINDEXEDCOLOURMAP") {
         if let Some(mesh) = target(map, 0) {
-            let styled: Vec<_> = colours_in_map(map).map(|it| (node(map), Some(it))).collect();
+            let styled: Vec<_> =
+                reader.of_map(map).into_iter().map(|it| (node(map), Some(it))).collect();
             styles.faces.insert(node(mesh), Faces { cover_the_body: !styled.is_empty(), styled });
         }
     }
@@ -38,12 +40,15 @@ pub(in crate::product) fn styles(contents: &Contents<'_>) -> Styles {
             of_material.entry(material).or_insert(colour);
         }
     }
+    // Elements share their lists of materials, so each list is searched once.
+    let mut of_list = HashMap::default();
     for item in &contents.items {
-        if let Some(&colour) = item.materials.iter().find_map(|it| of_material.get(&it.instance()))
-        {
+        let search = || item.materials.iter().find_map(|it| of_material.get(&it.instance()));
+        if let Some(&colour) = *of_list.entry(item.materials.as_ptr()).or_insert_with(search) {
             styles.colours.insert(node(item.instance), colour);
         }
     }
+    styles.faults = reader.faults;
     styles
 }
 
@@ -62,39 +67,64 @@ fn colour_by_operand(styles: &mut Styles, body: Instance<'_>) {
     }
 }
 
-/// Returns the colours that an `IFCINDEXEDCOLOURMAP` gives to any face.
-fn colours_in_map(map: Instance<'_>) -> impl Iterator<Item = Rgb> {
-    let palette: Vec<Rgb> = target(map, 2).and_then(|it| it.get(0).ok()).unwrap_or_default();
-    let mut used: Vec<usize> = map.get(3).unwrap_or_default();
-    used.sort_unstable();
-    used.dedup();
-    used.into_iter().filter_map(move |number| rgb(*palette.get(number.checked_sub(1)?)?))
-}
-
 /// Finds the colours of styles, and reads each style only once.
 #[derive(Default)]
-struct ColourReader<'a>(HashMap<Instance<'a>, Option<Rgb>>);
+struct ColourReader<'a> {
+    known: HashMap<Instance<'a>, Option<Rgb>>,
+    faults: Diagnostics,
+}
 
 impl<'a> ColourReader<'a> {
     fn of_styled_item(&mut self, styled: Instance<'a>) -> Option<Rgb> {
-        targets(styled, 1).into_iter().find_map(|style| {
-            *self.0.entry(style).or_insert_with(|| match style.keyword()? {
-                // Before IFC4 the styles are wrapped in an assignment.
-                "IFCPRESENTATIONSTYLEASSIGNMENT" => {
-                    targets(style, 0).into_iter().find_map(of_surface)
-                }
-                _ => of_surface(style),
+        self.first_among(styled, 1, |reader, style| {
+            if let Some(&known) = reader.known.get(&style) {
+                return known;
+            }
+            // Before IFC4 the styles are wrapped in an assignment.
+            let colour = match style.is("IFCPRESENTATIONSTYLEASSIGNMENT") {
+                true => reader.first_among(style, 0, Self::of_surface),
+                false => reader.of_surface(style),
+            };
+            reader.known.insert(style, colour);
+            colour
+        })
+    }
+
+    fn of_surface(&mut self, style: Instance<'a>) -> Option<Rgb> {
+        if !style.is("IFCSURFACESTYLE") || parameter(style, 1) == Value::Enumeration("NEGATIVE") {
+            return None;
+        }
+        self.first_among(style, 2, |reader, element| {
+            if !element.is("IFCSURFACESTYLESHADING") && !element.is("IFCSURFACESTYLERENDERING") {
+                return None;
+            }
+            reader.first_among(element, 0, |reader, colour| {
+                rgb(colour, [1, 2, 3].map(|index| colour.get(index).ok()), &mut reader.faults)
             })
         })
     }
-}
 
-fn of_surface(style: Instance<'_>) -> Option<Rgb> {
-    if !style.is("IFCSURFACESTYLE") || parameter(style, 1) == Value::Enumeration("NEGATIVE") {
-        return None;
+    /// Returns the first colour that `read` finds among the targets of a parameter.
+    fn first_among(
+        &mut self,
+        instance: Instance<'a>,
+        index: usize,
+        read: impl Fn(&mut Self, Instance<'a>) -> Option<Rgb>,
+    ) -> Option<Rgb> {
+        let colour = targets(instance, index).into_iter().find_map(|it| read(self, it));
+        if colour.is_none() {
+            report_dangling(instance, &mut self.faults);
+        }
+        colour
     }
-    let is_shading =
-        |it: &Instance<'_>| it.is("IFCSURFACESTYLESHADING") || it.is("IFCSURFACESTYLERENDERING");
-    let colour = target(targets(style, 2).into_iter().find(is_shading)?, 0)?;
-    rgb([colour.get(1).ok()?, colour.get(2).ok()?, colour.get(3).ok()?])
+
+    /// Returns the colours that an `IFCINDEXEDCOLOURMAP` gives to any face.
+    fn of_map(&mut self, map: Instance<'a>) -> Vec<Rgb> {
+        let palette: Vec<Rgb> = target(map, 2).and_then(|it| it.get(0).ok()).unwrap_or_default();
+        let mut used: Vec<usize> = map.get(3).unwrap_or_default();
+        used.sort_unstable();
+        used.dedup();
+        let colours = used.into_iter().filter_map(|number| palette.get(number.checked_sub(1)?));
+        colours.filter_map(|numbers| rgb(map, numbers.map(Some), &mut self.faults)).collect()
+    }
 }

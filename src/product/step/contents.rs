@@ -24,6 +24,7 @@ pub(in crate::product) fn contents(source: Source<'_>) -> Result<Contents<'_>> {
     let mut placements = PlacementReader::new(source);
     let (shapes, shape_of) = read_shapes(&structure, &mut placements);
     contents.shapes = shapes;
+    contents.report_missing_bodies();
     let has_bodies = shape_of.iter().map(|it| it.is_some_and(|it| contents.shapes.has_bodies(it)));
     let has_bodies: Vec<_> = has_bodies.collect();
 
@@ -58,10 +59,14 @@ pub(in crate::product) fn contents(source: Source<'_>) -> Result<Contents<'_>> {
     }
 
     let mut seen = HashSet::default();
+    let mut of_part = HashMap::<_, Vec<_>>::default();
     for (number, material) in materials(&structure) {
         if is_part[number] && seen.insert((number, material.name().to_owned())) {
-            contents.items[item_of[number]].materials.push(material);
+            of_part.entry(number).or_default().push(material);
         }
+    }
+    for (number, materials) in of_part {
+        contents.items[item_of[number]].materials = materials.into();
     }
     UsageReader::new(&structure, &mut placements).add_to(&mut contents, &item_of);
     contents.placement_faults = placements.faults;

@@ -9,7 +9,7 @@ use crate::diagnostic::{Code, Diagnostic, Diagnostics};
 use crate::document::Instance;
 use crate::product::contents::or_report;
 use crate::product::placement::{Directions, Placement, Vector, unusable, vector};
-use crate::product::source::{Attribute, Source};
+use crate::product::source::{Attribute, Source, report_dangling};
 use crate::product::units::Units;
 
 /// Reads placements, and gathers their faults.
@@ -52,6 +52,9 @@ impl<'a> PlacementReader<'a> {
         }
         let ends = [at::FIRST_REPRESENTATION, at::SECOND_REPRESENTATION]
             .map(|end| self.source.follow(relationship, end).ok());
+        if ends.contains(&None) && report_dangling(relationship, &mut self.faults) {
+            return None;
+        }
         let placement =
             self.first_in_second(relationship, ends).and_then(|forward| match is_swapped(ends) {
                 true => Placement::between(relationship, forward, Placement::IDENTITY),

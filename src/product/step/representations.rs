@@ -4,8 +4,10 @@ use foldhash::{HashMap, HashSet};
 use indexmap::{IndexMap, IndexSet};
 
 use super::attributes as at;
+use crate::diagnostic::Diagnostics;
 use crate::document::Instance;
-use crate::product::source::{Source, Targets};
+use crate::product::source::{Attribute, Source, Targets, report_dangling};
+use crate::syntax::FromValue;
 
 /// The representations that are in one frame.
 pub(super) type Frame<'a> = IndexSet<Instance<'a>, foldhash::fast::RandomState>;
@@ -22,8 +24,8 @@ pub(super) struct Representations<'a> {
     /// For a representation, each relationship that places another in it, and that other one.
     /// Relationships that place a component are not among them.
     inserts: HashMap<Instance<'a>, Vec<(Instance<'a>, Instance<'a>)>>,
-    /// The relationship that places each usage.
-    placing: HashMap<Instance<'a>, Instance<'a>>,
+    /// The `CONTEXT_DEPENDENT_SHAPE_REPRESENTATION`s that place each usage. Usually there is one.
+    placing: HashMap<Instance<'a>, Targets<'a>>,
     /// The representations that a usage has of its own.
     of_usage: HashMap<Instance<'a>, Targets<'a>>,
     /// Each instance by which a style may name a usage, and that usage.
@@ -47,12 +49,16 @@ impl<'a> Representations<'a> {
         source: Source<'a>,
         count: usize,
         shape_owners: &HashMap<Instance<'a>, usize>,
+        faults: &mut Diagnostics,
     ) -> Self {
         let mut all = Self { of_definition: vec![Frame::default(); count], ..Self::default() };
         let mut claims = Vec::new();
         for link in source.instances_of(&["SHAPE_DEFINITION_REPRESENTATION"]) {
-            let Ok(shape) = source.get(link, at::REPRESENTED_PROPERTY) else { continue };
-            let Ok(representation) = source.get(link, at::USED_REPRESENTATION) else { continue };
+            let Some([shape, representation]) =
+                ends(source, link, at::REPRESENTED_PROPERTY, faults)
+            else {
+                continue;
+            };
             if let Some(&definition) = shape_owners.get(&shape) {
                 all.main.insert(representation);
                 all.of_definition[definition].insert(representation);
@@ -64,8 +70,8 @@ impl<'a> Representations<'a> {
                 all.usage_aliases.push((representation, usage));
             }
         }
-        let placing_relationships = all.read_placing(source);
-        all.read_links(source, &placing_relationships);
+        let placing_relationships = all.read_placing(source, faults);
+        all.read_links(source, &placing_relationships, faults);
         for definition in 0..count {
             let main = std::mem::take(&mut all.of_definition[definition]);
             let frame = all.with_linked(main);
@@ -99,8 +105,8 @@ impl<'a> Representations<'a> {
         self.inserts.get(&within).map_or(&[], Vec::as_slice)
     }
 
-    pub(super) fn placing(&self, usage: Instance<'a>) -> Option<Instance<'a>> {
-        self.placing.get(&usage).copied()
+    pub(super) fn placing(&self, usage: Instance<'a>) -> &[Instance<'a>] {
+        self.placing.get(&usage).map_or(&[], |links| links)
     }
 
     pub(super) fn of_usage(&self, usage: Instance<'a>) -> &[Instance<'a>] {
@@ -116,27 +122,41 @@ impl<'a> Representations<'a> {
     }
 
     /// Finds the relationships that place usages, and returns them all.
-    fn read_placing(&mut self, source: Source<'a>) -> HashSet<Instance<'a>> {
+    fn read_placing(
+        &mut self,
+        source: Source<'a>,
+        faults: &mut Diagnostics,
+    ) -> HashSet<Instance<'a>> {
         let mut relationships = HashSet::default();
         for link in source.instances_of(&["CONTEXT_DEPENDENT_SHAPE_REPRESENTATION"]) {
-            let Ok(relationship) = source.get(link, at::PLACING_RELATIONSHIP) else { continue };
-            relationships.insert(relationship);
+            let relationship = source.get::<Instance<'a>>(link, at::PLACING_RELATIONSHIP).ok();
+            relationships.extend(relationship);
             let shape = source.get(link, at::PLACED_SHAPE);
-            if let Ok(usage) = shape.and_then(|shape| source.get(shape, at::PROPERTY_OWNER)) {
-                self.placing.entry(usage).or_insert(relationship);
-                self.usage_aliases.extend([(link, usage), (relationship, usage)]);
+            match shape.and_then(|shape| source.get(shape, at::PROPERTY_OWNER)) {
+                Ok(usage) => {
+                    self.placing.entry(usage).or_default().push(link);
+                    let aliases = relationship.into_iter().chain([link]);
+                    self.usage_aliases.extend(aliases.map(|alias| (alias, usage)));
+                }
+                Err(_) => _ = report_dangling(link, faults),
             }
         }
         relationships
     }
 
-    fn read_links(&mut self, source: Source<'a>, placing: &HashSet<Instance<'a>>) {
+    fn read_links(
+        &mut self,
+        source: Source<'a>,
+        placing: &HashSet<Instance<'a>>,
+        faults: &mut Diagnostics,
+    ) {
         for link in source.instances_of(&["SHAPE_REPRESENTATION_RELATIONSHIP"]) {
             if placing.contains(&link) {
                 continue;
             }
-            let Ok(first) = source.get(link, at::FIRST_REPRESENTATION) else { continue };
-            let Ok(second) = source.get(link, at::SECOND_REPRESENTATION) else { continue };
+            let Some([first, second]) = ends(source, link, at::FIRST_REPRESENTATION, faults) else {
+                continue;
+            };
             let ways = [(second, first), (first, second)].into_iter();
             let mut ways = ways.filter(|(_, to)| !self.main.contains(to));
             if !source.is(link, at::TRANSFORMATION.entity) {
@@ -176,6 +196,22 @@ impl<'a> Representations<'a> {
                     self.mapped_components.push(MappedComponent { parent, child, item, within });
                 }
             }
+        }
+    }
+}
+
+/// Returns the two instances that a link names, from the attribute `first` on.
+fn ends<'a>(
+    source: Source<'a>,
+    link: Instance<'a>,
+    first: Attribute,
+    faults: &mut Diagnostics,
+) -> Option<[Instance<'a>; 2]> {
+    match source.values(link, first).map(|end| Instance::from_value(end, source.document)) {
+        [Ok(first), Ok(second)] => Some([first, second]),
+        _ => {
+            report_dangling(link, faults);
+            None
         }
     }
 }

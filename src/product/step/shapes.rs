@@ -9,7 +9,7 @@ use super::structure::Structure;
 use crate::document::Instance;
 use crate::product::contents::or_report;
 use crate::product::keywords::ByKeyword;
-use crate::product::shapes::{Insert, Shapes};
+use crate::product::shapes::{Insert, Representation, Shapes};
 use crate::product::source::Source;
 
 /// Returns the shapes of a file, and by the number of each definition the shape that it has.
@@ -36,6 +36,7 @@ pub(super) fn read_shapes<'a>(
         reader.fill(next);
         next += 1;
     }
+    reader.set_repeating_meshes_aside();
     reader.shapes.settle(&mut reader.placements.faults);
     (reader.shapes, of_definition)
 }
@@ -92,6 +93,32 @@ impl<'a> ShapeReader<'a, '_> {
         let shape = self.add_shape(&self.links.with_linked(Frame::from_iter([representation])));
         self.inserted.insert(representation, shape);
         shape
+    }
+
+    /// A file may have a body twice: exactly, and as a mesh that names it or its shell.
+    fn set_repeating_meshes_aside(&mut self) {
+        let is_mesh =
+            |body: &Instance<'a>| body.is("TESSELLATED_SOLID") || body.is("TESSELLATED_SHELL");
+        let bodies = self.shapes.representations().iter().flat_map(|it| it.bodies.iter().copied());
+        if !bodies.clone().any(|body| is_mesh(&body)) {
+            return;
+        }
+        let mut exact = HashMap::default();
+        for body in bodies.filter(|body| !is_mesh(body)) {
+            exact.extend(body.references().chain([body.id()]).map(|id| (id, body)));
+        }
+        for position in 0..self.shapes.representations().len() {
+            let Representation { bodies, meshes, .. } = self.shapes.representation_mut(position);
+            bodies.retain(|&body| {
+                // The link is the last parameter, after the list of faces.
+                let link = is_mesh(&body).then(|| body.references().last()).flatten();
+                let repeated = link.and_then(|id| exact.get(&id));
+                if let Some(&repeated) = repeated {
+                    meshes.push((body, repeated));
+                }
+                repeated.is_none()
+            });
+        }
     }
 
     fn fill(&mut self, position: usize) {

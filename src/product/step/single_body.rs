@@ -53,6 +53,12 @@ impl<'a> SingleBodies<'a> {
         chosen.retain(|instance| !found.taken.contains(instance));
 
         let all = reachable(&shapes, (0..shape_of.len()).filter_map(start).collect());
+        // A mesh that repeats a body stands for that body.
+        for &(mesh, body) in all.iter().flat_map(|(it, _)| &it.meshes) {
+            if chosen.contains(&mesh) {
+                chosen.insert(body);
+            }
+        }
         let holders = found.take_chosen(&shapes, &all, chosen);
         found.take_ways(holders, &all.iter().map(|&(it, way)| (it.instance, way)).collect());
 
@@ -125,8 +131,14 @@ impl<'a> SingleBodies<'a> {
         representation: &Representation<'a>,
         way: Way<'a>,
     ) {
+        for &(mesh, body) in &representation.meshes {
+            if self.taken.contains(&body) {
+                self.taken.extend([mesh, representation.instance]);
+            }
+        }
         let is_left = |instance: &Instance<'a>| !self.taken.contains(instance);
-        let bodies = representation.bodies.iter().copied().filter(is_left);
+        let meshes = representation.meshes.iter().map(|&(mesh, _)| mesh);
+        let bodies = representation.bodies.iter().copied().chain(meshes).filter(is_left);
         let inserts = representation.inserts.iter().map(|insert| insert.instance).filter(is_left);
         self.other_bodies.extend(bodies.clone());
         self.left_out.extend(bodies.chain(inserts));
@@ -138,7 +150,8 @@ impl<'a> SingleBodies<'a> {
         };
         let leads_on = links.is_main(representation.instance)
             && matches!(way, Way::Definition(definition) if has_no_main(definition));
-        if representation.is_filled() && is_left(&representation.instance) && !leads_on {
+        let has_content = representation.is_filled() || !representation.meshes.is_empty();
+        if has_content && is_left(&representation.instance) && !leads_on {
             self.left_out.push(representation.instance);
         }
     }

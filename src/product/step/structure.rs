@@ -84,7 +84,8 @@ impl<'a> Structure<'a> {
         }
         let shape_owners = structure.read_shape_owners();
         let count = structure.definitions.len();
-        structure.representations = Representations::read(source, count, &shape_owners);
+        structure.representations =
+            Representations::read(source, count, &shape_owners, &mut structure.faults);
         structure.add_mapped_usages();
         structure
     }
@@ -140,10 +141,15 @@ impl<'a> Structure<'a> {
     }
 
     /// Returns the numbers of the definitions that `chosen` stands for, and of all their components
-    /// at any depth. A product or a version stands for all its definitions.
+    /// at any depth. A product or a version stands for all its definitions, and a main representation
+    /// for its own.
     pub(super) fn with_components(&self, chosen: &[Instance<'a>]) -> Vec<usize> {
         let chosen: HashSet<_> = chosen.iter().collect();
-        let is_chosen = |&number: &usize| self.lineage(number).any(|it| chosen.contains(&it));
+        let links = &self.representations;
+        let is_chosen = |&number: &usize| {
+            let main = links.of_definition(number).iter().copied().filter(|&it| links.is_main(it));
+            self.lineage(number).chain(main).any(|it| chosen.contains(&it))
+        };
         let mut pending: Vec<_> = (0..self.definitions.len()).filter(is_chosen).collect();
 
         let mut children = HashMap::<_, Vec<_>>::default();

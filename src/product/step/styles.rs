@@ -8,7 +8,7 @@ use crate::document::Instance;
 use crate::document::lists::Node;
 use crate::product::contents::Contents;
 use crate::product::keywords::ByKeyword;
-use crate::product::source::{Source, node, targets_in};
+use crate::product::source::{Source, node, report_dangling, targets_in};
 use crate::product::styles::{Faces, Override, Rgb, Styles, named_colour, rgb};
 use crate::syntax::{FromValue, Value};
 
@@ -77,7 +77,11 @@ impl<'a> StyleReader<'a> {
         }
         let is_usage = item_class != Class::Face && self.add_usages(item, &mut context);
         let mut has_own = false;
-        for assignment in targets_in(source.document, assignments) {
+        let assignments = targets_in(source.document, assignments);
+        if assignments.is_empty() {
+            report_dangling(styled, &mut self.styles.faults);
+        }
+        for assignment in assignments {
             let Some((colour, is_line)) = self.colour(assignment, item_class.has_surfaces()) else {
                 continue;
             };
@@ -134,7 +138,9 @@ impl<'a> StyleReader<'a> {
     fn colour(&mut self, assignment: Instance<'a>, has_surfaces: bool) -> Option<(Rgb, bool)> {
         let [styles] = self.source.values(assignment, at::ASSIGNED_STYLES);
         let mut styles = targets_in(self.source.document, styles);
-        if styles.len() > 1 {
+        if styles.is_empty() {
+            report_dangling(assignment, &mut self.styles.faults);
+        } else if styles.len() > 1 {
             let is_back =
                 |it| self.source.values(it, at::STYLE_SIDE) == [Value::Enumeration("NEGATIVE")];
             styles.sort_by_cached_key(|&it| (self.classes.of(it) == Class::LineStyle, is_back(it)));
@@ -154,11 +160,11 @@ impl<'a> StyleReader<'a> {
         *steps_left = steps_left.checked_sub(1)?;
         match self.classes.of(style) {
             Class::Rgb => {
-                let [r, g, b] = self
+                let numbers = self
                     .source
                     .values(style, at::RED_GREEN_BLUE)
                     .map(|it| f64::from_value(it, ()).ok());
-                Some((rgb([r?, g?, b?])?, false))
+                Some((rgb(style, numbers, &mut self.styles.faults)?, false))
             }
             Class::NamedColour => {
                 Some((named_colour(&self.source.text(style, at::COLOUR_NAME))?, false))
@@ -168,9 +174,11 @@ impl<'a> StyleReader<'a> {
             class => {
                 let mut parts =
                     style.references().take(*steps_left).filter_map(|id| style.document().get(id));
-                let (colour, is_line) =
-                    parts.find_map(|it| self.colour_in(it, has_surfaces, steps_left))?;
-                Some((colour, is_line || class == Class::LineStyle))
+                let found = parts.find_map(|it| self.colour_in(it, has_surfaces, steps_left));
+                if found.is_none() && *steps_left > 0 {
+                    report_dangling(style, &mut self.styles.faults);
+                }
+                found.map(|(colour, is_line)| (colour, is_line || class == Class::LineStyle))
             }
         }
     }

@@ -10,7 +10,7 @@ use super::placements::PlacementReader;
 use super::structure::{self, Structure};
 use crate::diagnostic::{Code, Diagnostic};
 use crate::document::Instance;
-use crate::product::contents::{Contents, FileLink, Label, Usage};
+use crate::product::contents::{Contents, FileLink, Label, Usage, or_report};
 use crate::product::placement::Placement;
 use crate::product::source::is_blank;
 
@@ -75,12 +75,39 @@ impl<'a, 'r> UsageReader<'a, 'r> {
     ) -> Usage<'a> {
         let structure::Usage { instance, quantity, .. } = *usage;
         if placement.is_none() && is_tangible {
-            let message = "nothing places this component, so it is put at its parent's origin";
-            let warning = || instance.locate(Diagnostic::new(Code::PLACEMENT_ASSUMED, message));
-            self.placements.faults.report(Code::PLACEMENT_ASSUMED, warning);
+            self.warn(
+                instance,
+                "nothing places this component, so it is put at its parent's origin",
+            );
         }
         let placement = placement.unwrap_or(Some(Placement::IDENTITY));
         Usage { parent, child, instance, name: self.name(instance), quantity, placement }
+    }
+
+    fn warn(&mut self, usage: Instance<'a>, message: &str) {
+        let warning = || usage.locate(Diagnostic::new(Code::PLACEMENT_ASSUMED, message));
+        self.placements.faults.report(Code::PLACEMENT_ASSUMED, warning);
+    }
+
+    /// Returns the placement that a `CONTEXT_DEPENDENT_SHAPE_REPRESENTATION` gives.
+    fn by_link(
+        &mut self,
+        link: Instance<'a>,
+        parent: usize,
+        child: Option<usize>,
+    ) -> Option<Placement> {
+        let links = self.structure.representations();
+        let has = |definition: Option<usize>, representation: Option<Instance<'a>>| {
+            let both = definition.zip(representation);
+            both.is_some_and(|(definition, it)| links.of_definition(definition).contains(&it))
+        };
+        let is_swapped = |[first, second]: [_; 2]| {
+            let fits = |inner, outer| has(child, inner) || has(Some(parent), outer);
+            fits(second, first) && !fits(first, second)
+        };
+        let relationship = self.structure.source().get(link, at::PLACING_RELATIONSHIP);
+        let relationship = or_report(relationship, &mut self.placements.faults)?;
+        self.placements.of_relationship(relationship, is_swapped)
     }
 
     fn name(&self, usage: Instance<'a>) -> Cow<'a, str> {
@@ -107,16 +134,12 @@ impl<'a, 'r> UsageReader<'a, 'r> {
         if let Some(&within) = self.within.get(&usage) {
             return Some(self.placements.of_mapped_item(usage, within));
         }
-        if let Some(relationship) = links.placing(usage) {
-            let has = |definition: Option<usize>, representation: Option<Instance<'a>>| {
-                let both = definition.zip(representation);
-                both.is_some_and(|(definition, it)| links.of_definition(definition).contains(&it))
-            };
-            let is_swapped = |[first, second]: [_; 2]| {
-                let fits = |inner, outer| has(child, inner) || has(Some(parent), outer);
-                fits(second, first) && !fits(first, second)
-            };
-            return Some(self.placements.of_relationship(relationship, is_swapped));
+        if let [link, others @ ..] = links.placing(usage) {
+            let placement = self.by_link(*link, parent, child);
+            if others.iter().any(|&other| self.by_link(other, parent, child) != placement) {
+                self.warn(usage, "this component is given several places, and the first is taken");
+            }
+            return Some(placement);
         }
         // The usage may have a mapped item of its own. Otherwise it takes the next one that places
         // its child in its parent.
