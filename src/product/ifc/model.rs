@@ -45,7 +45,8 @@ pub struct IfcModel<'a> {
     source: Source<'a>,
     pub(super) kinds: Kinds<'a>,
     units: Units,
-    /// What each object is a part of, or else stands in or fills, and the relationship that says so.
+    /// What each object is a part of, or else stands in or fills, and the relationship that says
+    /// so.
     parents: HashMap<Instance<'a>, (Instance<'a>, Instance<'a>)>,
     containers: HashMap<Instance<'a>, Instance<'a>>,
     types: HashMap<Instance<'a>, Instance<'a>>,
@@ -113,8 +114,8 @@ impl<'a> IfcModel<'a> {
         })
     }
 
-    /// Returns the references that lead nowhere in the relationships of parts, containers, openings,
-    /// types and materials. What they name is left out.
+    /// Returns the references that lead nowhere in the relationships of parts, containers,
+    /// openings, types and materials. What they name is left out.
     pub fn diagnostics(&self) -> &Diagnostics {
         &self.diagnostics
     }

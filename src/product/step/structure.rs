@@ -141,8 +141,8 @@ impl<'a> Structure<'a> {
     }
 
     /// Returns the numbers of the definitions that `chosen` stands for, and of all their components
-    /// at any depth. A product or a version stands for all its definitions, and a main representation
-    /// for its own.
+    /// at any depth. A product or a version stands for all its definitions, and a main
+    /// representation for its own.
     pub(super) fn with_components(&self, chosen: &[Instance<'a>]) -> Vec<usize> {
         let chosen: HashSet<_> = chosen.iter().collect();
         let links = &self.representations;
