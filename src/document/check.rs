@@ -71,8 +71,7 @@ impl Document<'_> {
     }
 
     fn dangling(&self, name: ExternalName, span: Span) -> Diagnostic {
-        let fault =
-            Diagnostic::new(Code::DANGLING_REFERENCE, format!("{name} is not defined")).at(span);
+        let fault = not_defined(name).at(span);
         let lost = "it may be among the records that could not be read";
         self.locate(if self.is_complete() { fault } else { fault.with_hint(lost) })
     }
@@ -82,6 +81,17 @@ impl Document<'_> {
         let mut references = self.outline().references().iter();
         references.find(|it| it.name() == ExternalName::Entity(id)).map(|it| it.uri())
     }
+}
+
+impl Instance<'_> {
+    /// Reports that the instance refers to a name that is defined nowhere.
+    pub(crate) fn report_undefined(self, name: ExternalName, found: &mut Diagnostics) {
+        found.report(Code::DANGLING_REFERENCE, || self.locate(not_defined(name)));
+    }
+}
+
+fn not_defined(name: ExternalName) -> Diagnostic {
+    Diagnostic::new(Code::DANGLING_REFERENCE, format!("{name} is not defined"))
 }
 
 /// Where each name first stands among the parameters.

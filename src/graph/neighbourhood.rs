@@ -94,7 +94,7 @@ impl<'a> Neighbourhood<'a> {
         let mut found = Diagnostics::new(self.document.limits());
         for (user, target) in self.edges() {
             if self.document.get(target).is_none() && self.uri(target).is_none() {
-                undefined::report_dangling(&mut found, user, ExternalName::Entity(target));
+                user.report_undefined(ExternalName::Entity(target), &mut found);
             }
         }
         found

@@ -2,7 +2,6 @@
 
 use foldhash::HashMap;
 
-use crate::diagnostic::{Code, Diagnostic, Diagnostics};
 use crate::document::{Document, Instance};
 use crate::syntax::ExternalName;
 
@@ -20,10 +19,4 @@ pub(super) fn undefined_names(instance: Instance<'_>) -> impl Iterator<Item = Ex
     let entities = instance.references().filter(|&id| document.index_of(id).is_none());
     let values = document.layout().has_named_values.then(|| instance.value_references());
     entities.map(ExternalName::Entity).chain(values.into_iter().flatten())
-}
-
-/// Reports that `user` refers to a name that is defined nowhere.
-pub(super) fn report_dangling(found: &mut Diagnostics, user: Instance<'_>, name: ExternalName) {
-    let code = Code::DANGLING_REFERENCE;
-    found.report(code, || user.locate(Diagnostic::new(code, format!("{name} is not defined"))));
 }

@@ -4,11 +4,11 @@ use std::borrow::Cow;
 
 use super::file_set::FileSet;
 use crate::Result;
-use crate::diagnostic::{Code, Diagnostic, Diagnostics, Id};
+use crate::diagnostic::{Diagnostics, Id};
 use crate::document::lists::Node;
 use crate::document::{Document, Instance};
 use crate::express::{Entity, Schema};
-use crate::syntax::{FromValue, List, Value};
+use crate::syntax::{ExternalName, FromValue, Value};
 
 /// Where the value of an attribute stands.
 #[derive(Clone, Copy, Debug)]
@@ -153,7 +153,7 @@ pub(super) fn target(instance: Instance<'_>, index: usize) -> Option<Instance<'_
 
 /// Returns a parameter of a simple instance. One that is missing counts as unset.
 pub(super) fn parameter(instance: Instance<'_>, index: usize) -> Value<'_> {
-    instance.params().and_then(|params: List<'_>| params.get(index)).unwrap_or(Value::Unset)
+    instance.params().and_then(|params| params.get(index)).unwrap_or(Value::Unset)
 }
 
 /// References that lead to no instance of the document are left out.
@@ -187,10 +187,9 @@ pub(super) fn node(instance: Instance<'_>) -> Node {
 pub(super) fn report_dangling(user: Instance<'_>, faults: &mut Diagnostics) -> bool {
     let document = user.document();
     let dangles = |&id: &Id| document.index_of(id).is_none() && document.external_uri(id).is_none();
-    let code = Code::DANGLING_REFERENCE;
     let mut has_any = false;
     for id in user.references().filter(dangles) {
-        faults.report(code, || user.locate(Diagnostic::new(code, format!("{id} is not defined"))));
+        user.report_undefined(ExternalName::Entity(id), faults);
         has_any = true;
     }
     has_any

@@ -34,7 +34,7 @@ pub(crate) struct Args {
 
 pub(crate) fn run(args: &Args) -> Outcome {
     let document = args.read.load(&args.file)?;
-    let schema = args.read.schema_of(&document)?;
+    let schema = if args.references_only { None } else { args.read.schema_of(&document)? };
     let ids = args.id.iter().copied();
     let extract = args.read.on_threads(|| match &schema {
         _ if args.references_only => Extract::references_only(&document, ids),

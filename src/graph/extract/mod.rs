@@ -6,7 +6,7 @@ use std::fmt;
 use std::io::Write;
 
 use self::links::Links;
-use super::undefined::{self, undefined_names};
+use super::undefined::undefined_names;
 use crate::diagnostic::{Code, Diagnostic, Diagnostics, Id, Result};
 use crate::document::{Document, Instance};
 use crate::express::Schema;
@@ -174,7 +174,7 @@ impl<'a> Extract<'a> {
             }
             if may_dangle {
                 for name in undefined_names(instance).filter(|name| !self.links.has(name)) {
-                    undefined::report_dangling(&mut found, instance, name);
+                    instance.report_undefined(name, &mut found);
                 }
             }
         }

@@ -139,7 +139,7 @@ impl<'a> IfcModel<'a> {
         self.units
     }
 
-    pub(super) fn element(&self, instance: Instance<'a>) -> Element<'_> {
+    fn element(&self, instance: Instance<'a>) -> Element<'_> {
         Element { model: self, instance }
     }
 

@@ -84,20 +84,23 @@ fn print(
     let assembly = assembly.map_err(|error| Failure::in_file(error, &args.file))?;
     diagnostics::print(Some(&args.file), assembly.diagnostics());
     let mut status = Status::of(assembly.diagnostics());
-    let model = match schema {
-        Some(schema) => IfcModel::with_schema(document, schema),
-        None => IfcModel::new(document),
-    };
-    let is_ifc = model.is_ok();
+    let mut keywords = assembly.products().iter().filter_map(|it| it.instance().keyword());
+    let is_ifc = keywords.any(|keyword| keyword.starts_with("IFC"));
     let mut out = support::stdout();
-    match model {
-        _ if args.occurrences => {
-            status = status.max(occurrences::print(&mut out, &assembly, args, is_ifc)?);
-        }
-        Ok(model) if args.bom => elements::print_bill(&mut out, &model, &assembly, args.json)?,
-        _ if args.bom => structure::print_bill(&mut out, &assembly, args.json)?,
-        _ if args.json => structure::print_json(&mut out, &assembly)?,
-        _ => structure::print_tree(&mut out, &assembly, is_ifc)?,
+    if args.occurrences {
+        status = status.max(occurrences::print(&mut out, &assembly, args, is_ifc)?);
+    } else if args.bom && is_ifc {
+        let model = match schema {
+            Some(schema) => IfcModel::with_schema(document, schema),
+            None => IfcModel::new(document),
+        };
+        elements::print_bill(&mut out, &model?, &assembly, args.json)?;
+    } else if args.bom {
+        structure::print_bill(&mut out, &assembly, args.json)?;
+    } else if args.json {
+        structure::print_json(&mut out, &assembly)?;
+    } else {
+        structure::print_tree(&mut out, &assembly, is_ifc)?;
     }
     out.flush()?;
     if !args.follow && assembly.products().iter().any(|product| product.file().is_some()) {
