@@ -10,7 +10,7 @@ mod harness;
 mod inputs;
 
 use criterion::{BatchSize, SamplingMode, Throughput};
-use part21::express::{Population, Schema};
+use part21::express::{Population, RuleOptions, Schema};
 use part21::{Document, ReadOptions, Value};
 
 /// The schema of the file that `inputs::generated` makes.
@@ -19,7 +19,8 @@ const EDGES: &str = "SCHEMA edges;
     TYPE measure = SELECT (length_measure); END_TYPE;
     TYPE word = ENUMERATION OF (milli, metre); END_TYPE;
     ENTITY item; name : STRING; END_ENTITY;
-    ENTITY cartesian_point SUBTYPE OF (item); at : LIST [1:3] OF length_measure; END_ENTITY;
+    ENTITY cartesian_point SUBTYPE OF (item); at : LIST [1:3] OF length_measure;
+    WHERE used : SIZEOF(USEDIN(SELF, '')) > 0; END_ENTITY;
     ENTITY vertex_point SUBTYPE OF (item); at : cartesian_point; END_ENTITY;
     ENTITY polyline SUBTYPE OF (item); points : LIST [2:?] OF cartesian_point; END_ENTITY;
     ENTITY edge_curve SUBTYPE OF (item); a, b : vertex_point; c : polyline; d : BOOLEAN; END_ENTITY;
@@ -45,6 +46,11 @@ fn main() {
         group.sampling_mode(SamplingMode::Flat).throughput(Throughput::Bytes(text.len() as u64));
         group.bench_function("load the schema", |b| b.iter(|| Schema::parse(&text).unwrap()));
 
+        group.bench_function("compile its rules", |b| {
+            let load = || Schema::parse(&text).unwrap();
+            b.iter_batched_ref(load, |schema| schema.compile().len(), BatchSize::PerIteration);
+        });
+
         let schema = Schema::parse(&text).unwrap();
         let load = || Document::parse(&bytes).unwrap();
         let entity = schema.entity(load().keyword_counts()[0].0).unwrap();
@@ -61,6 +67,12 @@ fn main() {
         };
         measure("check", &|population| population.check().len());
         measure("check, all cores", &|population| population.par_check().len());
+        let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
+        let with_rules = |population: &Population<'_>| {
+            population.check_rules(&RuleOptions::new()).unwrap().diagnostics().len()
+        };
+        measure("check with rules", &|population| one_thread.install(|| with_rules(population)));
+        measure("check with rules, all cores", &with_rules);
         measure("read an attribute of the commonest entity", &|population| {
             let values = population.instances_of(entity).map(|it| it.get::<Value>(attribute));
             values.filter(Result::is_ok).count()

@@ -81,6 +81,8 @@ mod manual {
     struct Products;
     #[doc = include_str!("../docs/schemas.md")]
     struct Schemas;
+    #[doc = include_str!("../docs/rules.md")]
+    struct Rules;
     #[doc = include_str!("../docs/reading.md")]
     struct Reading;
     #[doc = include_str!("../docs/structs.md")]

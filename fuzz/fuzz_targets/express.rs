@@ -1,11 +1,11 @@
-//! Any bytes give a schema or a diagnostic with a line, and any schema can describe itself and
-//! check any instances. The input is EXPRESS, optionally followed by a line `DATA;` and instances.
+//! Any bytes give a schema or a diagnostic with a line, and any schema can describe itself, check
+//! any instances and evaluate its rules on them. The input is EXPRESS, optionally followed by a line `DATA;` and instances.
 #![no_main]
 
 use std::hint::black_box;
 
-use part21::express::{Catalog, Population, Schema};
-use part21::{Document, Error, Mode, ReadOptions, Value};
+use part21::express::{Catalog, DeclarationKind, Population, RuleOptions, Schema};
+use part21::{Document, Error, Mode, OwnedValue, ReadOptions, Value};
 use part21_fuzz::laws;
 
 const SEPARATOR: &[u8] = b"\nDATA;";
@@ -36,6 +36,7 @@ fn assert_has_a_line(error: &Error) {
 }
 
 fn describe(schema: &Schema) {
+    assert!(schema.compile().iter().all(|fault| fault.line().is_some()));
     for declaration in schema.declarations() {
         assert!(!declaration.text().is_empty());
     }
@@ -54,9 +55,23 @@ fn describe(schema: &Schema) {
 fn check_and_read(schema: &Schema, document: &Document<'_>) {
     let population = Population::new(document, schema);
     assert!(population.check().iter().all(|found| found.instance().and(found.line()).is_some()));
+    let options = RuleOptions::new().steps(2000).memory(1 << 22);
+    let report = population.check_rules(&options).unwrap();
+    assert!(
+        report
+            .diagnostics()
+            .iter()
+            .all(|found| found.instance().is_some() == found.line().is_some())
+    );
+    // Reading a derived attribute has the default limits, which an endless loop takes long to hit.
+    let is_quick = report.counts().iter().all(|it| it.not_evaluated() == 0)
+        && schema.declarations().all(|it| it.kind() != DeclarationKind::Function);
     for object in document.instances().filter_map(|instance| population.get(instance)) {
         for attribute in object.entities().flat_map(|entity| entity.attributes()) {
             black_box(object.get::<Value>(attribute).is_ok());
+            if is_quick {
+                black_box(object.evaluate::<OwnedValue>(attribute).is_ok());
+            }
             black_box(object.inverse(attribute.name()).map(Iterator::count).ok());
         }
     }

@@ -5,6 +5,7 @@
 
 mod code;
 mod codes;
+mod depth;
 mod error;
 mod id;
 mod limits;
@@ -22,6 +23,9 @@ pub use place::{Excerpt, Span};
 pub use printable::printable;
 pub use single::Diagnostic;
 
+pub(crate) use depth::Depth;
+#[cfg(feature = "serde")]
+pub(crate) use depth::TooDeep;
 pub(crate) use limits::{
     MAX_CHECKED_NESTING, MAX_INTERFACED_SCHEMAS, MAX_SCHEMA_NESTING, MAX_SUPERTYPES,
 };

@@ -34,6 +34,7 @@ struct Details {
     instance: Option<Id>,
     /// The references that led to the instance, last one first.
     path: Vec<(Id, String)>,
+    rule: Option<Box<str>>,
     repeats: u64,
 }
 
@@ -96,7 +97,13 @@ impl Diagnostic {
         self.0.path.iter().rev().map(|(id, place)| (*id, place.as_str()))
     }
 
-    /// Returns how many later diagnostics with this code were counted instead of listed.
+    /// Returns the rule of the schema that is false or could not be evaluated, as
+    /// `Declaration.Label`. The declaration is an entity, a type or a global rule.
+    pub fn rule(&self) -> Option<&str> {
+        self.0.rule.as_deref()
+    }
+
+    /// Returns how many later diagnostics with this code and rule were counted instead of listed.
     pub fn repeats(&self) -> u64 {
         self.0.repeats
     }
@@ -111,6 +118,7 @@ impl Diagnostic {
             location: None,
             instance: None,
             path: Vec::new(),
+            rule: None,
             repeats: 0,
         }))
     }
@@ -150,6 +158,11 @@ impl Diagnostic {
     /// Whether the fault was found by following references. It then has its place already.
     pub(crate) fn has_path(&self) -> bool {
         !self.0.path.is_empty()
+    }
+
+    pub(crate) fn of_rule(mut self, rule: &str) -> Self {
+        self.0.rule = Some(rule.into());
+        self
     }
 
     pub(crate) fn in_file(mut self, file: &Path) -> Self {
@@ -198,7 +211,7 @@ impl Diagnostic {
         }
     }
 
-    pub(super) fn add_repeats(&mut self, count: u64) {
+    pub(crate) fn add_repeats(&mut self, count: u64) {
         self.0.repeats += count;
     }
 

@@ -6,10 +6,11 @@ use std::sync::{Mutex, PoisonError};
 
 use foldhash::{HashMap, HashSet};
 
+use super::editions::{Edition, evidently_means};
 use super::population::Population;
 use super::schema::Schema;
 use super::schema_set::{EntryId, SchemaSet};
-use crate::diagnostic::{Code, Diagnostic, Diagnostics, quoted};
+use crate::diagnostic::{Code, Diagnostic, Diagnostics, abridged, quoted};
 use crate::{Document, Result, Severity};
 
 /// How much of a schema's name a message shows. This is more than other quotations get, because
@@ -110,40 +111,71 @@ impl Catalog {
     /// are merged.
     ///
     /// Editions of a schema often share a name. The document is then checked against each, and the
-    /// best fit is taken. If the catalog is a single file or text, its schema is taken whatever
-    /// its name. Both cases leave a [warning](Schema::warnings).
+    /// best fit is taken. A name such as `AUTOMOTIVE_DESIGN_CC2` or `IFC4X3` finds the schema that it
+    /// evidently means. If the catalog is a single file or text, its schema is taken whatever its
+    /// name. All these cases leave a [warning](Schema::warnings).
     ///
     /// # Errors
     ///
     /// If a folder has no such schema, or if that schema is invalid.
     pub fn schema_for(&self, document: &Document<'_>) -> Result<Schema> {
         let mut roots = Vec::new();
-        let mut absent = Vec::new();
+        let mut inexact = Vec::new();
+        let mut comparisons = Vec::new();
         let mut seen = HashSet::default();
         for name in document.header().schema_names() {
-            match self.editions_of(name) {
-                [] => absent.push(name),
-                editions if seen.insert(editions[0]) => {
-                    roots.push(self.best_fit(editions, document));
-                }
-                _ => {}
+            let mut editions = self.editions_of(name).to_vec();
+            if editions.is_empty() {
+                inexact.push(name);
+                editions
+                    .extend(self.set.ids().filter(|&it| evidently_means(name, self.set.name(it))));
+            }
+            if editions.first().is_some_and(|&first| seen.insert(first)) {
+                let (best, comparison) = self.best_fit(&editions, document);
+                roots.push(best);
+                comparisons.extend(comparison);
             }
         }
-        let problem = match absent.first() {
-            Some(name) => format!("the file names the schema `{name:.MOST_NAME_CHARS$}`"),
-            None if roots.is_empty() => "the file names no schema".to_owned(),
-            None => return self.resolve(&roots),
+        let problem = match inexact.first() {
+            Some(name) => Some(format!("the file names the schema `{name:.MOST_NAME_CHARS$}`")),
+            None => roots.is_empty().then(|| "the file names no schema".to_owned()),
         };
-        let schema = match (&roots[..], self.set.folder()) {
-            ([], Some(folder)) => {
-                let message = format!("{problem}; none in {} matches", folder.display());
+        let mut schema = match (&roots[..], self.set.folder(), &problem) {
+            ([], Some(folder), Some(problem)) => {
+                let near = self.near_names(inexact.first().unwrap_or(&""));
+                let message = format!(
+                    "{problem}; none in {} matches. The nearest are {near}",
+                    folder.display()
+                );
                 return Err(self.set.no_such_schema(message).into());
             }
-            ([], None) => self.resolve(&[self.set.top()?])?,
+            ([], ..) => self.resolve(&[self.set.top()?])?,
             _ => self.resolve(&roots)?,
         };
-        let message = format!("{problem}, but is read as `{:.MOST_NAME_CHARS$}`", schema.name());
-        Ok(schema.with_warning(Diagnostic::new(Code::OTHER_SCHEMA, message)))
+        if !comparisons.is_empty() {
+            schema = schema.without_warning(Code::AMBIGUOUS_SCHEMA);
+        }
+        let other = problem.map(|problem| {
+            Diagnostic::new(
+                Code::OTHER_SCHEMA,
+                format!("{problem}, but is read as `{:.MOST_NAME_CHARS$}`", schema.name()),
+            )
+        });
+        Ok(comparisons.into_iter().chain(other).fold(schema, Schema::with_warning))
+    }
+
+    /// Lists the names that start most like this one.
+    fn near_names(&self, name: &str) -> String {
+        const MOST_NAMES: usize = 3;
+        let common = |other: &str| {
+            name.bytes().zip(other.bytes()).take_while(|(a, b)| a.eq_ignore_ascii_case(b)).count()
+        };
+        let mut names: Vec<_> = self.set.names().map(str::to_ascii_uppercase).collect();
+        names.sort_by(|a, b| common(b).cmp(&common(a)).then(a.cmp(b)));
+        names.dedup();
+        let most_common = names.first().map_or(0, |it| common(it));
+        names.retain(|it| 2 * common(it) >= most_common);
+        abridged(names.iter().take(MOST_NAMES).map(|name| format!("`{name:.MOST_NAME_CHARS$}`")))
     }
 
     /// Returns the schemas with this name, or else with `_LF` added or removed. That suffix marks a
@@ -159,10 +191,15 @@ impl Catalog {
     }
 
     /// Returns the edition that fits the document best, and of equally good ones the last. An
-    /// invalid edition is taken only if all are invalid.
-    fn best_fit(&self, editions: &[EntryId], document: &Document<'_>) -> EntryId {
+    /// invalid edition is taken only if all are invalid. If they give different verdicts, a warning
+    /// compares them.
+    fn best_fit(
+        &self,
+        editions: &[EntryId],
+        document: &Document<'_>,
+    ) -> (EntryId, Option<Diagnostic>) {
         if let [only] = editions {
-            return *only;
+            return (*only, None);
         }
         // Unknown entities and wrong numbers of parameters are compared first. They are a surer
         // sign of the wrong edition than other errors, which may come from a rule that it adds.
@@ -174,7 +211,28 @@ impl Catalog {
                 .filter(|it| matches!(it.code(), Code::UNKNOWN_ENTITY | Code::PARAMETER_COUNT));
             (about_layout.map(|it| 1 + it.repeats()).sum(), diagnostics.count(Severity::Error))
         };
-        editions.iter().copied().rev().min_by_key(misfits).unwrap_or(editions[0])
+        let fits: Vec<_> = editions.iter().map(|edition| (*edition, misfits(edition))).collect();
+        let (best, (_, fewest)) =
+            fits.iter().copied().rev().min_by_key(|&(_, fit)| fit).unwrap_or(fits[0]);
+        if fits.iter().all(|&(_, (_, errors))| errors == fewest) {
+            return (best, None);
+        }
+        let verdicts = abridged(fits.iter().map(|&(edition, (_, errors))| {
+            let file = self.set.file_name(edition);
+            match errors {
+                u64::MAX => format!("{file} is invalid"),
+                1 => format!("{file} finds 1 error"),
+                _ => format!("{file} finds {errors} errors"),
+            }
+        }));
+        let declared = match Edition::declared_in(document.header()) {
+            Some(edition) => format!("the header declares {edition}"),
+            None => "the header declares no known edition".to_owned(),
+        };
+        let message =
+            format!("{declared}, and the editions at hand disagree: {verdicts}; this one is used");
+        let warning = self.set.warning_at(best, Code::AMBIGUOUS_SCHEMA, message);
+        (best, Some(warning.with_hint("name a schema's file to hold the data to that edition")))
     }
 }
 

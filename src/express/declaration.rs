@@ -5,8 +5,7 @@ use std::borrow::Cow;
 use super::source::Source;
 use crate::diagnostic::Span;
 
-/// A declaration or a WHERE rule, as a piece of the schema's text. This is all that is kept of
-/// functions, procedures and rules, which are not evaluated.
+/// A declaration or a WHERE rule, as a piece of the schema's text.
 ///
 /// ```
 /// use part21::express::{DeclarationKind, Schema};

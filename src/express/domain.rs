@@ -56,15 +56,34 @@ pub(crate) enum AggregateKind {
     Any,
 }
 
+impl AggregateKind {
+    /// Returns how many elements an aggregate with these bounds may have.
+    pub(crate) fn allowed_sizes(self, low: Option<i64>, high: Option<i64>) -> RangeInclusive<u64> {
+        let size = |bound: i64| bound.max(0).unsigned_abs();
+        match (self, low, high) {
+            (Self::Array, Some(low), Some(high)) => {
+                let length = size(high.saturating_sub(low).saturating_add(1));
+                length..=length
+            }
+            (Self::Array, ..) => 0..=u64::MAX,
+            _ => low.map_or(0, size)..=high.map_or(u64::MAX, size),
+        }
+    }
+}
+
 /// A bound of an aggregate, or the width of a string or a binary.
 #[derive(Clone, Debug)]
 pub(crate) enum Bound {
     Literal(i64),
-    /// The text of `?` or of an expression. Neither limits anything in a check.
+    /// The text of `?` or of an expression. Only a check with rules evaluates the latter.
     Unevaluated(Arc<str>),
 }
 
 impl Bound {
+    pub(crate) fn is_computed(&self) -> bool {
+        matches!(self, Self::Unevaluated(text) if &**text != "?")
+    }
+
     pub(crate) fn value(&self) -> Option<i64> {
         match *self {
             Self::Literal(value) => Some(value),
@@ -74,22 +93,28 @@ impl Bound {
 }
 
 impl<N> Aggregate<N> {
+    /// Returns whether a bound at this level or an inner one is an expression.
+    pub(crate) fn has_computed_bound(&self) -> bool {
+        self.bounds.iter().flatten().any(Bound::is_computed)
+            || matches!(&self.element, Domain::Aggregate(inner) if inner.has_computed_bound())
+    }
+
     /// Returns how many elements the aggregate may have, as far as its bounds are literals.
     pub(crate) fn allowed_sizes(&self) -> RangeInclusive<u64> {
         let Some([low, high]) = &self.bounds else { return 0..=u64::MAX };
-        let size = |bound: i64| bound.max(0).unsigned_abs();
-        match (self.kind, low.value(), high.value()) {
-            (AggregateKind::Array, Some(low), Some(high)) => {
-                let length = size(high.saturating_sub(low).saturating_add(1));
-                length..=length
-            }
-            (AggregateKind::Array, ..) => 0..=u64::MAX,
-            (_, low, high) => low.map_or(0, size)..=high.map_or(u64::MAX, size),
-        }
+        self.kind.allowed_sizes(low.value(), high.value())
     }
 }
 
 impl<N> Domain<N> {
+    /// Returns how many users an inverse attribute of this domain may have.
+    pub(crate) fn allowed_users(&self) -> RangeInclusive<u64> {
+        match self {
+            Self::Aggregate(aggregate) => aggregate.allowed_sizes(),
+            _ => 1..=1,
+        }
+    }
+
     /// Returns the entity or type that the domain names, looking inside any aggregates.
     pub(crate) fn innermost_name(&self) -> Option<&N> {
         match self {

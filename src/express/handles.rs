@@ -130,7 +130,7 @@ impl<'s> Entity<'s> {
         originals.map(move |&id| Attribute::as_redeclared(model, lineage, id))
     }
 
-    /// Returns the WHERE rules in the entity's own declaration. They are not evaluated.
+    /// Returns the WHERE rules in the entity's own declaration.
     pub fn where_rules(self) -> impl ExactSizeIterator<Item = Declaration<'s>> {
         let EntityDef { home, where_rules, .. } = self.definition();
         where_rules.iter().map(|extent| Declaration::new(&home.source, extent))
@@ -215,6 +215,7 @@ impl<'s> Attribute<'s> {
     }
 
     /// Returns whether the schema computes the attribute's value, so that a file stores none.
+    /// [`Object::evaluate`](super::Object::evaluate) works it out.
     pub fn is_derived(self) -> bool {
         self.definition().role == Role::Derived
     }

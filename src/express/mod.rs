@@ -6,22 +6,24 @@
 //! | ask what it declares | [`Entity`], [`Attribute`], [`DefinedType`], [`Declaration`] |
 //! | read attributes by name, and find instances with their subtypes | [`Population`], [`Object`] |
 //! | edit by attribute name, with each edit checked | [`Editor::set_schema`](crate::Editor::set_schema) |
-//! | check a file | [`Population::check`] |
-//!
-//! WHERE rules, global rules, functions and derived attributes are not evaluated.
+//! | check a file | [`Population::check`], or [`Population::check_rules`] with the schema's rules |
+//! | read a derived attribute | [`Object::evaluate`] |
 
 mod catalog;
 mod check;
 mod declaration;
 mod domain;
 mod editing;
+mod editions;
 mod entities;
+mod eval;
 mod handles;
 mod memo;
 mod model;
 mod parse;
 mod population;
 mod resolve;
+mod rules;
 #[cfg(feature = "serde")]
 mod rust_types;
 mod schema;
@@ -35,4 +37,5 @@ pub use handles::{Attribute, DefinedType, Entity};
 pub use population::{Object, Population, ToAttribute};
 #[cfg(feature = "serde")]
 pub(crate) use population::{RustNames, Shape};
+pub use rules::{RuleCount, RuleOptions, RuleReport};
 pub use schema::Schema;

@@ -9,9 +9,9 @@ use indexmap::IndexMap;
 use smallvec::SmallVec;
 
 use super::declaration::Extent;
-use super::domain::{AggregateKind, Combination, Domain};
+use super::domain::{AggregateKind, Bound, Combination, Domain};
 use super::source::{Key, Source};
-use crate::diagnostic::{MAX_SUPERTYPES, abridged};
+use crate::diagnostic::{MAX_SCHEMA_NESTING, MAX_SUPERTYPES, abridged};
 
 /// All that one schema declares or interfaces, with every name resolved to a row of a table.
 #[derive(Default)]
@@ -272,21 +272,51 @@ impl Model {
 
     /// Tells which of the aggregates that are nested in a domain are sets or bags: bit 0 stands for
     /// the outermost, bit 1 for its members, and so on. It does not look into selects.
-    pub(crate) fn unordered_levels<'m>(&'m self, mut domain: &'m Domain<Named>) -> u64 {
-        let mut levels = 0;
-        for level in 0..u64::BITS {
-            if let Domain::Named(Named::Type(id)) = *domain
-                && let Underlying::Domain(underlying) = self.underlying(id)
-            {
-                domain = underlying;
-            }
-            let Domain::Aggregate(aggregate) = domain else { break };
-            if matches!(aggregate.kind, AggregateKind::Set | AggregateKind::Bag) {
-                levels |= 1 << level;
-            }
-            domain = &aggregate.element;
+    pub(crate) fn unordered_levels(&self, domain: &Domain<Named>) -> u64 {
+        let is_unordered = |level: &Domain<Named>| matches!(level, Domain::Aggregate(it) if matches!(it.kind, AggregateKind::Set | AggregateKind::Bag));
+        self.levels(domain)
+            .enumerate()
+            .map(|(bit, level)| u64::from(is_unordered(level)) << bit)
+            .sum()
+    }
+
+    /// Returns the built-in type, the aggregate or the entity that a domain comes down to. A select
+    /// or an enumeration stays as it is.
+    pub(crate) fn direct<'m>(&'m self, domain: &'m Domain<Named>) -> &'m Domain<Named> {
+        match *domain {
+            Domain::Named(Named::Type(id)) => match self.underlying(id) {
+                Underlying::Domain(underlying) => underlying,
+                _ => domain,
+            },
+            _ => domain,
         }
-        levels
+    }
+
+    /// Returns a domain, then that of its members, and so on, each made [direct](Self::direct).
+    pub(crate) fn levels<'m>(
+        &'m self,
+        domain: &'m Domain<Named>,
+    ) -> impl Iterator<Item = &'m Domain<Named>> {
+        let members = |domain: &&'m Domain<Named>| match domain {
+            Domain::Aggregate(aggregate) => Some(self.direct(&aggregate.element)),
+            _ => None,
+        };
+        // A type may be an aggregate of itself.
+        std::iter::successors(Some(self.direct(domain)), members).take(MAX_SCHEMA_NESTING)
+    }
+
+    /// Returns the bounds and widths at every level of a domain.
+    pub(crate) fn bounds_in<'m>(
+        &'m self,
+        domain: &'m Domain<Named>,
+    ) -> impl Iterator<Item = &'m Bound> {
+        self.levels(domain).flat_map(|level| match level {
+            Domain::Aggregate(aggregate) => aggregate.bounds.as_ref().map_or(&[][..], |it| it),
+            Domain::String(Some(width)) | Domain::Binary(Some(width)) => {
+                std::slice::from_ref(&width.limit)
+            }
+            _ => &[],
+        })
     }
 
     /// Returns a type, then the type that it renames, and so on.

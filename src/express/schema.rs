@@ -3,9 +3,10 @@
 use std::borrow::Cow;
 use std::fmt;
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::declaration::Declaration;
+use super::eval::Program;
 use super::handles::{DefinedType, Entity};
 use super::model::{EntityId, Model, TypeId};
 use super::population::{Shape, Shapes};
@@ -35,6 +36,8 @@ use crate::{Record, Result};
 pub struct Schema {
     resolved: Arc<Resolved>,
     shapes: Arc<Shapes>,
+    /// Its expressions and algorithms, which are compiled on first use.
+    program: Arc<OnceLock<Program>>,
     /// The resolver's warnings, and those about the choice of this schema.
     warnings: Diagnostics,
 }
@@ -65,12 +68,12 @@ impl Schema {
 
     /// Returns the schema's name, spelled as it is declared.
     pub fn name(&self) -> &str {
-        &self.resolved.home.name
+        &self.resolved.units[0].home.name
     }
 
     /// Returns the path of the file that declares the schema, unless it was parsed from memory.
     pub fn file(&self) -> Option<&Path> {
-        self.resolved.home.source.path.as_deref()
+        self.resolved.units[0].home.source.path.as_deref()
     }
 
     /// Returns the warnings that arose while the schema was chosen and resolved.
@@ -108,16 +111,33 @@ impl Schema {
     /// Returns the declarations and WHERE rules in the schema's own text, in order. Nested ones are
     /// included, and interfaced ones are not.
     pub fn declarations(&self) -> impl ExactSizeIterator<Item = Declaration<'_>> {
-        self.resolved
-            .parsed
-            .extents
-            .iter()
-            .map(|extent| Declaration::new(&self.resolved.home.source, extent))
+        let own = &self.resolved.units[0];
+        own.schema.extents.iter().map(|extent| Declaration::new(&own.home.source, extent))
+    }
+
+    /// Compiles the schema's rules, functions and derived attributes, and returns a warning for
+    /// each fault in them. A rule that reaches such a fault is not evaluated.
+    ///
+    /// Loading a schema leaves them aside, and the first evaluation compiles them if this has not.
+    ///
+    /// ```
+    /// let schema = part21::express::Schema::parse(
+    ///     "SCHEMA sizes; TYPE gap = REAL; WHERE small : SELF < limit; END_TYPE; END_SCHEMA;",
+    /// )?;
+    /// assert_eq!(schema.compile()[0].message(), "`limit` is not declared");
+    /// # Ok::<(), part21::Error>(())
+    /// ```
+    pub fn compile(&self) -> &[Diagnostic] {
+        &self.program().faults
+    }
+
+    pub(super) fn program(&self) -> &Program {
+        self.program.get_or_init(|| Program::compile(&self.resolved))
     }
 
     pub(super) fn new(resolved: Resolved, warnings: Diagnostics) -> Self {
         let shapes = Arc::new(Shapes::new(&resolved.model));
-        Self { resolved: Arc::new(resolved), shapes, warnings }
+        Self { resolved: Arc::new(resolved), shapes, program: Arc::default(), warnings }
     }
 
     /// Resolves the one schema of a set that no other interfaces.
@@ -126,6 +146,10 @@ impl Schema {
         let mut warnings = set.namesake_warnings(&roots);
         let resolved = set.resolve(&roots, &mut warnings)?;
         Ok(Self::new(resolved, warnings))
+    }
+
+    pub(super) fn without_warning(self, code: Code) -> Self {
+        Self { warnings: self.warnings.without(code), ..self }
     }
 
     pub(super) fn with_warning(mut self, warning: Diagnostic) -> Self {

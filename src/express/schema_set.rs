@@ -8,9 +8,9 @@ use std::{fs, io};
 use foldhash::{HashMap, HashSet};
 use indexmap::IndexSet;
 
-use super::model::{Home, Model};
+use super::model::{Home, Model, Named};
 use super::parse::{self, ast};
-use super::resolve::{Unit, resolve};
+use super::resolve::{ItemId, Unit, resolve};
 use super::source::{Key, Source};
 use crate::diagnostic::{Code, Diagnostic, Diagnostics, MAX_INTERFACED_SCHEMAS};
 use crate::{Error, Result};
@@ -40,11 +40,15 @@ struct Entry {
     parsed: OnceLock<Arc<ast::Schema>>,
 }
 
-/// The result of resolving a schema. If several were merged, `home` and `parsed` are the first's.
+/// The result of resolving a schema.
 pub(super) struct Resolved {
     pub(super) model: Model,
-    pub(super) home: Arc<Home>,
-    pub(super) parsed: Arc<ast::Schema>,
+    /// The schemas that were asked for, and then all that they interface.
+    pub(super) units: Vec<Unit>,
+    /// How many of the units were asked for. It is at least 1.
+    pub(super) roots: usize,
+    /// The row in the model of each entity and type that belongs to it.
+    pub(super) rows: HashMap<ItemId, Named>,
 }
 
 impl SchemaSet {
@@ -89,6 +93,26 @@ impl SchemaSet {
 
     pub(super) fn names(&self) -> impl Iterator<Item = &str> {
         self.entries.iter().map(|entry| &*entry.name.text)
+    }
+
+    pub(super) fn name(&self, id: EntryId) -> &str {
+        &self.entries[id.0].name.text
+    }
+
+    /// Returns the path of a schema's file within the folder.
+    pub(super) fn file_name(&self, id: EntryId) -> String {
+        let path = self.entries[id.0].path();
+        self.folder()
+            .and_then(|folder| path.strip_prefix(folder).ok())
+            .unwrap_or(path)
+            .display()
+            .to_string()
+    }
+
+    /// Makes a warning that points at the name of a schema.
+    pub(super) fn warning_at(&self, id: EntryId, code: Code, message: String) -> Diagnostic {
+        let entry = &self.entries[id.0];
+        entry.diagnostic(code, &entry.name, message)
     }
 
     /// Returns the schemas with this name, ignoring case.
@@ -149,11 +173,14 @@ impl SchemaSet {
                 }
                 interfaced.push(unit);
             }
-            units.push(Unit { schema, home: Arc::clone(&entry.home), interfaced });
+            units.push(Unit {
+                schema: Arc::clone(schema),
+                home: Arc::clone(&entry.home),
+                interfaced,
+            });
         }
-        let model = resolve(&units, root_count, warnings)?;
-        let first = &self.entries[roots[0].0];
-        Ok(Resolved { model, home: Arc::clone(&first.home), parsed: Arc::clone(first.parsed()?) })
+        let (model, rows) = resolve(&units, root_count, warnings)?;
+        Ok(Resolved { model, units, roots: root_count, rows })
     }
 
     /// Finds the schema that an interface names. If several have the name, it means the one whose

@@ -2,10 +2,12 @@
 
 use std::fmt::{self, Write};
 
+use crate::OwnedValue;
 use crate::diagnostic::printable;
 use crate::document::Instance;
 use crate::express::{Attribute, Object};
 use crate::syntax::{Event, List, Value};
+use crate::write::with_view;
 
 /// Displays an [`Instance`] or a [`Value`] on one line, for people. An [`Object`] is displayed as
 /// its instance, with the name of each attribute before its parameter.
@@ -28,6 +30,7 @@ enum Subject<'a> {
     Instance(Instance<'a>),
     Object(Object<'a>),
     Value(Value<'a>),
+    Owned(&'a OwnedValue),
 }
 
 impl<'a> From<Instance<'a>> for Readable<'a> {
@@ -48,12 +51,20 @@ impl<'a> From<Value<'a>> for Readable<'a> {
     }
 }
 
+impl<'a> From<&'a OwnedValue> for Readable<'a> {
+    fn from(value: &'a OwnedValue) -> Self {
+        Self(Subject::Owned(value))
+    }
+}
+
 impl fmt::Display for Readable<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.0 {
             Subject::Instance(instance) => write_instance(f, instance, None),
             Subject::Object(object) => write_instance(f, object.instance(), Some(object)),
             Subject::Value(value) => write_value(f, value),
+            Subject::Owned(value) => with_view(value, |view| write_value(f, view))
+                .unwrap_or_else(|_| write!(f, "{value:?}")),
         }
     }
 }

@@ -5,7 +5,7 @@ pub(crate) mod driver;
 mod foreign;
 mod layout;
 mod options;
-mod progress;
+pub(crate) mod progress;
 mod push;
 mod reader;
 pub(crate) mod source;

@@ -14,6 +14,8 @@ pub enum Stage {
     Reading,
     /// Parsing bytes that are in memory.
     Parsing,
+    /// Evaluating the rules of a schema. This stage counts instances and global rules, not bytes.
+    Evaluating,
 }
 
 /// How far a read has come; see [`ReadOptions::on_progress`](super::ReadOptions::on_progress).
@@ -61,7 +63,7 @@ type Callback = dyn Fn(Progress) -> ControlFlow<()> + Send + Sync;
 pub(crate) struct Observer(Option<Arc<Callback>>);
 
 impl Observer {
-    pub(super) fn new(
+    pub(crate) fn new(
         callback: impl Fn(Progress) -> ControlFlow<()> + Send + Sync + 'static,
     ) -> Self {
         Self(Some(Arc::new(callback)))

@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::{de, ser};
 
-use crate::diagnostic::{abridged, quoted};
+use crate::diagnostic::{TooDeep, abridged, quoted};
 use crate::syntax::Mismatch;
 use crate::{Code, Diagnostic, Error};
 
@@ -36,6 +36,15 @@ impl From<Diagnostic> for Failure {
     #[cold]
     fn from(cause: Diagnostic) -> Self {
         Self(Mismatch::caused_by(cause))
+    }
+}
+
+impl From<TooDeep> for Failure {
+    #[cold]
+    fn from(depth: TooDeep) -> Self {
+        Diagnostic::new(Code::LIMIT_EXCEEDED, format!("references and lists are nested {depth}"))
+            .with_hint("keep the references of a long chain as `Id`s, and follow them in a loop")
+            .into()
     }
 }
 

@@ -3,7 +3,6 @@
 //! `read` decodes a type straight from the text of the records. `write` first turns a value into a
 //! tree, because an instance can be added only after those that it refers to.
 
-mod depth;
 mod failure;
 mod read;
 mod write;

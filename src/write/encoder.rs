@@ -3,11 +3,15 @@
 //! `syntax::spelling` knows how each token is spelled. The encoder decides what is refused, what
 //! is kept with a warning, and which implementation level the text needs.
 
+use std::borrow::Cow;
+
 use super::naming::Naming;
 use crate::diagnostic::{Code, Diagnostic, Diagnostics, Id, Limits, quoted};
 use crate::names::NameForm;
+use crate::names::ShortNames;
 use crate::syntax::spelling::{self, LONGEST_STRING, ListCopier, NameKind, RecordCopier};
-use crate::syntax::{Level, List, OwnedValue, Record, Value};
+use crate::syntax::view::Cursor;
+use crate::syntax::{Encoding, Level, List, OwnedValue, Record, Value};
 
 /// Gives the new number of each `#1` and `@1`, or `None` to take a reference out of its list, or
 /// to make its parameter `$`. Without a function, all numbers stay.
@@ -56,6 +60,19 @@ pub(super) struct Encoder {
     subject: Option<Id>,
     naming: Naming,
     settings: Settings,
+}
+
+/// Gives `read` a view of an owned value, which conversions and displays need.
+pub(crate) fn with_view<T>(
+    value: &OwnedValue,
+    read: impl FnOnce(Value<'_>) -> T,
+) -> Result<T, Diagnostic> {
+    let naming = Naming::new(Cow::Owned(ShortNames::new()), None);
+    let mut encoder =
+        Encoder::new(naming, Settings { keeps_irregular: true, ..Settings::default() });
+    encoder.parameter(value, 0)?;
+    let text = List::new(Cursor::new(&encoder.text, 0, Encoding::default()));
+    Ok(read(text.get(0).unwrap_or(Value::Unset)))
 }
 
 /// The buffer, the warnings and the level.

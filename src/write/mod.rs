@@ -26,7 +26,7 @@ mod writer;
 pub(crate) use copy::{Copying, RECOVER_HINT};
 pub use edit::Editor;
 pub(crate) use edit::{Body, EditSchema};
-pub(crate) use encoder::NewParameter;
+pub(crate) use encoder::{NewParameter, with_view};
 pub use mapping::ValuePlace;
 pub use normalize::NormalizeOptions;
 pub(crate) use numbering::{NewNumbers, Numbering, Substitutes};

@@ -29,7 +29,7 @@ fn a_schema_is_counted_with_its_nested_declarations() {
     let schema = first_schema(&["schema", "--json", SCHEMA]);
     let values = ["name", "entities", "types", "functions", "rules"].map(|key| &schema[key]);
     assert_eq!(json!(values), json!(["workshop", 23, 11, 2, 1]));
-    assert!(p21(&["schema", SCHEMA]).1.contains("2  functions (not evaluated)"));
+    assert!(p21(&["schema", SCHEMA]).1.contains("2  functions\n"));
 }
 
 #[test]
@@ -86,4 +86,52 @@ fn schema_faults_are_reported_as_others_are() {
     let fault: Value = serde_json::from_str(&out).unwrap();
     let values = ["code", "instance", "line", "column"].map(|key| &fault[key]);
     assert_eq!((status, json!(values)), (1, json!(["wrong-type", 1, 4, 13])));
+}
+
+#[test]
+fn rules_are_evaluated_on_request_and_summed_up() {
+    let files =
+        folder(&[("saws.stp", &exchange_file("#1=TOOL('a',-1.);#2=TOOL('b',-2.);#3=TOOL(3,1.);"))]);
+    let file = files.path().join("saws.stp");
+    let check = |more: &[&str]| {
+        p21(&[&["check", "--schema", SCHEMA, file.to_str().unwrap()], more].concat())
+    };
+    assert!(!check(&[]).2.contains("rule-violated"));
+
+    let (status, out, _) = check(&["--rules", "--json"]);
+    let found: Vec<Value> = out.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+    let rules: Vec<_> = found.iter().map(|it| json!([it["rule"], it["instance"]])).collect();
+    assert_eq!(
+        (status, json!(rules)),
+        (1, json!([[null, 3], ["tool.has_mass", 1], ["tool.has_mass", 2]]))
+    );
+    assert!(
+        check(&["--rules"]).1.contains("       2              0               0  tool.has_mass\n")
+    );
+    assert!(!check(&["--rules", "--skip-rule", "tool"]).1.contains("has_mass"));
+    assert!(check(&["--rules", "--max-rule-depth", "1"]).2.contains("warning[rule-not-evaluated]"));
+    assert_eq!(check(&["--rules", "--only-rule", "tool.has_mas"]).0, 2);
+    assert_eq!(p21(&["check", "--rules", VALID_FILE]).0, 2);
+}
+
+#[test]
+fn derived_attributes_are_shown() {
+    let files = folder(&[("saw.stp", &exchange_file("#1=TOOL('a',2.);"))]);
+    let shown =
+        p21(&["show", "--schema", SCHEMA, files.path().join("saw.stp").to_str().unwrap(), "1"]);
+    assert_eq!(shown.1, "#1 = TOOL(id: 'a', mass: 2.0) derives (weight: 19.62)\n");
+}
+
+#[test]
+fn an_attribute_hides_a_constant_and_a_derived_reference_counts() {
+    for name in ["attribute-hides-constant", "inverse-of-derived"] {
+        let [schema, file] =
+            ["exp", "stp"].map(|it| format!("tests/data/faults/schemas/{name}.{it}"));
+        assert_eq!(p21(&["check", "--strict", "--schema", &schema, &file]).0, 0, "{name}");
+        assert_eq!(
+            p21(&["check", "--strict", "--rules", "--schema", &schema, &file]).0,
+            0,
+            "{name}"
+        );
+    }
 }

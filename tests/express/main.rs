@@ -8,9 +8,11 @@ mod checking;
 mod command;
 mod declarations;
 mod editing;
+mod expressions;
 mod inference;
 mod interfaces;
 mod published;
+mod rules;
 
 use std::fs;
 

@@ -6,7 +6,7 @@ use std::fs;
 use std::path::PathBuf;
 
 use part21::express::{Attribute, Catalog, DeclarationKind, Population, Schema};
-use part21::{Document, NameForm, Severity, ShortNames};
+use part21::{Code, Document, NameForm, Severity, ShortNames};
 
 use crate::choices;
 
@@ -123,4 +123,50 @@ fn a_real_export_in_short_names_needs_no_table() {
             assert!(schema.entity(keyword).is_ok(), "{keyword} in {name}");
         }
     }
+}
+
+#[test]
+#[ignore = "needs PART21_SHARED"]
+fn all_published_code_compiles_but_for_misspelled_names_of_types() {
+    let catalog = Catalog::open(shared("schemas")).unwrap();
+    let mut faults = 0;
+    for schema in catalog.schemas().map(Result::unwrap) {
+        for fault in schema.compile() {
+            assert!(fault.message().starts_with("TYPEOF never gives"), "{fault}");
+            faults += 1;
+        }
+    }
+    assert!(faults > 0);
+}
+
+#[test]
+#[ignore = "needs PART21_SHARED"]
+fn the_evident_schema_is_chosen_and_editions_are_compared() {
+    let catalog = Catalog::open(shared("schemas/long")).unwrap();
+    let check = |name: &str| {
+        let document = Document::open(format!("tests/data/faults/schemas/{name}.stp")).unwrap();
+        let schema = catalog.schema_for(&document).unwrap();
+        let found = Population::new(&document, &schema).check();
+        assert!(!found.has_errors(), "{name}");
+        (schema.warnings().clone(), found)
+    };
+    assert!(check("full-stop-in-name").0.has(Code::OTHER_SCHEMA));
+    assert!(check("conformance-class-in-name").0.has(Code::OTHER_SCHEMA));
+    assert!(check("older-edition").1.has(Code::STORED_IN_OLDER_EDITION));
+    let compared = check("declared-edition").0[0].message().to_owned();
+    assert!(compared.starts_with("the header declares edition 2 of AP242"), "{compared}");
+    assert!(
+        compared.contains("ap242e1_mim_lf.exp finds 0 errors, ap242e2_mim_lf.exp finds 1 error")
+    );
+
+    let ifc =
+        Document::parse("ISO-10303-21;HEADER;FILE_SCHEMA(('IFC2X3'));ENDSEC;END-ISO-10303-21;")
+            .unwrap();
+    assert!(
+        catalog
+            .schema_for(&ifc)
+            .unwrap_err()
+            .to_string()
+            .contains("The nearest are `IFC4`, `IFC4X3_ADD2`")
+    );
 }

@@ -21,6 +21,9 @@ pub(crate) struct Args {
     /// Describe only the schema with this name [default: all]
     #[arg(long, value_name = "SCHEMA")]
     name: Option<String>,
+    /// Also compile its rules and functions, and warn of each fault in them
+    #[arg(long)]
+    rules: bool,
     /// Print one JSON object
     #[arg(long)]
     json: bool,
@@ -41,6 +44,10 @@ const COUNTS: [(&str, DeclarationKind); 8] = [
 pub(crate) fn run(args: &Args) -> Outcome {
     let catalog = Catalog::open(&args.path)?;
     let (mut schemas, status) = resolve(&catalog, args.name.as_deref())?;
+    if args.rules {
+        let mut printed = Default::default();
+        schemas.iter().for_each(|schema| diagnostics::print_once(schema.compile(), &mut printed));
+    }
     let item = args.entity.as_deref();
     if let Some(item) = item {
         schemas = schemas_for(item, schemas)?;
@@ -181,9 +188,7 @@ fn print(out: &mut impl Write, schema: &Schema, item: Option<&str>) -> io::Resul
         return defined.choices().try_for_each(|choice| writeln!(out, "  {choice}"));
     }
     for (key, count) in counts(schema).filter(|&(_, count)| count > 0) {
-        let is_code = matches!(key, "functions" | "procedures" | "rules" | "where_rules");
-        let remark = if is_code { " (not evaluated)" } else { "" };
-        writeln!(out, "{count:>8}  {}{remark}", key.replace('_', " "))?;
+        writeln!(out, "{count:>8}  {}", key.replace('_', " "))?;
     }
     let interfaced = schema.entities().filter(|entity| entity.declared_in() != schema.name());
     match interfaced.count() {
@@ -226,7 +231,7 @@ fn print_entity(out: &mut impl Write, entity: Entity<'_>) -> io::Result<()> {
         let label = rule.name().map_or_else(String::new, |label| format!("{label}: "));
         format!("      {label}{}", printable(&text))
     });
-    print_section(out, "WHERE rules, not evaluated", rules)
+    print_section(out, "WHERE rules", rules)
 }
 
 /// Prints a title and its rows, or nothing if there are no rows.

@@ -2,20 +2,23 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use part21::diagnostic::printable;
-use part21::express::{Population, Schema};
+use part21::express::{Attribute, Object, Population, Schema};
 use part21::graph::{Direction, Neighbour, Neighbourhood, Readable};
-use part21::{Document, Id};
+use part21::{Diagnostic, Document, Id, OwnedValue};
 
 use crate::support::{self, Failure, Outcome, ReadArgs, Status, diagnostics};
 
 /// Print an instance with what it refers to, or what refers to it
 #[derive(clap::Args)]
-#[command(after_help = "With --schema, parameters are shown with the names of their attributes.
+#[command(
+    after_help = "With --schema, parameters are shown with the names of their attributes, and derived
+attributes with their values.
 
 Examples:
   p21 show gearbox.stp 7
   p21 show gearbox.stp '#7' --users --depth 3
-  p21 show house.ifc 120 --schema schemas/")]
+  p21 show house.ifc 120 --schema schemas/"
+)]
 pub(crate) struct Args {
     /// The exchange file to read, or `-` for standard input
     file: PathBuf,
@@ -67,9 +70,22 @@ fn print_row(
     let object = population.and_then(|population| population.get(id));
     match (row.instance(), row.uri(), object) {
         _ if row.is_repeat() => writeln!(out, "{id} (shown elsewhere)"),
-        (_, _, Some(object)) => writeln!(out, "{}", Readable::from(object)),
+        (_, _, Some(object)) => writeln!(out, "{}{}", Readable::from(object), derived(object)),
         (Some(instance), _, None) => writeln!(out, "{}", Readable::from(instance)),
         (None, Some(uri), _) => writeln!(out, "{id} = <{}>", printable(uri)),
         (None, None, _) => writeln!(out, "{id} (not defined)"),
     }
+}
+
+/// Lists the derived attributes of an object with their values, if it has any.
+fn derived(object: Object<'_>) -> String {
+    let with_value = |attribute: Attribute<'_>| {
+        let value = match object.evaluate::<OwnedValue>(attribute) {
+            Ok(value) => Readable::from(&value).to_string(),
+            Err(error) => format!("<{}>", error.diagnostic().map_or("", Diagnostic::message)),
+        };
+        format!("{}: {value}", printable(attribute.name()))
+    };
+    let values: Vec<_> = object.attributes().filter(|it| it.is_derived()).map(with_value).collect();
+    if values.is_empty() { String::new() } else { format!(" derives ({})", values.join(", ")) }
 }

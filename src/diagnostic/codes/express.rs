@@ -56,8 +56,21 @@ codes! {
     NOT_UNIQUE = Error "not-unique";
     /// Fewer or more instances refer to this one than an inverse attribute allows.
     INVERSE_CARDINALITY = Error "inverse-cardinality";
+    /// A WHERE rule of an entity or a type, or a global rule, is false.
+    RULE_VIOLATED = Error "rule-violated";
+    /// The caller picked or skipped a rule that the schema does not have.
+    NO_SUCH_RULE = Error "no-such-rule";
+    /// The value of a derived attribute cannot be worked out. The message says why.
+    NOT_DERIVED = Error "not-derived";
+    /// A rule has no verdict: it hit a limit, or the schema gets it wrong.
+    RULE_NOT_EVALUATED = Warning "rule-not-evaluated";
+    /// An expression or a statement of a schema is wrong, so whatever reaches it is not evaluated.
+    BAD_EXPRESSION = Warning "bad-expression";
     /// A `REAL` or a `NUMBER` is written without its point.
     INTEGER_FOR_REAL = Warning "integer-for-real";
+    /// A value stands for an attribute that the schema derives, but that the older edition in the
+    /// file's header stores.
+    STORED_IN_OLDER_EDITION = Warning "stored-in-older-edition";
     /// The parts of a complex instance are not in the order of their long names.
     PART_ORDER = Warning "part-order";
     /// No table knows a short keyword. It is read as the one entity of the schema that the usual

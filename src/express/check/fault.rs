@@ -74,6 +74,13 @@ impl<'a> Fault<'a> {
         List::new(self.0.found).get(0).unwrap_or(Value::Unset)
     }
 
+    /// Returns whether the value has no meaning as one of its attribute. A missing one means `?`, and
+    /// one of the wrong size is still what it is.
+    pub(super) fn spoils_value(&self) -> bool {
+        use Problem::{Duplicate, IntegerForReal, Size, Unset, Width};
+        !matches!(self.0.problem, Unset | IntegerForReal | Width(_) | Size | Duplicate { .. })
+    }
+
     /// Returns whether the value needs the keyword of a type around it.
     pub(super) fn lacks_keyword(&self) -> bool {
         matches!(self.0.problem, Problem::NoKeyword)

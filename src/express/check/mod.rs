@@ -1,29 +1,32 @@
 //! Checks a population against its schema.
 //!
 //! The work is cut into independent tasks, so that threads can share it: `record` checks the values
-//! of a range of instances, following a `plan` for each shape, and `rules` checks what spans
+//! of a range of instances, following a `plan` for each shape, and `spanning` checks what spans
 //! instances. `edits` holds a single edit to the same plans.
 
 mod combination;
 mod edits;
 mod equality;
 mod fault;
+mod faults;
 mod plan;
 mod record;
-mod rules;
+pub(super) mod spanning;
 mod targets;
 mod value;
 
 use std::ops::Range;
 
 pub(super) use self::edits::EditChecker;
+pub(super) use self::faults::Faults;
 use self::plan::Plan;
 use super::model::{AttributeId, EntityId, UniqueRule};
 use super::population::Population;
 use crate::Diagnostics;
+use crate::document::Threads;
 
 /// Enough instances that a task is worth handing to a thread.
-const INSTANCES_PER_TASK: usize = 1 << 15;
+pub(super) const INSTANCES_PER_TASK: usize = 1 << 15;
 
 /// A share of the check that is independent of all others.
 enum Task<'a> {
@@ -39,8 +42,8 @@ impl Population<'_> {
     /// Checks each instance's entities and values, then the UNIQUE rules and the cardinalities of
     /// inverse attributes, and returns a diagnostic for each problem.
     ///
-    /// **WHERE rules, global rules and derived attributes are not evaluated**, so a file with no
-    /// diagnostics may still break those. References to undefined ids are left to
+    /// It evaluates no expression, so a file with no diagnostics may still break WHERE rules and
+    /// global rules; [`check_rules`](Self::check_rules) finds those too. References to undefined ids are left to
     /// [`Document::check_references`](crate::Document::check_references).
     ///
     /// ```
@@ -59,7 +62,7 @@ impl Population<'_> {
         let plans = self.plans();
         let mut diagnostics = self.warnings().clone();
         for task in self.tasks() {
-            self.run(task, &plans, &mut diagnostics);
+            self.run(task, &plans, &mut diagnostics, None);
         }
         diagnostics
     }
@@ -69,17 +72,26 @@ impl Population<'_> {
     #[cfg(feature = "threads")]
     #[must_use]
     pub fn par_check(&self) -> Diagnostics {
-        use crate::document::Threads;
+        self.check_on_pool(false).0
+    }
+
+    /// Checks on the threads of the pool, and if asked to, notes which values have errors.
+    pub(super) fn check_on_pool(&self, notes_faults: bool) -> (Diagnostics, Faults) {
         let plans = self.plans();
-        let mut diagnostics = self.warnings().clone();
         let count = Threads::Pool.count_for_instances(self.document().len());
         let shares = Threads::Pool.map(count, self.tasks(), |task| {
             let mut share = Diagnostics::new(self.document().limits());
-            self.run(task, &plans, &mut share);
-            share
+            let mut faults = Faults::default();
+            self.run(task, &plans, &mut share, notes_faults.then_some(&mut faults));
+            (share, faults)
         });
-        diagnostics.extend(shares.into_iter().flatten());
-        diagnostics
+        let mut diagnostics = self.warnings().clone();
+        let mut faults = Faults::default();
+        for (share, more) in shares {
+            diagnostics.extend(share);
+            faults.absorb(more);
+        }
+        (diagnostics, faults)
     }
 
     /// Returns the plan for each shape, or `None` for one with an unknown keyword.
@@ -95,10 +107,7 @@ impl Population<'_> {
             .map(|start| Task::Records(start..count.min(start + INSTANCES_PER_TASK)))
             .collect();
 
-        let mut present: Vec<_> = self.shapes().iter().flat_map(|shape| &shape.entities).collect();
-        present.sort_unstable();
-        present.dedup();
-        for &entity in present {
+        for entity in self.present_entities() {
             let definition = &self.model[entity];
             tasks.extend(definition.unique_rules.iter().map(|rule| Task::Unique(entity, rule)));
             for &attribute in &definition.attributes {
@@ -110,11 +119,17 @@ impl Population<'_> {
         tasks
     }
 
-    fn run(&self, task: Task<'_>, plans: &[Option<Plan>], diagnostics: &mut Diagnostics) {
+    fn run(
+        &self,
+        task: Task<'_>,
+        plans: &[Option<Plan>],
+        diagnostics: &mut Diagnostics,
+        faults: Option<&mut Faults>,
+    ) {
         match task {
-            Task::Records(indexes) => record::check(self, plans, indexes, diagnostics),
-            Task::Unique(entity, rule) => rules::check_unique(self, entity, rule, diagnostics),
-            Task::Inverse(attribute) => rules::check_inverse(self, attribute, diagnostics),
+            Task::Records(indexes) => record::check(self, plans, indexes, diagnostics, faults),
+            Task::Unique(entity, rule) => spanning::check_unique(self, entity, rule, diagnostics),
+            Task::Inverse(attribute) => spanning::check_inverse(self, attribute, diagnostics),
         }
     }
 }

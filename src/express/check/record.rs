@@ -3,13 +3,15 @@
 use std::ops::Range;
 
 use super::fault::Fault;
+use super::faults::Faults;
 use super::plan::{Plan, Slot};
 use super::value::ValueChecker;
 use crate::document::Part;
+use crate::express::editions::Edition;
 use crate::express::model::AttributeId;
 use crate::express::{Attribute, Entities, Object, Population};
 use crate::syntax::spelling::is_user_defined;
-use crate::syntax::view::{Cursor, Upcoming};
+use crate::syntax::view::{Cursor, Position, Upcoming};
 use crate::{Code, Diagnostic, Diagnostics, Instance};
 
 /// Checks the instances at these indexes. `plans` has an entry for each shape of the population.
@@ -18,12 +20,14 @@ pub(super) fn check(
     plans: &[Option<Plan>],
     indexes: Range<usize>,
     diagnostics: &mut Diagnostics,
+    faults: Option<&mut Faults>,
 ) {
     let mut checker = RecordChecker {
         population,
         values: ValueChecker::new(population),
         pending_faults: Vec::new(),
         diagnostics,
+        faults,
     };
     for instance in population.document().instances().skip(indexes.start).take(indexes.len()) {
         match &plans[population.shape_number_at(instance.index())] {
@@ -40,6 +44,8 @@ struct RecordChecker<'a, 'f> {
     /// for the end of the part, because they are dropped if it has the wrong number of parameters.
     pending_faults: Vec<(usize, AttributeId, Fault<'a>)>,
     diagnostics: &'f mut Diagnostics,
+    /// Where to note the values with errors, if rules are to be evaluated.
+    faults: Option<&'f mut Faults>,
 }
 
 impl<'a> RecordChecker<'a, '_> {
@@ -76,6 +82,24 @@ impl<'a> RecordChecker<'a, '_> {
     fn report_pending_faults(&mut self, part: Part<'_>) {
         for (position, attribute, fault) in self.pending_faults.drain(..) {
             let attribute = Attribute::new(self.population.model, attribute);
+            if fault.code() == Code::MISSING_STAR
+                && let Some(edition) = Edition::declared_in(self.population.document().header())
+                && edition.stores(attribute.entity().name(), attribute.name())
+            {
+                self.diagnostics.report(Code::STORED_IN_OLDER_EDITION, || {
+                    let message = format!("{attribute} is derived in this schema, but not in {edition}, which the file declares");
+                    part.locate(position, Diagnostic::new(Code::STORED_IN_OLDER_EDITION, message))
+                });
+                continue;
+            }
+            if let Some(faults) = &mut self.faults
+                && fault.spoils_value()
+            {
+                faults.add(
+                    part.instance().index(),
+                    Position { part: part.position(), parameter: position },
+                );
+            }
             self.diagnostics.report(fault.code(), || {
                 part.locate(position, fault.into_diagnostic(attribute, self.population))
             });
@@ -84,6 +108,9 @@ impl<'a> RecordChecker<'a, '_> {
 
     #[cold]
     fn report_wrong_count(&mut self, part: Part<'_>, slots: &[Slot]) {
+        if let Some(faults) = &mut self.faults {
+            faults.add_miscounted(part.instance().index());
+        }
         self.diagnostics.report(Code::PARAMETER_COUNT, || {
             let shape = self.population.shape_at(part.instance().index());
             let entities = Entities::new(self.population.schema(), shape);

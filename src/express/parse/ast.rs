@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use crate::diagnostic::{Span, quoted};
-use crate::express::declaration::Extent;
+use crate::express::declaration::{DeclarationKind, Extent};
 use crate::express::domain::{Combination, Domain};
 use crate::express::source::Key;
 
@@ -66,11 +66,21 @@ pub(crate) struct Item {
 #[derive(Debug)]
 pub(crate) enum Body {
     Entity(Entity),
-    Type(Underlying),
-    /// A constant, with its value if that is an integer literal.
-    Constant(Option<i64>),
-    /// A function, a procedure or a global rule.
-    Algorithm,
+    Type {
+        underlying: Underlying,
+        where_rules: Vec<Extent>,
+    },
+    /// A constant, with its value if that is an integer literal, and the offset of its name.
+    Constant {
+        value: Option<i64>,
+        start: usize,
+    },
+    /// A function, a procedure or a global rule, with the offset of its keyword.
+    Algorithm {
+        kind: DeclarationKind,
+        start: usize,
+        where_rules: Vec<Extent>,
+    },
 }
 
 #[derive(Debug, Default)]
@@ -113,9 +123,16 @@ pub(crate) struct Attribute {
 /// The clause of its entity in which an attribute is declared.
 #[derive(Debug)]
 pub(crate) enum Role {
-    Explicit { optional: bool },
-    Derived,
-    Inverse { of: AttributeName },
+    Explicit {
+        optional: bool,
+    },
+    /// `start` is the offset of the expression.
+    Derived {
+        start: usize,
+    },
+    Inverse {
+        of: AttributeName,
+    },
 }
 
 #[derive(Debug)]

@@ -1,12 +1,7 @@
-//! The grammar of EXPRESS, as a recursive-descent parser with one method for each construct.
-//!
-//! Declarations are parsed in full. Expressions and algorithms are not evaluated, so the parser
-//! only finds their ends and checks that their brackets and blocks balance.
+//! The grammar of EXPRESS's declarations, as a recursive-descent parser with one method for each
+//! construct.
 
-use std::ops::Range;
 use std::sync::Arc;
-
-use smallvec::SmallVec;
 
 use super::ast::{
     Attribute, AttributeName, Body, Choices, Entity, Import, Interface, Item, Name, Role, Schema,
@@ -53,11 +48,11 @@ impl Parser<'_> {
     }
 
     /// Parses one declaration, or a block of constants, into `items`.
-    fn declaration(&mut self, items: &mut Vec<Item>) -> Result<()> {
+    pub(super) fn declaration(&mut self, items: &mut Vec<Item>) -> Result<()> {
         match self.token() {
             Token::Entity => items.push(self.entity()?),
             Token::Type => items.push(self.defined_type()?),
-            Token::Function | Token::Procedure | Token::Rule => items.push(self.algorithm()?),
+            Token::Function | Token::Procedure | Token::Rule => items.push(self.skip_algorithm()?),
             Token::Constant => {
                 self.advance();
                 while !self.eat(Token::EndConstant) {
@@ -94,7 +89,7 @@ impl Parser<'_> {
         self.expect(Token::Assign, "`:=`")?;
         let value = self.bound(Token::Semicolon, "`;`")?.value();
         self.note_extent(DeclarationKind::Constant, Some(&name), self.since(start));
-        Ok(Item { name, body: Body::Constant(value) })
+        Ok(Item { name, body: Body::Constant { value, start } })
     }
 }
 
@@ -126,9 +121,7 @@ impl Parser<'_> {
                 entity.unique_rules.push(UniqueRule { label, attributes });
             }
         }
-        let first_rule = self.extents().len();
-        self.where_clause(Token::EndEntity, "`END_ENTITY`")?;
-        entity.where_rules = self.extents()[first_rule..].to_vec();
+        entity.where_rules = self.where_clause(Token::EndEntity, "`END_ENTITY`")?;
         self.note_extent(DeclarationKind::Entity, Some(&name), self.since(start));
         Ok(Item { name, body: Body::Entity(entity) })
     }
@@ -191,8 +184,8 @@ impl Parser<'_> {
         self.expect(Token::Colon, "`:`")?;
         let domain = Arc::new(self.domain()?);
         self.expect(Token::Assign, "`:=`")?;
-        self.skip_expression(Token::Semicolon, "`;`")?;
-        Ok(Attribute { declared, renamed, role: Role::Derived, domain })
+        let start = self.skip_expression(Token::Semicolon, "`;`")?.start;
+        Ok(Attribute { declared, renamed, role: Role::Derived { start }, domain })
     }
 
     fn inverse_attribute(&mut self) -> Result<Attribute> {
@@ -208,11 +201,11 @@ impl Parser<'_> {
         Ok(Attribute { declared, renamed, role: Role::Inverse { of }, domain })
     }
 
-    fn at_subtype_constraint(&self) -> bool {
+    pub(super) fn at_subtype_constraint(&self) -> bool {
         self.at_word("SUBTYPE_CONSTRAINT") && self.second_token() == Token::Name
     }
 
-    fn subtype_constraint(&mut self) -> Result<SubtypeConstraint> {
+    pub(super) fn subtype_constraint(&mut self) -> Result<SubtypeConstraint> {
         const END: &str = "END_SUBTYPE_CONSTRAINT";
         let start = self.start();
         self.advance();
@@ -288,9 +281,9 @@ impl Parser<'_> {
         self.expect(Token::Equals, "`=`")?;
         let underlying = self.underlying()?;
         self.semicolon()?;
-        self.where_clause(Token::EndType, "`END_TYPE`")?;
+        let where_rules = self.where_clause(Token::EndType, "`END_TYPE`")?;
         self.note_extent(DeclarationKind::Type, Some(&name), self.since(start));
-        Ok(Item { name, body: Body::Type(underlying) })
+        Ok(Item { name, body: Body::Type { underlying, where_rules } })
     }
 
     /// Parses the right-hand side of a `TYPE` declaration.
@@ -329,7 +322,7 @@ impl Parser<'_> {
     }
 
     /// Parses a type, such as `LIST [1:?] OF REAL`.
-    fn domain(&mut self) -> Result<Domain<Name>> {
+    pub(super) fn domain(&mut self) -> Result<Domain<Name>> {
         if self.eat_word("GENERIC_ENTITY") {
             return self.type_label().map(|()| Domain::GenericEntity);
         }
@@ -400,132 +393,4 @@ impl Parser<'_> {
             Err(_) => Bound::Unevaluated(printable(&words.join(" ")).into()),
         })
     }
-}
-
-/// The token that closes each open bracket or block, with its spelling for a message. The innermost
-/// is last.
-type Closers = SmallVec<[(Token, &'static str); 16]>;
-
-// Expressions, WHERE rules and algorithms, which are recognised but not evaluated.
-impl Parser<'_> {
-    /// Skips an expression and the token `end` after it, and returns where the expression stands.
-    /// `wanted` spells `end` for a message.
-    fn skip_expression(&mut self, end: Token, wanted: &str) -> Result<Range<usize>> {
-        let start = self.start();
-        if self.at(end) {
-            return Err(self.expected("an expression"));
-        }
-        let mut closers = Closers::new();
-        while !(closers.is_empty() && self.at(end)) {
-            let is_allowed = match self.token() {
-                // Outside brackets, these tokens show that a semicolon is missing before them.
-                Token::Colon | Token::Comma => !closers.is_empty(),
-                Token::Open | Token::OpenBracket | Token::OpenBrace => true,
-                token => is_operand_or_operator(token),
-            };
-            self.skip_token(&mut closers, is_allowed, wanted)?;
-        }
-        let range = self.since(start);
-        self.advance();
-        Ok(range)
-    }
-
-    /// Parses any WHERE rules, and then the token `end` and the semicolon that close their
-    /// declaration.
-    fn where_clause(&mut self, end: Token, wanted: &str) -> Result<()> {
-        if self.eat(Token::Where) {
-            while matches!(self.token(), Token::Open | Token::OpenBracket | Token::OpenBrace)
-                || is_operand_or_operator(self.token())
-            {
-                let label = self.label()?;
-                let expression = self.skip_expression(Token::Semicolon, "`;`")?;
-                self.note_extent(DeclarationKind::WhereRule, label.as_ref(), expression);
-            }
-        }
-        self.expect(end, wanted)?;
-        self.semicolon()
-    }
-
-    /// Skips a function, a procedure or a rule. The declarations nested in it are parsed, so that
-    /// their extents are noted.
-    fn algorithm(&mut self) -> Result<Item> {
-        let start = self.start();
-        let (kind, end, wanted) = match self.advance() {
-            Token::Function => (DeclarationKind::Function, Token::EndFunction, "`END_FUNCTION`"),
-            Token::Rule => (DeclarationKind::Rule, Token::EndRule, "`END_RULE`"),
-            _ => (DeclarationKind::Procedure, Token::EndProcedure, "`END_PROCEDURE`"),
-        };
-        let name = self.name()?;
-        let mut closers = Closers::new();
-        while !(closers.is_empty() && (self.at(end) || self.at(Token::Where))) {
-            let token = self.token();
-            if closers.is_empty() && starts_declaration(token) {
-                self.nested(|parser| parser.declaration(&mut Vec::new()))?;
-            } else if closers.is_empty() && self.at_subtype_constraint() {
-                self.subtype_constraint()?;
-            } else {
-                self.skip_token(&mut closers, fits_in_statement(token), wanted)?;
-            }
-        }
-        self.where_clause(end, wanted)?;
-        self.note_extent(kind, Some(&name), self.since(start));
-        Ok(Item { name, body: Body::Algorithm })
-    }
-
-    /// Skips one token and keeps `closers` up to date. It is an error if the token neither closes
-    /// the innermost bracket or block nor `is_allowed`.
-    fn skip_token(&mut self, closers: &mut Closers, is_allowed: bool, wanted: &str) -> Result<()> {
-        match closers.last() {
-            Some(&(closer, _)) if self.at(closer) => {
-                closers.pop();
-            }
-            _ if is_allowed => {
-                if let Some(closer) = closer_of(self.token()) {
-                    closers.push(closer);
-                }
-            }
-            innermost => return Err(self.expected(innermost.map_or(wanted, |closer| closer.1))),
-        }
-        self.advance();
-        Ok(())
-    }
-}
-
-/// Returns the token that closes a bracket or block, if `token` opens one.
-fn closer_of(token: Token) -> Option<(Token, &'static str)> {
-    Some(match token {
-        Token::Open => (Token::Close, "`)`"),
-        Token::OpenBracket => (Token::CloseBracket, "`]`"),
-        Token::OpenBrace => (Token::CloseBrace, "`}`"),
-        Token::Alias => (Token::EndAlias, "`END_ALIAS`"),
-        Token::Begin => (Token::End, "`END`"),
-        Token::Case => (Token::EndCase, "`END_CASE`"),
-        Token::If => (Token::EndIf, "`END_IF`"),
-        Token::Local => (Token::EndLocal, "`END_LOCAL`"),
-        Token::Repeat => (Token::EndRepeat, "`END_REPEAT`"),
-        _ => return None,
-    })
-}
-
-fn starts_declaration(token: Token) -> bool {
-    use Token::*;
-    matches!(token, Entity | Type | Function | Procedure | Constant)
-}
-
-#[rustfmt::skip]
-fn is_operand_or_operator(token: Token) -> bool {
-    use Token::*;
-    matches!(token, Name | SelfValue | Integer | OtherLiteral | String
-        | Operator | Equals | And | Dot | Backslash)
-}
-
-/// Returns whether a token may stand in the head or the body of an algorithm.
-#[rustfmt::skip]
-fn fits_in_statement(token: Token) -> bool {
-    use Token::*;
-    is_operand_or_operator(token)
-        || closer_of(token).is_some()
-        || matches!(token, Comma | Semicolon | Colon | Assign | For | Of
-            | IntegerType | Real | Number | Boolean | Logical | StringType | BinaryType | Fixed
-            | Generic | Aggregate | Array | List | Set | Bag | Optional | Unique)
 }

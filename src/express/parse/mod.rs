@@ -1,9 +1,13 @@
 //! Turns EXPRESS text into declarations, and finds the schemas in a text without parsing them.
 
 pub(super) mod ast;
+pub(super) mod code;
+mod expressions;
 mod grammar;
 mod lexer;
 mod parser;
+mod skipping;
+mod statements;
 
 use self::ast::Name;
 use self::lexer::Token;
@@ -14,6 +18,26 @@ use crate::Result;
 /// Parses the schema whose keyword `SCHEMA` stands at `offset`.
 pub(super) fn schema_at(source: &Source, offset: usize) -> Result<ast::Schema> {
     Parser::new(source, offset).schema()
+}
+
+/// Parses the expression at `offset`, which a semicolon or the end of the text must follow.
+pub(super) fn expression_at(source: &Source, offset: usize) -> Result<code::Expression> {
+    let mut parser = Parser::new(source, offset);
+    let expression = parser.expression()?;
+    if !parser.at(Token::EndOfText) {
+        parser.expect(Token::Semicolon, "an operator or `;`")?;
+    }
+    Ok(expression)
+}
+
+/// Parses the function, procedure or rule whose keyword stands at `offset`.
+pub(super) fn algorithm_at(source: &Source, offset: usize) -> Result<code::Algorithm> {
+    Parser::new(source, offset).algorithm()
+}
+
+/// Parses the constant whose name stands at `offset`.
+pub(super) fn constant_at(source: &Source, offset: usize) -> Result<code::Variables> {
+    Parser::new(source, offset).variables_with_value()
 }
 
 /// Returns the name of each schema in a text, with the offset of its keyword `SCHEMA`.

@@ -6,7 +6,7 @@ use logos::{Lexer, Logos};
 
 use super::ast::Name;
 use super::lexer::Token;
-use crate::diagnostic::{Code, MAX_SCHEMA_NESTING, Span, quoted};
+use crate::diagnostic::{Code, Depth, MAX_SCHEMA_NESTING, Span, quoted};
 use crate::express::declaration::{DeclarationKind, Extent};
 use crate::express::source::Source;
 use crate::{Error, Result};
@@ -22,6 +22,8 @@ pub(super) struct Parser<'a> {
     previous_end: usize,
     /// How many calls of [`Self::nested`] are under way.
     depth: usize,
+    /// How deep the parser is in expressions and statements.
+    code_depth: Depth,
 }
 
 impl<'a> Parser<'a> {
@@ -29,7 +31,15 @@ impl<'a> Parser<'a> {
         let mut lexer = Token::lexer(&source.text[..]);
         lexer.bump(offset);
         let token = next_token(&mut lexer);
-        Self { source, extents: Vec::new(), lexer, token, previous_end: offset, depth: 0 }
+        Self {
+            source,
+            extents: Vec::new(),
+            lexer,
+            token,
+            previous_end: offset,
+            depth: 0,
+            code_depth: Depth::TOP,
+        }
     }
 
     pub(super) fn token(&self) -> Token {
@@ -141,6 +151,35 @@ impl<'a> Parser<'a> {
         let parsed = rule(self);
         self.depth -= 1;
         parsed
+    }
+
+    /// Runs a rule for expressions or statements, which published schemas nest far more deeply.
+    pub(super) fn nested_code<T>(
+        &mut self,
+        rule: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        let outer = self.code_depth;
+        self.go_deeper()?;
+        let parsed = rule(self);
+        self.code_depth = outer;
+        parsed
+    }
+
+    /// Counts a level until the current [`Self::nested_code`] ends.
+    pub(super) fn go_deeper(&mut self) -> Result<()> {
+        self.code_depth = self.code_depth.deeper().map_err(|depth| {
+            self.source.diagnostic(
+                Code::LIMIT_EXCEEDED,
+                self.span(),
+                format!("this is nested {depth}"),
+            )
+        })?;
+        Ok(())
+    }
+
+    /// Returns the text from the current token on.
+    pub(super) fn rest(&self) -> &'a [u8] {
+        &self.source.text[self.start()..]
     }
 
     /// Notes where a declaration or a WHERE rule stands in the text.

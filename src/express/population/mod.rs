@@ -135,12 +135,37 @@ impl<'a> Population<'a> {
 
     /// Returns the indexes of the instances of an entity and its subtypes, in order.
     pub(super) fn indexes_of(&self, entity: EntityId) -> Vec<u32> {
+        self.indexes_where(|shape| shape.is_a(entity))
+    }
+
+    /// Returns the indexes of the instances in which an attribute is derived, in order.
+    pub(super) fn indexes_deriving(&self, attribute: AttributeId) -> Vec<u32> {
+        if !self.any_derives(attribute) {
+            return Vec::new();
+        }
+        self.indexes_where(|shape| shape.derives(self.model, attribute))
+    }
+
+    pub(super) fn any_derives(&self, attribute: AttributeId) -> bool {
+        self.shapes.iter().any(|shape| shape.derives(self.model, attribute))
+    }
+
+    /// Returns each entity of which the document has an instance.
+    pub(super) fn present_entities(&self) -> Vec<EntityId> {
+        let mut present: Vec<_> =
+            self.shapes.iter().flat_map(|shape| &shape.entities).copied().collect();
+        present.sort_unstable();
+        present.dedup();
+        present
+    }
+
+    fn indexes_where(&self, is_wanted: impl Fn(&Shape) -> bool) -> Vec<u32> {
         let by_shape = self.instances_by_shape.get_or_init(|| {
             Lists::grouped(self.shapes.len(), self.shape_numbers.iter().copied().zip(0..))
         });
         let mut indexes = Vec::new();
         for (shape, number) in self.shapes.iter().zip(0..) {
-            if shape.is_a(entity) {
+            if is_wanted(shape) {
                 indexes.extend_from_slice(by_shape.of(number));
             }
         }
@@ -150,6 +175,7 @@ impl<'a> Population<'a> {
     }
 
     /// Returns the references that instances make through an attribute, given as first declared.
+    #[inline]
     pub(super) fn links(&self, attribute: AttributeId) -> &Links {
         debug_assert_eq!(self.model[attribute].original, attribute);
         self.links[attribute.0].get_or_init(|| self.collect_links(attribute))

@@ -25,7 +25,6 @@ impl<'a> Object<'a> {
         self.instance
     }
 
-    #[cfg(feature = "serde")]
     pub(crate) fn population(self) -> &'a Population<'a> {
         self.population
     }
@@ -40,6 +39,14 @@ impl<'a> Object<'a> {
     /// Returns all the entities that this is an instance of, with supertypes before their subtypes.
     pub fn entities(self) -> impl ExactSizeIterator<Item = Entity<'a>> {
         self.shape().entities.iter().map(move |&id| Entity::new(self.population.model, id))
+    }
+
+    /// Returns all the attributes of the instance: explicit, derived and inverse.
+    pub fn attributes(self) -> impl Iterator<Item = Attribute<'a>> {
+        let (model, entities) = (self.population.model, &self.shape().entities);
+        let declared = entities.iter().flat_map(move |&entity| &model[entity].attributes);
+        let originals = declared.filter(move |&&id| model[id].original == id);
+        originals.map(move |&id| Attribute::as_redeclared(model, entities, id))
     }
 
     /// Returns the value of an explicit attribute, converted to `T`. That may be any type that
@@ -64,6 +71,18 @@ impl<'a> Object<'a> {
         T::from_value(value, self.population).map_err(|mismatch| {
             self.locate(original, mismatch.into_diagnostic(self.id(), attribute)).into()
         })
+    }
+
+    /// Returns the declaration of one of this instance's attributes that holds for it.
+    pub(in crate::express) fn attribute(
+        self,
+        attribute: impl ToAttribute,
+    ) -> Result<Attribute<'a>> {
+        Ok(Attribute::as_redeclared(
+            self.population.model,
+            &self.shape().entities,
+            attribute.look_up(self)?.0,
+        ))
     }
 
     /// Returns the attribute that each parameter of one of this instance's parts stands for, in
@@ -134,7 +153,7 @@ impl<'a> Object<'a> {
     fn no_value(self, attribute: Attribute<'_>) -> Error {
         let (code, reason) = match attribute.original().definition().role {
             Role::Explicit { .. } => (Code::NO_SUCH_PARAMETER, "has no parameter in this instance"),
-            Role::Derived => (Code::NOT_STORED, "is derived, and expressions are not evaluated"),
+            Role::Derived => (Code::NOT_STORED, "is derived: ask with `evaluate`"),
             Role::Inverse { .. } => {
                 (Code::NOT_STORED, "is an inverse attribute: ask with `inverse`")
             }

@@ -11,7 +11,7 @@ use super::inference::{Inferred, entity_of};
 #[cfg(feature = "serde")]
 use crate::Diagnostic;
 use crate::express::memo::Memo;
-use crate::express::model::{AttributeId, EntityId, Model};
+use crate::express::model::{AttributeId, EntityId, Model, Role};
 use crate::syntax::view::Position;
 use crate::{Document, Instance};
 
@@ -61,6 +61,13 @@ impl Shape {
     #[inline]
     pub(crate) fn is_known(&self) -> bool {
         self.parts.iter().all(Option::is_some)
+    }
+
+    /// Returns whether an instance has this attribute, and derives its value.
+    pub(crate) fn derives(&self, model: &Model, attribute: AttributeId) -> bool {
+        self.is_a(model[model[attribute].original].owner)
+            && model[model.declarations_in_force(&self.entities, attribute)[0]].role
+                == Role::Derived
     }
 
     /// Returns the position of the part that holds the attributes which `entity` introduces.

@@ -9,8 +9,7 @@ use std::sync::{Arc, OnceLock};
 
 use foldhash::{HashMap, HashSet};
 
-pub(super) use self::scope::Unit;
-use self::scope::{ItemId, Scopes, UnitId};
+pub(super) use self::scope::{ItemId, Scopes, Unit, UnitId};
 use super::domain::{Aggregate, Bound, Combination, Domain, Width};
 use super::model::{
     AttributeDef, AttributeId, EntityDef, EntityId, Lookup, Model, Named, Role, TypeDef, TypeId,
@@ -21,8 +20,12 @@ use crate::diagnostic::{Code, Diagnostics, MAX_SUPERTYPES};
 use crate::{Error, Result};
 
 /// Merges the first `roots` of `units` into one model. The other units are the schemas that those
-/// interface.
-pub(super) fn resolve(units: &[Unit], roots: usize, warnings: &mut Diagnostics) -> Result<Model> {
+/// interface. The row of each admitted declaration comes with the model.
+pub(super) fn resolve(
+    units: &[Unit],
+    roots: usize,
+    warnings: &mut Diagnostics,
+) -> Result<(Model, HashMap<ItemId, Named>)> {
     let mut resolver = Resolver::new(Scopes::new(units)?);
     for root in 0..roots {
         resolver.admit_scope(root, warnings)?;
@@ -33,7 +36,7 @@ pub(super) fn resolve(units: &[Unit], roots: usize, warnings: &mut Diagnostics) 
     resolver.trace_lineages()?;
     resolver.add_attributes()?;
     resolver.add_constraints()?;
-    Ok(resolver.model)
+    Ok((resolver.model, resolver.admitted))
 }
 
 /// A model while it is being built.
@@ -46,6 +49,8 @@ struct Resolver<'a> {
     types: Vec<Declared<'a, ast::Underlying>>,
     /// The row of each declaration that has been admitted.
     admitted: HashMap<ItemId, Named>,
+    /// The entity whose attributes are being added. In their bounds, its attributes hide constants.
+    owner: Option<EntityId>,
 }
 
 /// A parsed entity or type, with the unit in whose scope its names are looked up.
@@ -64,6 +69,7 @@ impl<'a> Resolver<'a> {
             entities: Vec::new(),
             types: Vec::new(),
             admitted: HashMap::default(),
+            owner: None,
         }
     }
 
@@ -163,11 +169,20 @@ impl<'a> Resolver<'a> {
     fn resolve_bound(&mut self, unit: UnitId, bound: &Bound) -> Bound {
         if let Bound::Unevaluated(text) = bound
             && let Some(item) = self.scopes.find(unit, text)
-            && let Body::Constant(Some(value)) = self.scopes.item(item).body
+            && let Body::Constant { value: Some(value), .. } = self.scopes.item(item).body
+            && !self.owner_has_attribute(text)
         {
             return Bound::Literal(value);
         }
         bound.clone()
+    }
+
+    fn owner_has_attribute(&self, name: &str) -> bool {
+        let lineage = self.owner.iter().flat_map(|&owner| &self.model[owner].lineage);
+        let mut attributes = lineage.flat_map(|entity| &self.entities[entity.0].body.attributes);
+        attributes.any(|it| {
+            it.renamed.as_ref().unwrap_or(&it.declared.name).text.eq_ignore_ascii_case(name)
+        })
     }
 
     /// Returns the entity or type that a name means in `unit`, and admits it if it is new.
@@ -215,7 +230,7 @@ impl<'a> Resolver<'a> {
                 });
                 Named::Entity(EntityId(self.entities.len() - 1))
             }
-            Body::Type(body) => {
+            Body::Type { underlying: body, .. } => {
                 let id = TypeId(self.types.len());
                 self.types.push(Declared { unit, name, body });
                 self.model.types.push(TypeDef {
@@ -229,7 +244,7 @@ impl<'a> Resolver<'a> {
                 });
                 Named::Type(id)
             }
-            Body::Constant(_) | Body::Algorithm => return None,
+            Body::Constant { .. } | Body::Algorithm { .. } => return None,
         };
         debug_assert_eq!(self.entities.len(), self.model.entities.len());
         debug_assert_eq!(self.types.len(), self.model.types.len());
@@ -461,6 +476,7 @@ impl Resolver<'_> {
         order.sort_by_key(|&entity| self.model[entity].lineage.len());
         for &entity in &order {
             let Declared { unit, body, .. } = self.entities[entity.0];
+            self.owner = Some(entity);
             for group in body.attribute_groups() {
                 let domain = Arc::new(self.resolve_domain(unit, &group[0].domain)?);
                 for attribute in group {
@@ -487,7 +503,7 @@ impl Resolver<'_> {
         let role = match attribute.role {
             ast::Role::Explicit { optional } => Role::Explicit { optional },
             // An inverse gets its role once all attributes are known.
-            ast::Role::Derived | ast::Role::Inverse { .. } => Role::Derived,
+            ast::Role::Derived { .. } | ast::Role::Inverse { .. } => Role::Derived,
         };
         let mut original = id;
         let mut parameter_position = None;

@@ -13,17 +13,17 @@ use crate::express::parse::ast::{self, Name};
 use crate::express::source::Key;
 
 /// The position of a [`Unit`] among those that are resolved together.
-pub(super) type UnitId = usize;
+pub(crate) type UnitId = usize;
 
 /// One parsed schema among those that are resolved together.
-pub(crate) struct Unit<'a> {
-    pub(crate) schema: &'a ast::Schema,
+pub(crate) struct Unit {
+    pub(crate) schema: Arc<ast::Schema>,
     pub(crate) home: Arc<Home>,
     /// The unit that each of the schema's interfaces names.
     pub(crate) interfaced: Vec<UnitId>,
 }
 
-impl Unit<'_> {
+impl Unit {
     pub(super) fn diagnostic(&self, code: Code, name: &Name, message: String) -> Diagnostic {
         self.home.source.diagnostic(code, name.span, message)
     }
@@ -31,9 +31,9 @@ impl Unit<'_> {
 
 /// Identifies a declaration by its unit and its position among that unit's items.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct ItemId {
-    pub(super) unit: UnitId,
-    position: usize,
+pub(crate) struct ItemId {
+    pub(crate) unit: UnitId,
+    pub(crate) position: usize,
 }
 
 /// A name that a unit declares, or that it lists in an interface.
@@ -71,8 +71,8 @@ struct Query {
 }
 
 /// The names of all the units, and a cache of what they have been found to mean.
-pub(super) struct Scopes<'a> {
-    units: &'a [Unit<'a>],
+pub(crate) struct Scopes<'a> {
+    units: &'a [Unit],
     bindings: Vec<Binding<'a>>,
     /// The positions in `bindings` of those with each name.
     by_name: HashMap<Key, SmallVec<[usize; 1]>>,
@@ -85,7 +85,7 @@ pub(super) struct Scopes<'a> {
 }
 
 impl<'a> Scopes<'a> {
-    pub(super) fn new(units: &'a [Unit<'a>]) -> Result<Self> {
+    pub(crate) fn new(units: &'a [Unit]) -> Result<Self> {
         let mut scopes = Self {
             units,
             bindings: Vec::new(),
@@ -112,16 +112,16 @@ impl<'a> Scopes<'a> {
         Ok(scopes)
     }
 
-    pub(super) fn units(&self) -> &'a [Unit<'a>] {
+    pub(crate) fn units(&self) -> &'a [Unit] {
         self.units
     }
 
-    pub(super) fn item(&self, id: ItemId) -> &'a ast::Item {
+    pub(crate) fn item(&self, id: ItemId) -> &'a ast::Item {
         &self.units[id.unit].schema.items[id.position]
     }
 
     /// Returns the declaration that `name` means in `unit`.
-    pub(super) fn find(&mut self, unit: UnitId, name: &str) -> Option<ItemId> {
+    pub(crate) fn find(&mut self, unit: UnitId, name: &str) -> Option<ItemId> {
         self.search(unit, View::Inside, Key::new(name))
     }
 

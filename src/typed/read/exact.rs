@@ -7,8 +7,8 @@ use serde::de::{
 use serde::forward_to_deserialize_any;
 
 use crate::Value;
+use crate::diagnostic::Depth;
 use crate::express::RustNames;
-use crate::typed::depth::Depth;
 use crate::typed::failure::{Failure, Outcome};
 
 /// As an enum, this is the variant for the value's kind. As anything else, it is what that holds.

@@ -8,9 +8,9 @@ use std::cell::Cell;
 use serde::Deserialize;
 
 use super::instance::InstanceReader;
+use crate::diagnostic::Depth;
 use crate::express::{Entities, Population, Schema, Shape};
 use crate::syntax::view::Position;
-use crate::typed::depth::Depth;
 use crate::typed::failure::{Failure, Outcome};
 use crate::{Code, Diagnostic, Document, Editor, FromValue, Id, Instance, Record, Result, Value};
 

@@ -6,11 +6,11 @@ use serde::forward_to_deserialize_any;
 
 use super::frame::Frame;
 use super::parameters::{ByName, ByPosition, hidden_names};
+use crate::diagnostic::Depth;
 use crate::express::{Entities, RustNames};
 use crate::names::rust::{OWN_ID, is_alike};
 use crate::syntax::view::Position;
 use crate::typed::ID;
-use crate::typed::depth::Depth;
 use crate::typed::failure::{Failure, Outcome};
 use crate::{Code, Diagnostic};
 

@@ -7,10 +7,10 @@ use serde::forward_to_deserialize_any;
 use super::frame::Frame;
 use super::instance::InstanceReader;
 use super::value::{read_value, skip_value};
+use crate::diagnostic::Depth;
 use crate::express::Entities;
 use crate::names::rust::OWN_ID;
 use crate::syntax::view::{Cursor, Position, Upcoming};
-use crate::typed::depth::Depth;
 use crate::typed::failure::{Failure, Outcome};
 use crate::{Code, Id};
 

@@ -7,11 +7,11 @@ use serde::de::{DeserializeSeed, Deserializer, EnumAccess, SeqAccess, VariantAcc
 
 use super::exact::Exact;
 use super::frame::Frame;
+use crate::diagnostic::Depth;
 use crate::express::RustNames;
 use crate::names::rust::is_alike;
 use crate::syntax::view::{Cursor, Upcoming};
 use crate::syntax::{List, Mismatch};
-use crate::typed::depth::Depth;
 use crate::typed::failure::{Failure, Outcome};
 use crate::typed::{ID, OWNED_VALUE, variant_for_type};
 use crate::{Event, FromValue, Id, Value};

@@ -4,8 +4,8 @@ use std::borrow::Cow;
 
 use serde::ser::{self, Serialize};
 
+use crate::diagnostic::Depth;
 use crate::names::rust::OWN_ID;
-use crate::typed::depth::Depth;
 use crate::typed::failure::{Failure, Outcome};
 use crate::typed::{ID, OWNED_VALUE};
 use crate::{Code, Id, OwnedValue};

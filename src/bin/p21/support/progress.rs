@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 use part21::ReadOptions;
-use part21::read::Stage;
+use part21::read::{Progress, Stage};
 
 /// Work that ends within this time shows no bar.
 const QUIET_FOR: Duration = Duration::from_millis(400);
@@ -17,27 +17,31 @@ static BAR: Mutex<Option<ProgressBar>> = Mutex::new(None);
 
 /// Makes reading with these options show a bar, if standard error is a terminal.
 pub(crate) fn attach(options: ReadOptions) -> ReadOptions {
-    if !io::stderr().is_terminal() {
-        return options;
+    match callback() {
+        Some(show) => options.on_progress(show),
+        None => options,
     }
+}
+
+/// Returns what shows the bar, if standard error is a terminal.
+pub(crate) fn callback() -> Option<impl Fn(Progress) -> ControlFlow<()> + Send + Sync> {
     let started = Instant::now();
-    options.on_progress(move |progress| {
+    io::stderr().is_terminal().then_some(move |progress: Progress| {
         if started.elapsed() >= QUIET_FOR {
             let mut slot = BAR.lock().unwrap_or_else(PoisonError::into_inner);
-            let bar = slot.get_or_insert_with(|| new_bar(progress.total().is_some()));
-            bar.set_message(if progress.stage() == Stage::Parsing { "parsing" } else { "reading" });
+            let bar = slot.get_or_insert_with(ProgressBar::no_length);
+            let template = match (progress.stage(), progress.total()) {
+                (Stage::Evaluating, _) => "evaluating rules {wide_bar} {percent}%",
+                (Stage::Parsing, _) => "parsing {wide_bar} {bytes} of {total_bytes}",
+                (_, Some(_)) => "reading {wide_bar} {bytes} of {total_bytes}",
+                (_, None) => "reading {bytes}",
+            };
+            bar.set_style(ProgressStyle::with_template(template).expect("the template is valid"));
             bar.set_length(progress.total().unwrap_or(0));
             bar.set_position(progress.done());
         }
         ControlFlow::Continue(())
     })
-}
-
-fn new_bar(knows_total: bool) -> ProgressBar {
-    let template =
-        if knows_total { "{msg} {wide_bar} {bytes} of {total_bytes}" } else { "{msg} {bytes}" };
-    ProgressBar::no_length()
-        .with_style(ProgressStyle::with_template(template).expect("the template is valid"))
 }
 
 /// Takes the bar off the screen.

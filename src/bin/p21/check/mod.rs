@@ -1,12 +1,15 @@
+mod rules;
+
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use part21::express::Population;
+use part21::express::{Population, RuleOptions};
 use part21::modules::Source;
 use part21::{Diagnostic, Document, ReadOptions, Severity};
 use serde_json::json;
 use walkdir::WalkDir;
 
+use self::rules::{RuleArgs, RuleSummary};
 use crate::support::{self, Failure, Outcome, ReadArgs, Schemas, Status, counted, diagnostics};
 
 const EXTENSIONS: [&str; 9] =
@@ -17,7 +20,8 @@ const EXTENSIONS: [&str; 9] =
 #[command(after_help = "Examples:
   p21 check gearbox.stp
   p21 check --strict --json exports/
-  p21 check --schema ifc4.exp house.ifc")]
+  p21 check --schema ifc4.exp house.ifc
+  p21 check --schema ap242.exp --rules --skip-rule tessellated_item.WR1 gearbox.stp")]
 pub(crate) struct Args {
     /// Files, or folders in which to find exchange files by their extensions
     #[arg(required = true)]
@@ -30,6 +34,8 @@ pub(crate) struct Args {
     json: bool,
     #[command(flatten)]
     read: ReadArgs,
+    #[command(flatten)]
+    rules: RuleArgs,
 }
 
 /// How many files had each result, and how many diagnostics there were in all.
@@ -41,15 +47,16 @@ struct Summary {
     unreadable: u64,
     warnings: u64,
     errors: u64,
+    rules: RuleSummary,
 }
 
 pub(crate) fn run(args: &Args) -> Outcome {
     let options = args.read.options()?;
     let mut schemas = args.read.schemas()?;
     let outcome = args.read.on_threads(|| check_all(args, &options, schemas.as_mut()))?;
-    if schemas.is_some() {
+    if schemas.is_some() && !args.rules.are_wanted() {
         diagnostics::print_note(
-            "the schema's WHERE rules, global rules and derived attributes were not evaluated",
+            "the schema's WHERE rules and global rules were not evaluated; `--rules` does that",
         );
     }
     outcome
@@ -57,10 +64,16 @@ pub(crate) fn run(args: &Args) -> Outcome {
 
 fn check_all(args: &Args, options: &ReadOptions, mut schemas: Option<&mut Schemas>) -> Outcome {
     let mut summary = Summary::default();
+    let rules = args.rules.options();
     let mut out = support::stdout();
     for file in args.files.iter().flat_map(|path| exchange_files(path)) {
         let checked = file.and_then(|file| {
-            let found = check(options, schemas.as_deref_mut(), &file)?;
+            let checker = Checker {
+                schemas: schemas.as_deref_mut(),
+                rules: rules.as_ref(),
+                counts: &mut summary.rules,
+            };
+            let found = checker.check(options, &file)?;
             Ok((file, found))
         });
         match checked {
@@ -74,6 +87,7 @@ fn check_all(args: &Args, options: &ReadOptions, mut schemas: Option<&mut Schema
                     diagnostics::print(Some(&file), &found);
                 }
             }
+            Err(failure @ Failure::BadOption(_)) => return Err(failure),
             Err(failure) => {
                 failure.report();
                 summary.unreadable += 1;
@@ -81,7 +95,7 @@ fn check_all(args: &Args, options: &ReadOptions, mut schemas: Option<&mut Schema
         }
     }
     if !args.json {
-        writeln!(out, "{summary}")?;
+        writeln!(out, "{}{summary}", summary.rules)?;
     }
     out.flush()?;
     Ok(summary.status(args.strict))
@@ -112,45 +126,56 @@ fn exchange_files(path: &Path) -> Vec<Result<PathBuf, Failure>> {
     files
 }
 
-/// Returns all diagnostics about one file. It fails only if the file cannot be read.
-fn check(
-    options: &ReadOptions,
-    schemas: Option<&mut Schemas>,
-    file: &Path,
-) -> Result<Vec<Diagnostic>, Failure> {
-    match ReadArgs::load_quietly(options, file) {
-        Ok(document) => Ok(check_document(&document, schemas)),
-        Err(error) => match error.diagnostic() {
-            Some(fatal) => Ok(vec![fatal.clone()]),
-            None => Err(error.into()),
-        },
+/// What one file is checked with.
+struct Checker<'a> {
+    schemas: Option<&'a mut Schemas>,
+    rules: Option<&'a RuleOptions>,
+    counts: &'a mut RuleSummary,
+}
+
+impl Checker<'_> {
+    /// Returns all diagnostics about a file. It fails if the file cannot be read, or a rule is
+    /// named that its schema lacks.
+    fn check(mut self, options: &ReadOptions, file: &Path) -> Result<Vec<Diagnostic>, Failure> {
+        let document = match ReadArgs::load_quietly(options, file) {
+            Ok(document) => document,
+            Err(error) => {
+                return error.diagnostic().cloned().map(|it| vec![it]).ok_or(error.into());
+            }
+        };
+        let (of_schema_and_modules, of_references) = rayon::join(
+            || self.check_schema_and_modules(&document),
+            || document.check_references(),
+        );
+        let mut found = document.diagnostics().to_vec();
+        found.extend(of_references);
+        found.extend(of_schema_and_modules.map_err(Failure::BadOption)?);
+        Ok(found)
     }
-}
 
-fn check_document(document: &Document<'_>, schemas: Option<&mut Schemas>) -> Vec<Diagnostic> {
-    let mut found = document.diagnostics().to_vec();
-    let (of_schema_and_modules, of_references) =
-        rayon::join(|| check_schema_and_modules(document, schemas), || document.check_references());
-    found.extend(of_references);
-    found.extend(of_schema_and_modules);
-    found
-}
+    /// Checks a document against its schema, if schemas are given, and then by the modules' rules.
+    fn check_schema_and_modules(
+        &mut self,
+        document: &Document<'_>,
+    ) -> part21::Result<Vec<Diagnostic>> {
+        let (schema, mut found) = match self.schemas.as_mut().map(|schemas| schemas.of(document)) {
+            Some(Ok(schema)) => {
+                let found = self.check_population(&Population::new(document, &schema))?;
+                (Some(schema), found)
+            }
+            Some(Err(error)) => (None, error.diagnostic().into_iter().cloned().collect()),
+            None => (None, Vec::new()),
+        };
+        found.extend(Source::new(document).schema(schema.as_ref()).check());
+        Ok(found)
+    }
 
-/// Checks a document against its schema, if schemas are given, and then by the modules' rules.
-fn check_schema_and_modules(
-    document: &Document<'_>,
-    schemas: Option<&mut Schemas>,
-) -> Vec<Diagnostic> {
-    let (schema, mut found) = match schemas.map(|schemas| schemas.of(document)) {
-        Some(Ok(schema)) => {
-            let found = Population::new(document, &schema).par_check().to_vec();
-            (Some(schema), found)
-        }
-        Some(Err(error)) => (None, error.diagnostic().into_iter().cloned().collect()),
-        None => (None, Vec::new()),
-    };
-    found.extend(Source::new(document).schema(schema.as_ref()).check());
-    found
+    fn check_population(&mut self, population: &Population<'_>) -> part21::Result<Vec<Diagnostic>> {
+        let Some(options) = self.rules else { return Ok(population.par_check().to_vec()) };
+        let report = population.check_rules(options)?;
+        self.counts.add(&report);
+        Ok(report.diagnostics().to_vec())
+    }
 }
 
 fn as_json(file: &Path, diagnostic: &Diagnostic) -> serde_json::Value {
@@ -162,6 +187,7 @@ fn as_json(file: &Path, diagnostic: &Diagnostic) -> serde_json::Value {
         "line": diagnostic.line(),
         "column": diagnostic.column(),
         "instance": diagnostic.instance(),
+        "rule": diagnostic.rule(),
         "hint": diagnostic.hint(),
         "repeats": diagnostic.repeats(),
     })
