@@ -1,5 +1,6 @@
 //! Any bytes give a schema or a diagnostic with a line, and any schema can describe itself, check
-//! any instances and evaluate its rules on them. The input is EXPRESS, optionally followed by a line `DATA;` and instances.
+//! any instances and evaluate its rules on them. The input is EXPRESS, optionally followed by a
+//! line `DATA;` and instances.
 #![no_main]
 
 use std::hint::black_box;

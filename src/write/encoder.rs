@@ -7,8 +7,7 @@ use std::borrow::Cow;
 
 use super::naming::Naming;
 use crate::diagnostic::{Code, Diagnostic, Diagnostics, Id, Limits, quoted};
-use crate::names::NameForm;
-use crate::names::ShortNames;
+use crate::names::{NameForm, ShortNames};
 use crate::syntax::spelling::{self, LONGEST_STRING, ListCopier, NameKind, RecordCopier};
 use crate::syntax::view::Cursor;
 use crate::syntax::{Encoding, Level, List, OwnedValue, Record, Value};

@@ -10,7 +10,7 @@ use super::operators::Equality;
 use super::program::{Declared, DeclaredAggregate, Tag};
 use crate::express::domain::AggregateKind::{Any, Array, Bag, List, Set};
 use crate::express::domain::Domain;
-use crate::express::model::{Named, Underlying};
+use crate::express::model::Named;
 use crate::syntax::Logical;
 
 impl<'m> Machine<'m> {
@@ -340,11 +340,7 @@ impl<'m> Machine<'m> {
             let form = Form { bounds: bounds.unwrap_or_default(), ..declared.kind.into() };
             value = Datum::Aggregate(self.with_form(aggregate, form)?, Tag::NONE);
         }
-        if let Domain::Named(Named::Type(id)) = *domain
-            && !matches!(self.model.underlying(id), Underlying::Select(_))
-        {
-            value.give_tag(Tag::of(id));
-        }
+        value.give_tag(Tag::of_domain(self.model, domain));
         Ok(value)
     }
 }

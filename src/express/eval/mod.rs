@@ -8,7 +8,9 @@ mod aggregates;
 mod builtins;
 mod calls;
 mod compile;
+mod constructors;
 mod datum;
+mod decode;
 mod describe;
 mod instances;
 mod layout;
@@ -20,6 +22,7 @@ mod symbols;
 mod terms;
 mod text;
 mod type_names;
+mod type_of;
 mod users;
 
 pub(super) use datum::Datum;

@@ -6,8 +6,8 @@ use super::builtins::BuiltIn;
 use super::symbols::{Symbol, Symbols};
 use super::type_names::TypeNames;
 use crate::Diagnostic;
-use crate::express::domain::AggregateKind;
-use crate::express::model::{AttributeId, EntityId, TypeId};
+use crate::express::domain::{AggregateKind, Domain};
+use crate::express::model::{AttributeId, EntityId, Model, Named, TypeId, Underlying};
 pub(super) use crate::express::parse::code::Operator;
 use crate::syntax::Logical;
 
@@ -97,6 +97,19 @@ impl Tag {
 
     pub(super) fn of(defined: TypeId) -> Self {
         Self(defined.0 as u32 + 1)
+    }
+
+    /// Returns the tag that a domain gives its values. A select gives none, since each value has its
+    /// own.
+    pub(super) fn of_domain(model: &Model, domain: &Domain<Named>) -> Self {
+        match *domain {
+            Domain::Named(Named::Type(id))
+                if !matches!(model.underlying(id), Underlying::Select(_)) =>
+            {
+                Self::of(id)
+            }
+            _ => Self::NONE,
+        }
     }
 
     pub(crate) fn get(self) -> Option<TypeId> {

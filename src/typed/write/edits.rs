@@ -6,8 +6,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::tree::{Identity, Node, Struct, unwritable};
 use super::values::{Destination, Old, in_field};
-use crate::diagnostic::Depth;
-use crate::diagnostic::quoted;
+use crate::diagnostic::{Depth, quoted};
 use crate::express::{Entities, Schema};
 use crate::names::rust::{as_keyword, is_alike};
 use crate::syntax::view::Position;

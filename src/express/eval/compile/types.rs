@@ -78,16 +78,8 @@ impl Compiler<'_> {
     /// Compiles what an assignment to this domain does. `span` is the place for faults in bounds.
     pub(super) fn declared(&mut self, domain: &Domain<Named>, span: Span) -> Declared {
         let model = self.model;
-        let tag_of = |domain: &Domain<Named>| match *domain {
-            Domain::Named(Named::Type(id))
-                if !matches!(model.underlying(id), Underlying::Select(_)) =>
-            {
-                Tag::of(id)
-            }
-            _ => Tag::NONE,
-        };
         let mut levels = Vec::new();
-        let mut tag = tag_of(domain);
+        let mut tag = Tag::of_domain(model, domain);
         for level in model.levels(domain) {
             let Domain::Aggregate(aggregate) = level else { break };
             let bounds = aggregate
@@ -95,7 +87,7 @@ impl Compiler<'_> {
                 .as_ref()
                 .map(|it| it.each_ref().map(|bound| self.bound(bound, span)));
             levels.push((tag, aggregate.kind, bounds.unwrap_or_default()));
-            tag = tag_of(&aggregate.element);
+            tag = Tag::of_domain(model, &aggregate.element);
         }
         let mut declared = Declared { tag, aggregate: None };
         for (tag, kind, bounds) in levels.into_iter().rev() {
